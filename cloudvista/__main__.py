@@ -1,0 +1,3 @@
+from cloudvista.cli.main import main
+
+main()

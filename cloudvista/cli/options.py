@@ -1,0 +1,86 @@
+"""Command-line options, made from the fields of the request models."""
+
+import csv
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import click
+
+from cloudvista.errors import InputError
+from cloudvista.requests import BatchOptions, DatasetOptions, Model, ReadOptions, Request, parse
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_LISTS = ("columns", "exclude", "missing_values", "column_bounds", "alpha")
+_METAVARS = {
+    "columns": "A,B",
+    "exclude": "A,B",
+    "label": "COLUMN",
+    "column_bounds": "A=LOW:HIGH,…",
+    "missing_values": "A,B",
+    "alpha": "A,B,…",
+    "zoom": "auto|origin|NUMBER",
+    "step": "NUMBER",
+    **dict.fromkeys(("seed", "frames", "resolution", "reduce", "skip_lines"), "N"),
+}
+_OTHER_FLAGS = ("out", "overwrite", "master", "port", "host", "workspace", "data_root")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def with_flags(message: str) -> str:
+    """`message` with the options that it names spelled as flags."""
+    known = {*DatasetOptions.model_fields, *BatchOptions.model_fields, *_OTHER_FLAGS}
+    message = message.replace("switch `header` off", "give --no-header")
+    return re.sub(r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message)
+
+
+def model_options(model: type[Request]) -> Callable[[Command], Command]:
+    """One option per field. Values stay text, so that the model alone validates them."""
+    names = sorted(model.model_fields, key=lambda name: name in ReadOptions.model_fields)
+
+    def decorate(command: Command) -> Command:
+        for name in reversed(names):
+            field = model.model_fields[name]
+            default = "" if field.default in (None, [], {}) else f"  [default: {field.default}]"
+            settings: dict[str, Any] = {"help": f"{field.description}{default}", "default": None}
+            if name == "header":
+                command = click.option("--header/--no-header", **settings)(command)
+                continue
+            kinds = (field.annotation, *get_args(field.annotation))
+            choices = next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
+            settings["metavar"] = _METAVARS.get(name) or "|".join(choices) or "TEXT"
+            command = click.option(flag(name), multiple=name in _LISTS, **settings)(command)
+        return command
+
+    return decorate
+
+
+def table_options(command: Command) -> Command:
+    """What every command that takes INPUT has."""
+    command = click.option("--master", metavar="URL", help="The Spark master.  [default: local[*]]")(command)
+    command = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")(command)
+    return click.argument("source", metavar="INPUT")(model_options(DatasetOptions)(command))
+
+
+def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
+    fields = {name: flags[name] for name in model.model_fields if flags[name] not in (None, ())}
+    for name in fields.keys() & _LISTS:
+        items = [item for text in fields[name] for item in _split(text)]
+        fields[name] = dict(map(_bounds, items)) if name == "column_bounds" else items
+    return parse(model, fields)
+
+
+def _split(text: str) -> list[str]:
+    """Comma-separated items; one that holds a comma goes in double quotes."""
+    return [item.strip() for item in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True)) if item.strip()]
+
+
+def _bounds(item: str) -> tuple[str, list[str]]:
+    name, _, pair = item.rpartition("=")
+    if not name or pair.count(":") != 1:
+        raise InputError(f"`column_bounds` cannot be {item!r}. Write NAME=LOW:HIGH, as in age=0:100.")
+    return name, pair.split(":")

@@ -1,0 +1,87 @@
+"""A profile as a readable table."""
+
+import math
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from cloudvista.cli.options import flag
+from cloudvista.cli.terminal import printable
+from cloudvista.tables.names import counted, listing, shorten
+from cloudvista.tables.profile import ColumnProfile, Profile
+
+_BARS = " ▁▂▃▄▅▆▇█"
+_PIPE_WIDTH = 160
+
+
+def print_profile(source: str, profile: Profile) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _PIPE_WIDTH
+    bars = _BARS if console.encoding.startswith("utf") else " .:-=+*#@"
+    size = f"{counted(profile.rows, 'row')}, {counted(len(profile.columns), 'dimension')}"
+    console.print(Text.assemble((printable(source), "bold"), f": {size}"), soft_wrap=True)
+    console.print(f"Read as: {_as_flags(profile)}", style="dim")
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column("column", overflow="fold")
+    table.add_column("role", no_wrap=True)
+    for heading in ("min", "max", "missing"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("histogram", no_wrap=True, style="cyan")
+    table.add_column("note", overflow="fold")
+    for column in profile.details:
+        table.add_row(
+            Text(printable(shorten(column.name, 40))),
+            column.role,
+            _number(column.min),
+            _number(column.max),
+            "" if column.missing is None else f"{column.missing:,}",
+            _sparkline(column.histogram or [], bars),
+            Text(printable(_note(column, profile))),
+            style="dim" if column.role == "skipped" else None,
+        )
+    console.print(table)
+
+    if profile.sample_rows < profile.rows:
+        console.print(f"Histograms show a sample of {profile.sample_rows:,} rows.", style="dim")
+    if profile.classes:
+        classes = [f"{shorten(name, 30)} ({rows:,})" for name, rows in profile.classes.items()]
+        console.print(printable(f"Classes: {', '.join(classes[:12])}{', …' * (len(classes) > 12)}"))
+    elif profile.label_candidates:
+        console.print(printable(f"Could be the --label: {listing(profile.label_candidates, most=8)}"))
+
+
+def _as_flags(profile: Profile) -> str:
+    """The guesses as the flags that would override them."""
+    return printable(
+        " ".join(
+            flag(name if value else f"no_{name}") if isinstance(value, bool) else f"{flag(name)}={value}"
+            for name, value in profile.read_as.items()
+        )
+    )
+
+
+def _note(column: ColumnProfile, profile: Profile) -> str:
+    if column.role == "label":
+        return f"{len(profile.classes)} class{'es' * (len(profile.classes) != 1)}"
+    notes = [column.reason] if column.reason else []
+    if (column.lower, column.upper) != (column.min, column.max):
+        bounds = f"{_number(column.lower)} to {_number(column.upper)}"
+        notes.append(f"narrowed: {bounds}" if column.narrowed else f"bounds: {bounds}")
+    elif column.min is not None and column.min == column.max:
+        notes.append("constant")
+    return ", ".join(notes + [f"{column.distinct} values"] * bool(column.distinct))
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e13 else f"{value:.5g}"
+
+
+def _sparkline(histogram: list[int], bars: str) -> str:
+    top = max(histogram, default=0) or 1
+    return "".join(bars[math.ceil((len(bars) - 1) * count / top)] for count in histogram)

@@ -1,0 +1,57 @@
+"""`cloudvista serve` and `cloudvista demo`."""
+
+from pathlib import Path
+
+import click
+
+_PORT = click.option(
+    "--port", type=click.IntRange(0, 65535), metavar="P", help="0 takes any free port.  [default: 8000]"
+)
+
+
+@click.command()
+@click.option("--workspace", metavar="DIR", help="Where results are kept.  [default: cloudvista-workspace]")
+@click.option("--host", metavar="H", help="The address to listen on.  [default: 127.0.0.1]")
+@_PORT
+@click.option(
+    "--data-root",
+    multiple=True,
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="A folder whose tables may be registered; repeat for more.  [default: the current one]",
+)
+@click.option("--master", metavar="URL", help="The Spark master.  [default: local[*]]")
+def serve(data_root: tuple[Path, ...], **flags: object) -> None:
+    """Run the REST service and the explorer."""
+    from cloudvista.service.server import run_server
+    from cloudvista.settings import load_settings
+
+    def announce(url: str, service: object) -> None:
+        click.echo(f"CloudVista is at {url}  (Ctrl+C stops it)")
+
+    run_server(load_settings(data_roots=list(data_root) or None, **flags), announce)
+
+
+@click.command()
+@_PORT
+def demo(port: int | None) -> None:
+    """Serve two example tables, each with a tour ready to play."""
+    from tempfile import TemporaryDirectory
+
+    from cloudvista.cli import terminal
+    from cloudvista.service.demo import prepare_demo
+    from cloudvista.service.server import run_server
+    from cloudvista.service.service import Service
+    from cloudvista.settings import load_settings
+
+    with TemporaryDirectory(prefix="cloudvista-demo-") as folder:
+        examples = Path(folder, "examples")
+        examples.mkdir()
+
+        def announce(url: str, service: Service) -> None:
+            with terminal.progress_bar(as_json=False) as bar:
+                prepare_demo(service, examples, bar)
+            click.echo(f"The demo is playing at {url}  (Ctrl+C stops it, and deletes its files)")
+
+        settings = load_settings(port=port, workspace=Path(folder, "workspace"), data_roots=[examples])
+        run_server(settings, announce)

@@ -1,0 +1,69 @@
+"""`cloudvista inspect` and `cloudvista frames`."""
+
+from typing import Any
+
+import click
+
+from cloudvista.cli.options import model_options, request_from, table_options
+from cloudvista.requests import BatchOptions, DatasetOptions
+
+
+@click.command()
+@table_options
+def inspect(source: str, as_json: bool, master: str | None, **flags: Any) -> None:
+    """Show how a table is read and what it holds.
+
+    INPUT is a file, a folder or a quoted glob. Every guess that is shown has a flag.
+    """
+    options = request_from(DatasetOptions, flags)
+    from cloudvista.cli import terminal
+    from cloudvista.cli.report import print_profile
+    from cloudvista.settings import load_settings
+    from cloudvista.spark.session import Session, look_at
+    from cloudvista.store import documents
+
+    opened = look_at(source, options)
+    with Session(load_settings(master=master)) as session, terminal.progress_bar(as_json=as_json) as bar:
+        profile = session.dataset(opened, options, bar).description.profile
+    if as_json:
+        terminal.print_json(documents.as_json(profile))
+    else:
+        print_profile(source, profile)
+    terminal.print_notices(profile.notices, as_json=as_json)
+
+
+@click.command()
+@click.option("--out", required=True, metavar="DIR", help="The folder to write the batch to.")
+@click.option("--overwrite", is_flag=True, help="Replace a batch that is already there.")
+@model_options(BatchOptions)
+@table_options
+def frames(
+    source: str, out: str, overwrite: bool, as_json: bool, master: str | None, **flags: Any
+) -> None:
+    """Count every row into the frames of a tour.
+
+    INPUT is a file, a folder or a quoted glob. The frames are written to --out as Parquet.
+    """
+    options, tour = request_from(DatasetOptions, flags), request_from(BatchOptions, flags)
+    from cloudvista.cli import terminal
+    from cloudvista.settings import load_settings
+    from cloudvista.spark.session import Session, look_at
+    from cloudvista.store import documents
+    from cloudvista.store.batches import check_target
+    from cloudvista.tables.names import counted
+
+    target = check_target(out, overwrite=overwrite)
+    opened = look_at(source, options, tour)
+    with Session(load_settings(master=master)) as session, terminal.progress_bar(as_json=as_json) as bar:
+        dataset = session.dataset(opened, options, bar.part("", 0, 0.4))
+        session.batch(dataset, opened, tour, target, replace=overwrite, progress=bar.part("", 0.4, 1))
+    profile = dataset.description.profile
+    terminal.print_notices(profile.notices, as_json=as_json)
+    if as_json:
+        made = {"out": out, "frames": tour.frames, "resolution": tour.resolution}
+        terminal.print_json(made | documents.as_json(profile))
+    else:
+        click.echo(
+            f"Wrote {counted(tour.frames, 'frame')} of {counted(profile.rows, 'row')} × "
+            f"{len(profile.columns):,} columns to {terminal.printable(out)}"
+        )

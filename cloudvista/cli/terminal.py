@@ -1,0 +1,60 @@
+"""What the commands say: results on standard output, progress and notices on standard error."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+from rich import progress as bars
+from rich.console import Console
+
+from cloudvista.cli.options import with_flags
+from cloudvista.spark.progress import Progress
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelled out, so that none reaches the terminal."""
+    return re.sub(r"[\0-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], text)
+
+
+def say(prefix: str, message: str, colour: str) -> None:
+    click.echo(f"{click.style(prefix, fg=colour)} {printable(with_flags(message))}", err=True)
+
+
+def print_json(fields: object) -> None:
+    click.echo(json.dumps(fields, indent=2))
+
+
+def print_notices(notices: Iterable[str], *, as_json: bool) -> None:
+    if not _must_be_quiet(as_json):
+        for notice in notices:
+            say("Note:", notice, "yellow")
+
+
+@contextmanager
+def progress_bar(*, as_json: bool) -> Iterator[Progress]:
+    """A bar on a terminal; elsewhere, one line per step."""
+    console = Console(stderr=True, quiet=_must_be_quiet(as_json))
+    if not console.is_terminal:
+        steps = {""}
+
+        def announce(step: str, fraction: float) -> None:
+            if step not in steps:
+                steps.add(step)
+                console.print(f"{step}…", highlight=False)
+
+        yield Progress(announce)
+        return
+    columns = bars.TextColumn("{task.description:<22}"), bars.BarColumn(), bars.TaskProgressColumn()
+    with bars.Progress(
+        bars.SpinnerColumn(), *columns, bars.TimeElapsedColumn(), console=console, transient=True
+    ) as bar:
+        task = bar.add_task("", total=1.0)
+        yield Progress(lambda step, done: bar.update(task, description=step, completed=done))
+
+
+def _must_be_quiet(as_json: bool) -> bool:
+    """spark-submit merges standard error into standard output, where only the JSON may go."""
+    return as_json and "PYSPARK_GATEWAY_PORT" in os.environ

@@ -1,0 +1,1 @@
+"""The geometry and the counting. Arrays in, arrays out."""

@@ -1,0 +1,47 @@
+"""From a request and a dataset's sample to the views of a batch."""
+
+from cloudvista.errors import InputError
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.sampling import Sample
+from cloudvista.model.tours import TOURS, start_tour
+from cloudvista.model.views import View, default_theta
+from cloudvista.model.zoom import fit_views
+from cloudvista.requests import BatchOptions
+
+# A worker holds one whole frame, and the weights of every view. These keep it under 1 GiB.
+MAX_FRAME_ENTRIES = 2**24
+MAX_TOUR_WEIGHTS = 2**22
+
+
+def frame_entries(rows: int, classes: int, resolution: int) -> int:
+    """The most (cell, class) pairs that one frame can have."""
+    return min(rows, resolution**2 * max(classes, 1))
+
+
+def check_size(options: BatchOptions, *, rows: int, columns: int, classes: int) -> None:
+    if frame_entries(rows, classes, options.resolution) > MAX_FRAME_ENTRIES:
+        most = int((MAX_FRAME_ENTRIES / classes) ** 0.5)
+        raise InputError(
+            f"With {classes} classes and {rows:,} rows, `resolution` is limited to {most}. Lower "
+            "it, or use a `label` with fewer classes."
+        )
+    if options.frames * columns > MAX_TOUR_WEIGHTS:
+        raise InputError(
+            f"With {columns:,} columns, `frames` is limited to {MAX_TOUR_WEIGHTS // columns:,}. "
+            "Lower it, or use `reduce`."
+        )
+
+
+def plan_views(options: BatchOptions, sample: Sample, normalization: Normalization) -> list[View]:
+    """The tour's views, with zoom and centre fitted on the raw `sample`."""
+    columns = sample.values.shape[1]
+    start = start_tour(
+        options.alpha,
+        columns=columns,
+        alpha_range=normalization.value_range,
+        frames=options.frames,
+        step=options.step,
+        seed=options.seed,
+    )
+    points = Sample(normalization.apply(sample.values), sample.population)
+    return fit_views(TOURS[options.tour](start), default_theta(columns), points, options.zoom)

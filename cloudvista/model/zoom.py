@@ -1,0 +1,99 @@
+"""Fitting zoom and centre to a tour, on the normalized sample."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from cloudvista.model.rounding import settle
+from cloudvista.model.sampling import Sample
+from cloudvista.model.views import View, star_axes
+
+OUT_OF_AREA_RATE = 0.001
+# float32 rounding of a normalized value, magnified this much, stays well inside one cell.
+MOST_ZOOM = 1e4
+
+_REACH = 20  # frames on either side that `auto` looks at
+_AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
+_ORIGIN_MARGIN = 1.001  # keeps them inside in spite of rounding
+_FRAMES_AT_ONCE = 32
+
+
+def fit_views(
+    alphas: NDArray[np.float64], theta: NDArray[np.float64], sample: Sample, zoom: str | float
+) -> list[View]:
+    """One view per row of `alphas`, shape (frames, columns).
+
+    `auto` follows the rows smoothly; `origin` is Chen's AutoZoom, frame by frame; a number is a
+    fixed zoom about the origin.
+    """
+    axes = star_axes(alphas, theta)
+    centers = np.zeros((len(alphas), 2))
+    if zoom == "auto":
+        centers = _centers(axes, sample)
+        # Each average covers only maxima that include its own frame, so none is too small.
+        widest = _windows(_radii(axes, sample, centers)).max(axis=-1)
+        zooms = 1 / (_AUTO_MARGIN * settle(np.exp(_smooth(np.log(widest)))))
+    elif zoom == "origin":
+        zooms = 1 / (_ORIGIN_MARGIN * _radii(axes, sample, centers))
+    else:
+        zooms = np.full(len(alphas), float(zoom))
+    return [
+        View(alpha, theta, float(scale), center)
+        for alpha, scale, center in zip(alphas, zooms, centers, strict=True)
+    ]
+
+
+def _projections(axes: NDArray[np.float64], sample: Sample) -> Iterator[NDArray[np.float64]]:
+    """The sample under each frame's axes: shape (2, rows)."""
+    for first in range(0, len(axes), _FRAMES_AT_ONCE):
+        some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1)
+        projected = some.reshape(-1, axes.shape[1]) @ sample.values.T
+        yield from projected.reshape(len(some), 2, -1)
+
+
+def _centers(axes: NDArray[np.float64], sample: Sample) -> NDArray[np.float64]:
+    """Centres that keep the rows still and in the middle: shape (frames, 2).
+
+    On skewed data each step throws the whole cloud sideways. So the centre follows the image of
+    the mean row exactly, and only its way from there to the middle of the cloud is smoothed.
+    """
+    low = _outside(sample) // 2
+    high = len(sample.values) - 1 - low
+    mean_row = np.sort(sample.values, axis=0)[low : high + 1].mean(axis=0)
+    anchors = mean_row @ axes
+    middles = [
+        (np.partition(points, low)[:, low] + np.partition(points, high)[:, high]) / 2
+        for points in _projections(axes, sample)
+    ]
+    return settle(anchors + _smooth(np.array(middles) - anchors))
+
+
+def _outside(sample: Sample) -> int:
+    return max(0, sample.may_exclude(OUT_OF_AREA_RATE))
+
+
+def _radii(
+    axes: NDArray[np.float64], sample: Sample, centers: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Half the side of the square about each centre that holds enough rows: shape (frames,)."""
+    last = len(sample.values) - 1 - _outside(sample)
+    radii = [
+        np.partition(np.abs(points - center[:, None]).max(axis=0), last)[last]
+        for points, center in zip(_projections(axes, sample), centers, strict=True)
+    ]
+    return settle(np.maximum(radii, 1 / MOST_ZOOM))
+
+
+def _windows(series: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The frames around each frame, along a new last axis; the ends are repeated."""
+    padding = [(_REACH, _REACH)] + [(0, 0)] * (series.ndim - 1)
+    return sliding_window_view(np.pad(series, padding, mode="edge"), 2 * _REACH + 1, axis=0)
+
+
+def _smooth(series: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A moving average with a bell of whole-number weights, which are the same on any machine."""
+    bell = ((_REACH + 1) ** 2 - np.arange(-_REACH, _REACH + 1) ** 2) ** 2
+    smoothed: NDArray[np.float64] = (_windows(series) * bell).sum(axis=-1) / bell.sum()
+    return smoothed

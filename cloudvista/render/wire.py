@@ -1,0 +1,92 @@
+"""The frame stream, as docs/formats.md defines it. web/stream.js is the browser's reader."""
+
+import json
+import struct
+from collections.abc import Iterator, Mapping
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.errors import InputError
+from cloudvista.model.frames import Frame
+from cloudvista.model.views import View
+from cloudvista.render.planes import from_planes, gaps, to_planes
+
+MEDIA_TYPE = "application/vnd.cloudvista.frames"
+FORMAT_VERSION = 1
+_MAGIC = b"CVFS"
+
+
+def encode_opening(*, frames: int, details: Mapping[str, Any]) -> bytes:
+    return _MAGIC + _header({"format_version": FORMAT_VERSION, "frames": frames, **details})
+
+
+def encode_frame(frame: Frame) -> bytes:
+    steps, counts = to_planes(gaps(frame.cells)), to_planes(frame.counts)
+    classes = b"" if frame.classes is None else frame.classes.astype(np.uint8).tobytes()
+    header = {
+        "frame": frame.index,
+        "resolution": frame.resolution,
+        "alpha": frame.view.alpha.tolist(),
+        "theta": frame.view.theta.tolist(),
+        "zoom": frame.view.zoom,
+        "center": frame.view.center.tolist(),
+        "rows": frame.rows,
+        "out_of_area": frame.out_of_area,
+        "entries": len(frame.cells),
+        "gap_planes": len(steps),
+        "count_planes": len(counts),
+        "class_planes": int(frame.classes is not None),
+    }
+    return b"".join([_header(header), steps.tobytes(), counts.tobytes(), classes])
+
+
+def decode_stream(stream: BinaryIO) -> Iterator[Frame]:
+    """Yield each frame as soon as its bytes have been read."""
+    if _read(stream, len(_MAGIC)) != _MAGIC:
+        raise InputError("This is not a CloudVista frame stream. Check the address.")
+    opening = _read_header(stream)
+    if opening["format_version"] > FORMAT_VERSION:
+        raise InputError("The frame stream is in a newer format. Upgrade CloudVista to read it.")
+    for _ in range(opening["frames"]):
+        header = _read_header(stream)
+        steps, counts, classes = (
+            _read_integers(stream, header[planes], header["entries"])
+            for planes in ("gap_planes", "count_planes", "class_planes")
+        )
+        alpha, theta, center = (np.array(header[name]) for name in ("alpha", "theta", "center"))
+        yield Frame(
+            index=header["frame"],
+            resolution=header["resolution"],
+            view=View(alpha, theta, header["zoom"], center),
+            rows=header["rows"],
+            out_of_area=header["out_of_area"],
+            cells=np.cumsum(steps).astype(np.int32),
+            counts=counts.astype(np.int64),
+            classes=classes.astype(np.int16) if header["class_planes"] else None,
+        )
+
+
+def _header(fields: Mapping[str, Any]) -> bytes:
+    text = json.dumps(fields, separators=(",", ":")).encode()
+    return struct.pack("<I", len(text)) + text
+
+
+def _read_header(stream: BinaryIO) -> Any:
+    (size,) = struct.unpack("<I", _read(stream, 4))
+    return json.loads(_read(stream, size))
+
+
+def _read_integers(stream: BinaryIO, planes: int, entries: int) -> NDArray[np.uint64]:
+    data = np.frombuffer(_read(stream, planes * entries), np.uint8)
+    return from_planes(data.reshape(planes, entries))
+
+
+def _read(stream: BinaryIO, size: int) -> bytes:
+    data = bytearray()
+    while len(data) < size:
+        if not (more := stream.read(size - len(data))):
+            raise InputError("The frame stream ended early. Fetch it again.")
+        data += more
+    return bytes(data)

@@ -1,0 +1,73 @@
+"""Settings of this installation: flags, then CLOUDVISTA_* variables, then cloudvista.toml."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+from pydantic_settings import (
+    BaseSettings,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+    SettingsError,
+    TomlConfigSettingsSource,
+)
+
+from cloudvista.errors import InputError
+
+
+def conf_file(name: str) -> Path:
+    """The file of that name in CLOUDVISTA_CONF_DIR, or else the one that ships."""
+    chosen = os.environ.get("CLOUDVISTA_CONF_DIR")
+    if chosen and (Path(chosen) / name).is_file():
+        return Path(chosen, name).absolute()
+    package = Path(__file__).parent
+    in_wheel = package / "conf" / name
+    return in_wheel if in_wheel.is_file() else package.parent / "conf" / name
+
+
+def _default_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cloudvista"
+
+
+class Settings(BaseSettings):
+    """Each field is explained in conf/cloudvista.toml."""
+
+    model_config = SettingsConfigDict(env_prefix="CLOUDVISTA_", frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    workspace: Path = Path("cloudvista-workspace")
+    data_roots: list[Path] = [Path()]
+    max_upload_bytes: int = Field(default=10 * 2**30, ge=1)
+    master: str | None = None
+    partitions: int | None = Field(default=None, ge=1)
+    cache: Path = Field(default_factory=_default_cache)
+    max_cache_bytes: int = Field(default=20 * 2**30, ge=0)
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        from_file = TomlConfigSettingsSource(settings_cls, conf_file("cloudvista.toml"))
+        return init_settings, env_settings, from_file
+
+
+def load_settings(**flags: Any) -> Settings:
+    """The settings, with each flag that is not None laid over them."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as error:
+        fault = "; ".join(f"{item['loc'][0]}: {item['msg']}" for item in error.errors())
+    except (SettingsError, tomllib.TOMLDecodeError) as error:
+        fault = str(error)
+    raise InputError(
+        f"A setting is wrong ({fault}). Check the flags, the CLOUDVISTA_* variables and "
+        f"{conf_file('cloudvista.toml')}."
+    )

@@ -1,0 +1,91 @@
+"""The conversion pass: any other format to Parquet, once."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
+from itertools import accumulate, groupby
+
+from cloudvista.errors import ConflictError
+from cloudvista.spark.engine import Engine
+from cloudvista.spark.progress import Progress
+from cloudvista.store import folders
+from cloudvista.store.copies import Copy, copy_key, find_copy
+from cloudvista.tables.conversion import Converted, convert_pieces
+from cloudvista.tables.files import Listing
+from cloudvista.tables.pieces import chain_pieces, cut_file, survey_piece
+from cloudvista.tables.source import Recipe, Source
+from cloudvista.tables.table import Outline, Table
+from cloudvista.tables.text.decimals import reconsider, refuse_mixed
+from cloudvista.tables.text.lines import Piece
+
+_BYTES_PER_SECOND = 50e6
+_FILE_BYTES = 2**19  # opening a file and guessing its dialect costs as much as parsing this many
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A source, ready for passes."""
+
+    table: Table
+    outline: Outline
+    malformed_rows: int = 0
+    notices: list[str] = field(default_factory=list)
+
+
+def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) -> Opened:
+    """The source itself if it is Parquet, or else its copy under `copies`, made if need be."""
+    if isinstance(source.content, Table):
+        return Opened(source.content, source.outline)
+    folder = f"{copies}/{copy_key(source.listing, source.content.options)}"
+    if (copy := find_copy(folder)) is None:
+        folders.remove(folder)
+        # If another process made the same copy meanwhile, its files are the ones to read.
+        with suppress(ConflictError), folders.draft_of(folder) as draft:
+            _convert(engine, source.listing, source.content, draft, progress).write(draft)
+        if (copy := find_copy(folder)) is None:
+            raise ConflictError(
+                f"{source.listing.source} changed while it was read. Try again once nothing is "
+                "writing to it."
+            )
+    return Opened(*copy.open(folder, source.listing), copy.malformed_rows, copy.notices)
+
+
+def _convert(engine: Engine, files: Listing, recipe: Recipe, draft: str, progress: Progress) -> Copy:
+    size = sum(file.size for file in files.files)
+    tasks = engine.tasks_for((size + _FILE_BYTES * (len(files.files) - 1)) / _BYTES_PER_SECOND)
+    cut = [cut_file(file, recipe, -(-size // tasks)) for file in files.files]
+    pieces = [whole[0] for whole in cut if len(whole) == 1]
+    if ranged := [piece for parts in cut if len(parts) > 1 for piece in parts]:
+        survey = partial(survey_piece, recipe=recipe)
+        surveys = engine.map(survey, ranged, progress.part(progress.step, 0, 0.15))
+        pieces += chain_pieces(ranged, surveys)
+    order = {file.path: index for index, file in enumerate(files.files)}
+    shares = _share(sorted(pieces, key=lambda piece: (order[piece.file.path], piece.start)), tasks)
+
+    def run(recipe: Recipe) -> Converted:
+        convert = partial(convert_pieces, recipe=recipe, folder=draft)
+        return reduce(Converted.extend, engine.map(convert, shares, progress.part(progress.step, 0.15, 1)))
+
+    converted = run(recipe)
+    if (numbers := reconsider(recipe.numbers, converted.census, recipe.options)) != recipe.numbers:
+        converted = run(replace(recipe, numbers=numbers))
+    refuse_mixed(converted.census, recipe.options)
+    folders.keep_only(draft, {name for name, _ in converted.parts})
+    return Copy(
+        parts=[(name, order[origin]) for name, origin in converted.parts],
+        numbers=numbers,
+        census=converted.census,
+        verbatim=recipe.verbatim,
+        malformed_rows=converted.remarks.counts.get("malformed", 0),
+        notices=converted.remarks.sentences(),
+    )
+
+
+def _share(pieces: Sequence[Piece], tasks: int) -> list[list[Piece]]:
+    """Runs of consecutive pieces, of about equal cost."""
+    costs = [(piece.stop or piece.file.size) - piece.start + _FILE_BYTES for piece in pieces]
+    total = sum(costs)
+    owners = [(end - cost // 2) * tasks // total for end, cost in zip(accumulate(costs), costs, strict=True)]
+    runs = groupby(zip(owners, pieces, strict=True), key=lambda pair: pair[0])
+    return [[piece for _, piece in run] for _, run in runs]

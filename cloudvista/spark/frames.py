@@ -1,0 +1,192 @@
+"""The frame pass: every frame of a tour from one read of the data, merged on the executors."""
+
+import math
+import uuid
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from itertools import chain
+
+from cloudvista.errors import ConflictError
+from cloudvista.model import counting
+from cloudvista.model.frames import Frame, assemble
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.planning import check_size, frame_entries, plan_views
+from cloudvista.model.tiles import Rows
+from cloudvista.model.views import View
+from cloudvista.requests import BatchOptions
+from cloudvista.spark import failures
+from cloudvista.spark.convert import as_parquet
+from cloudvista.spark.engine import Engine
+from cloudvista.spark.parcels import Merger, Parcel, pack
+from cloudvista.spark.progress import Progress
+from cloudvista.store import folders
+from cloudvista.store.batches import Manifest, Part
+from cloudvista.store.datasets import Description, StoredDataset
+from cloudvista.store.parts import write_part
+from cloudvista.tables.blocks import Scan, read_blocks
+from cloudvista.tables.classes import class_codes
+from cloudvista.tables.profile import Profile
+from cloudvista.tables.source import Source
+from cloudvista.tables.splits import Split, plan_splits
+from cloudvista.tables.table import Table
+
+# The most (cell, class) pairs that one merging task answers for. Each takes a byte or two.
+_MERGE_ENTRIES = 2**26
+_ENTRIES_PER_SECOND = 2e7
+
+
+@dataclass(frozen=True)
+class FramePass:
+    """All that the tasks need."""
+
+    scan: Scan
+    normalization: Normalization
+    classes: list[str]
+    rows: int
+    views: list[View]
+    resolution: int
+    cuts: list[int]  # merging task i writes frames cuts[i] to cuts[i + 1]
+    folder: str
+
+    def count(self, shares: Iterable[list[Split]]) -> Iterator[tuple[int, Parcel]]:
+        rows = self._rows(chain.from_iterable(shares))
+        for partial in counting.count_rows(rows, self.normalization, self.views, self.resolution):
+            for parcel in pack(partial.code, partial.counts):
+                yield partial.frame, parcel
+
+    def owner(self, frame: int) -> int:
+        return bisect_right(self.cuts, frame) - 1
+
+    def write(self, parcels: Iterable[tuple[int, Parcel]]) -> Iterator[Part]:
+        merger, frame = Merger(self.resolution), None
+        for frame, parcel in parcels:
+            merger.add(frame, parcel)
+        if frame is not None:
+            task = self.owner(frame)
+            # A name of its own, so that a retried task never writes over another attempt's file.
+            name = f"part-{task:05}-{uuid.uuid4().hex[:12]}.parquet"
+            part = Part(name, self.cuts[task], self.cuts[task + 1])
+            frames = (self._frame(index, merger) for index in range(part.start, part.stop))
+            write_part(f"{self.folder}/{name}", frames)
+            yield part
+
+    def _rows(self, splits: Iterable[Split]) -> Iterator[Rows]:
+        selection = self.scan.selection
+        for block in read_blocks(self.scan, splits):
+            names = block.cells.names(selection.label)[block.usable] if selection.label else None
+            yield Rows(block.values(selection), class_codes(names, self.classes) if names else None)
+
+    def _frame(self, index: int, merger: Merger) -> Frame:
+        view, labelled = self.views[index], bool(self.classes)
+        frame = assemble(index, view, self.resolution, merger.take(index), labelled=labelled)
+        if frame.rows != self.rows:
+            raise _miscounted(frame.rows, self.rows)
+        return frame
+
+
+def check_batch(options: BatchOptions, profile: Profile) -> None:
+    options.check_alpha(profile.columns)
+    check_size(options, rows=profile.rows, columns=len(profile.columns), classes=len(profile.classes))
+
+
+def make_batch(
+    engine: Engine,
+    dataset: StoredDataset,
+    source: Source,
+    options: BatchOptions,
+    *,
+    copies: str,
+    target: str,
+    replace: bool = False,
+    progress: Progress,
+) -> Manifest:
+    """Write the batch to `target`. `source` is the dataset's source as it is now."""
+    described = dataset.description
+    check_batch(options, described.profile)
+    source.listing.check_same(described.listing)
+    engine.start(progress)
+    table = as_parquet(engine, source, copies, progress.part("Reading the table", 0, 0)).table
+    normalization = described.normalization(options.model)
+    progress.part("Fitting the zoom", 0, 0.05)
+    views = plan_views(options, dataset.sample, normalization)
+
+    with folders.draft_of(target, replace=replace) as draft:
+        work = FramePass(
+            scan=Scan(table.fields, table.numbers, described.selection),
+            normalization=normalization,
+            classes=list(described.profile.classes),
+            rows=described.profile.rows,
+            views=views,
+            resolution=options.resolution,
+            cuts=_merge_cuts(engine, described.profile, options),
+            folder=draft,
+        )
+        parts = _run(engine, table, work, progress.part("Counting the frames", 0.05, 1))
+        folders.keep_only(draft, {part.name for part in parts})
+        manifest = _manifest(described, options, normalization, parts)
+        manifest.write(draft)
+        progress.check()
+    return manifest
+
+
+def _run(engine: Engine, table: Table, work: FramePass, progress: Progress) -> list[Part]:
+    # Rough nanoseconds per row. They only size the tasks.
+    columns = len(work.scan.selection.dimensions)
+    per_row = 5 * columns + len(work.views) * (0.9 + 0.045 * len(work.normalization.lower))
+    tasks = engine.tasks_for(table.rows * per_row / 1e9)
+    shares = plan_splits(table, max(tasks, math.ceil(1.25 * table.rows / counting.MAX_ROWS)))
+    written = (
+        engine.distribute(shares)
+        .mapPartitions(failures.explained(work.count))
+        .partitionBy(len(work.cuts) - 1, work.owner)
+        .mapPartitions(failures.explained(work.write))
+    )
+    parts = engine.run(written.collect, progress)
+    if not parts:
+        raise _miscounted(0, work.rows)
+    return parts
+
+
+def _merge_cuts(engine: Engine, profile: Profile, options: BatchOptions) -> list[int]:
+    """Enough merging tasks to bound the memory of each, and to use the cores."""
+    entries = frame_entries(profile.rows, len(profile.classes), options.resolution)
+    for_memory = math.ceil(options.frames / (_MERGE_ENTRIES // entries))
+    for_speed = engine.tasks_for(options.frames * entries / _ENTRIES_PER_SECOND)
+    tasks = min(options.frames, max(for_memory, min(for_speed, engine.context.defaultParallelism)))
+    return [options.frames * task // tasks for task in range(tasks + 1)]
+
+
+def _manifest(
+    described: Description, options: BatchOptions, normalization: Normalization, parts: list[Part]
+) -> Manifest:
+    profile, selection = described.profile, described.selection
+    reduced = [column.name for column in selection.dimensions]
+    return Manifest(
+        frames=options.frames,
+        resolution=options.resolution,
+        rows=profile.rows,
+        columns=profile.columns,
+        lower=described.lower,
+        upper=described.upper,
+        fill=described.fill,
+        value_range=normalization.value_range,
+        label=profile.label,
+        classes=list(profile.classes) if profile.label else None,
+        class_rows=list(profile.classes.values()) if profile.label else None,
+        reduction={"columns": reduced, **asdict(selection.reduction)} if selection.reduction else None,
+        notices=profile.notices,
+        request={
+            "source": described.listing.upload or described.listing.source,
+            **described.options.model_dump(mode="json"),
+            **options.model_dump(mode="json"),
+        },
+        parts=parts,
+    )
+
+
+def _miscounted(found: int, expected: int) -> ConflictError:
+    return ConflictError(
+        f"The source now has {found:,} usable rows, and had {expected:,} when it was registered. "
+        "Register it again."
+    )

@@ -1,0 +1,80 @@
+"""Starting a SparkContext: in the JVM of spark-submit if there is one, or else in a quiet one."""
+
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from py4j.protocol import Py4JError
+from pyspark import SparkConf, SparkContext
+from pyspark.errors import PySparkException
+from pyspark.java_gateway import launch_gateway
+
+from cloudvista.errors import EngineError, InputError
+from cloudvista.settings import Settings, conf_file
+from cloudvista.spark.java import java_home
+
+_MASTER = re.compile(
+    r"local(\[(\*|[1-9]\d*)(,\s*\d+)?\])?|local-cluster\[.*\]|yarn|(spark|k8s)://\S+"
+)
+
+
+def under_spark_submit() -> bool:
+    return "PYSPARK_GATEWAY_PORT" in os.environ
+
+
+def check_master(master: str | None) -> None:
+    if master is not None and not _MASTER.fullmatch(master):
+        raise InputError(
+            f"`master` cannot be {master!r}. Give local[*], local[N], spark://HOST:PORT, yarn or "
+            "k8s://…"
+        )
+
+
+def start_spark(settings: Settings, log: Path, scratch: Path) -> SparkContext:
+    """The JVM's output goes to `log`. `scratch` stands in for a cache that cannot be written."""
+    if under_spark_submit():
+        SparkContext._ensure_initialized()
+        conf = SparkConf().setMaster(settings.master) if settings.master else SparkConf()
+        context = SparkContext.getOrCreate(conf)
+    else:
+        context = _launch(settings, log, scratch)
+    if context.master.startswith("local"):
+        context.pythonExec = sys.executable  # the one Python that surely has this package
+    return context
+
+
+def _launch(settings: Settings, log: Path, scratch: Path) -> SparkContext:
+    options = {"spark.app.name": "CloudVista", **_read(conf_file("spark-defaults.conf"))}
+    if theirs := os.environ.get("SPARK_CONF_DIR"):
+        options |= _read(Path(theirs, "spark-defaults.conf"))
+    master = options["spark.master"] = settings.master or options.get("spark.master", "local[*]")
+    logging = f"-Dlog4j2.configurationFile={conf_file('log4j2.properties').as_uri()}"
+    given = options.get("spark.driver.extraJavaOptions", "")
+    options["spark.driver.extraJavaOptions"] = f"{logging} {given}".strip()
+    if re.match(r"local|spark://(127\.0\.0\.1|localhost):", master):
+        options.setdefault("spark.driver.host", "127.0.0.1")
+        os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
+    try:
+        os.environ["JAVA_HOME"] = str(java_home(settings.cache.expanduser().absolute()))
+    except OSError:
+        os.environ["JAVA_HOME"] = str(java_home(Path(tempfile.mkdtemp(dir=scratch))))
+
+    conf = SparkConf(loadDefaults=False).setAll(list(options.items()))
+    try:
+        with log.open("ab") as output:
+            gateway = SparkContext._gateway or launch_gateway(conf, {"stdout": output, "stderr": output})
+        return SparkContext(conf=conf, gateway=gateway)
+    except (PySparkException, Py4JError, OSError) as error:
+        lines = log.read_text(errors="replace").splitlines() or str(error).splitlines()
+        said = [line for line in lines if not line.startswith(("\t", "WARNING"))][-3:]
+        raise EngineError(
+            f"Spark did not start on {master} with the Java in {os.environ['JAVA_HOME']}. Check "
+            f"`master` and spark-defaults.conf. It said: {' '.join(said)[:600]}"
+        ) from None
+
+
+def _read(path: Path) -> dict[str, str]:
+    text = path.read_text() if path.is_file() else ""
+    return dict(re.findall(r"(?m)^[ \t]*(spark\.[^\s=]+)[ \t=]+(.*?)\s*$", text))

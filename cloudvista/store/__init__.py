@@ -1,0 +1,1 @@
+"""What CloudVista keeps on disk. docs/formats.md describes each format."""

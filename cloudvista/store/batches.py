@@ -1,0 +1,108 @@
+"""A batch: a folder of Parquet files, made complete by its manifest."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from cloudvista.errors import ConflictError, InputError, NotFoundError
+from cloudvista.model.frames import Frame
+from cloudvista.render.shading import Curve, fit_curve
+from cloudvista.store import folders
+from cloudvista.store.documents import exists, read_document, write_document
+from cloudvista.store.parts import read_part
+from cloudvista.tables.files import absolute
+
+FORMAT_VERSION = 1
+MANIFEST = "_manifest.json"
+
+_OWN_FILE = re.compile(r"part-\d+-[0-9a-f]+\.parquet|_manifest\.json|\.DS_Store")
+_CURVE_FRAMES = 12
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    start: int  # its first frame
+    stop: int
+
+
+@dataclass(frozen=True)
+class Manifest:
+    frames: int
+    resolution: int
+    rows: int
+    columns: list[str]
+    lower: list[float]
+    upper: list[float]
+    fill: list[float]
+    value_range: tuple[float, float]
+    label: str | None
+    classes: list[str] | None
+    class_rows: list[int] | None
+    reduction: dict[str, Any] | None
+    notices: list[str]
+    request: dict[str, Any]
+    parts: list[Part]
+
+    def write(self, folder: str) -> None:
+        write_document(f"{folder}/{MANIFEST}", self, FORMAT_VERSION)
+
+
+class StoredBatch:
+    def __init__(self, folder: str) -> None:
+        if not exists(f"{folder}/{MANIFEST}"):
+            raise InputError(f"{folder} is not a complete batch: it has no {MANIFEST}.")
+        self.folder = folder
+        self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION)
+        self._curves: dict[int, Curve] = {}
+
+    def frame(self, index: int) -> Frame:
+        if not 0 <= index < self.manifest.frames:
+            raise NotFoundError(
+                f"There is no frame {index}. The batch has frames 0 to {self.manifest.frames - 1}."
+            )
+        return next(self.frames([index]))
+
+    def frames(self, indices: Sequence[int]) -> Iterator[Frame]:
+        """The frames at ascending `indices`, one in memory at a time."""
+        for part in self.manifest.parts:
+            if places := [index - part.start for index in indices if part.start <= index < part.stop]:
+                path = f"{self.folder}/{os.path.basename(part.name)}"
+                try:
+                    yield from read_part(path, places)
+                except (OSError, pa.ArrowException) as error:
+                    raise ConflictError(f"{path} cannot be read ({error}). Make the batch again.") from None
+
+    def curve(self, resolution: int) -> Curve:
+        """The batch's one shading curve, fitted on frames spread evenly along it."""
+        if resolution not in self._curves:
+            spread = np.unique(np.linspace(0, self.manifest.frames - 1, _CURVE_FRAMES).round())
+            frames = self.frames(spread.astype(int).tolist())
+            self._curves[resolution] = fit_curve(frame.coarsened(resolution) for frame in frames)
+        return self._curves[resolution]
+
+
+def check_target(out: str, *, overwrite: bool) -> str:
+    """The folder that a batch may be written to. Only a batch is ever replaced, and only if asked."""
+    target = os.path.realpath(absolute(out))
+    if os.path.exists(target) and not os.path.isdir(target):
+        raise ConflictError(f"{out} already exists, and is a file. Choose another `out`.")
+    try:
+        names = [info.base_name for info in folders.entries(target)]
+    except OSError as error:
+        raise InputError(f"Cannot write to {out} ({error}). Choose another `out`.") from None
+    if not all(map(_OWN_FILE.fullmatch, names)):
+        raise ConflictError(
+            f"{out} already exists, and holds files that are not part of a batch. Choose another "
+            "`out`."
+        )
+    if names and not overwrite:
+        raise ConflictError(
+            f"{out} already exists. Choose another `out`, or set `overwrite` to replace that batch."
+        )
+    return target

@@ -1,0 +1,71 @@
+"""A dataset: a source, what was chosen of it, its bounds and its sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from cloudvista.model.normalization import MODEL_RANGES, Normalization
+from cloudvista.model.sampling import Sample
+from cloudvista.requests import DatasetOptions
+from cloudvista.store.documents import read_document, write_document
+from cloudvista.store.folders import draft_of
+from cloudvista.tables.files import FILESYSTEM, Listing
+from cloudvista.tables.profile import Profile
+from cloudvista.tables.selection import Selection
+
+FORMAT_VERSION = 1
+_DESCRIPTION = "_dataset.json"
+_SAMPLE = "sample.parquet"
+
+
+@dataclass(frozen=True)
+class Description:
+    listing: Listing
+    options: DatasetOptions
+    selection: Selection
+    lower: list[float]
+    upper: list[float]
+    fill: list[float]
+    profile: Profile
+
+    def normalization(self, model: str) -> Normalization:
+        lower, upper, fill = np.array([self.lower, self.upper, self.fill])
+        return Normalization(lower, upper, fill, MODEL_RANGES[model])
+
+
+@dataclass(frozen=True, eq=False)
+class StoredDataset:
+    description: Description
+    sample: Sample
+    positions: NDArray[np.int64]  # (sample rows,), in the input
+    codes: NDArray[np.int16] | None  # (sample rows,), of the classes
+
+    def save(self, folder: str) -> None:
+        rows, columns = self.sample.values.shape
+        sample = pa.table(
+            {
+                "row": self.positions,
+                "class": pa.nulls(rows, pa.int16()) if self.codes is None else self.codes,
+                "values": pa.FixedSizeListArray.from_arrays(self.sample.values.ravel(), columns),
+            }
+        )
+        with draft_of(folder, replace=True) as draft:
+            pq.write_table(sample, f"{draft}/{_SAMPLE}", filesystem=FILESYSTEM, compression="zstd")
+            write_document(f"{draft}/{_DESCRIPTION}", self.description, FORMAT_VERSION)
+
+
+def load_description(folder: str) -> Description:
+    return read_document(f"{folder}/{_DESCRIPTION}", Description, FORMAT_VERSION)
+
+
+def load_dataset(folder: str) -> StoredDataset:
+    description = load_description(folder)
+    with FILESYSTEM.open_input_file(f"{folder}/{_SAMPLE}") as file:
+        stored = pq.ParquetFile(file).read()
+    values = stored["values"].combine_chunks().flatten().to_numpy().reshape(len(stored), -1)
+    codes = stored["class"].to_numpy() if description.profile.label else None
+    sample = Sample(values, description.profile.rows)
+    return StoredDataset(description, sample, stored["row"].to_numpy(), codes)

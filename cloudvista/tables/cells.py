@@ -1,0 +1,101 @@
+"""Reading the columns of one block of rows as floats or as class names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from cloudvista.errors import InputError
+from cloudvista.tables import vectors
+from cloudvista.tables.columns import Column, descend
+from cloudvista.tables.numbers import NumberFormat, parse_numbers
+from cloudvista.tables.values import is_numeric, plain, to_floats, to_names, to_strings
+
+
+@dataclass(frozen=True, eq=False)
+class Names:
+    """A column of names. Row i has `names[codes[i]]`, which is null if missing; names may repeat."""
+
+    names: pa.Array
+    codes: NDArray[np.int32]  # (rows,)
+
+    def __getitem__(self, rows: NDArray[np.bool_] | slice) -> "Names":
+        return Names(self.names, self.codes[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Words:
+    """What stood in a numeric column in place of numbers."""
+
+    rows: NDArray[np.intp]  # within the block
+    texts: pa.Array
+
+
+class Cells:
+    """One block of a table, whose first row is at `position`."""
+
+    def __init__(self, block: pa.Table, numbers: NumberFormat, position: int = 0) -> None:
+        self.words: dict[str, Words] = {}
+        self._block = block
+        self._fields = dict(zip(block.column_names, block.columns, strict=True))
+        self._numbers = numbers
+        self._marked = numbers.marker_numbers
+        self._position = position
+        self._expanded: dict[str, NDArray[np.floating]] = {}
+
+    def __len__(self) -> int:
+        return len(self._block)
+
+    def floats(self, column: Column) -> NDArray[np.floating]:
+        """The column's numbers. Whatever is missing or no number is not finite."""
+        if column.element is not None:
+            values = self._vector(column)[column.element]
+        else:
+            array = self._stored(column)
+            if not is_numeric(array.type) and array.type != pa.null():
+                array = self._parse(column, to_strings(array))
+            values = to_floats(array)
+        if self._marked:
+            with np.errstate(over="ignore"):
+                marked = np.isin(values, np.array(self._marked, values.dtype))
+            values = np.where(marked, np.nan, values)
+        return values
+
+    def names(self, column: Column) -> Names:
+        whole = column.element is None
+        array = plain(self._stored(column)) if whole else pa.array(self.floats(column))
+        if not pa.types.is_integer(array.type) and array.type not in (pa.string(), pa.float64()):
+            array = to_strings(array)  # not every type can be hashed
+        encoded = pc.dictionary_encode(array, null_encoding="encode")
+        comma = None if column.verbatim else self._numbers.has_comma(column.field)
+        names = to_names(encoded.dictionary, self._numbers, comma=comma)
+        return Names(names, encoded.indices.to_numpy())
+
+    def _stored(self, column: Column) -> pa.Array:
+        if (chunks := self._fields.get(column.field)) is None:
+            return pa.nulls(len(self))
+        array = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
+        return descend(array, column.path)
+
+    def _parse(self, column: Column, strings: pa.Array) -> pa.Array:
+        comma = self._numbers.has_comma(column.field)
+        parsed = parse_numbers(strings, comma=comma, markers=self._numbers.markers)
+        if parsed.words is not None:
+            rows = np.flatnonzero(parsed.words.to_numpy(zero_copy_only=False))
+            self.words[column.name] = Words(rows, strings.take(rows))
+        return parsed.values
+
+    def _vector(self, column: Column) -> NDArray[np.floating]:
+        if column.family not in self._expanded:
+            array = self._stored(column)
+            lengths = vectors.lengths(array)
+            if len(odd := np.flatnonzero((lengths != column.length) & (lengths != 0))):
+                raise InputError(
+                    f"Row {self._position + odd[0] + 1:,} has {lengths[odd[0]]} values in "
+                    f"{column.family!r}, where the first rows have {column.length}. Give every row "
+                    "the same length, or name the column in `exclude`."
+                )
+            self._expanded[column.family] = vectors.expand(array, column.length or 0)
+        return self._expanded[column.family]

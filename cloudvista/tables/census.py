@@ -1,0 +1,78 @@
+"""Giving types to columns that came as text, one block at a time, and counting what they hold.
+
+Each block keeps its own types, and a block with a word in it stays text. So nothing is lost when
+row five million disagrees with the first rows, and a column's kind is decided after all are seen.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cloudvista.tables.numbers import NumberFormat, number_pattern, parse_numbers, trim
+from cloudvista.tables.values import is_numeric, is_text
+
+_EXAMPLES = 4
+
+
+@dataclass(frozen=True)
+class Census:
+    """What one column holds, apart from missing values."""
+
+    numbers: int = 0
+    fractions: int = 0  # numbers that are not whole
+    words: int = 0
+    foreign: int = 0  # words that would be numbers under the other decimal mark
+    examples: tuple[str, ...] = ()  # the first few different words
+
+    def __add__(self, other: "Census") -> "Census":
+        return Census(
+            self.numbers + other.numbers,
+            self.fractions + other.fractions,
+            self.words + other.words,
+            self.foreign + other.foreign,
+            tuple(dict.fromkeys(self.examples + other.examples))[:_EXAMPLES],
+        )
+
+    @property
+    def numeric(self) -> bool:
+        """Whether the words are strays: a fifth at most, or a few markers such as 'pending'."""
+        repeated = len(self.examples) < _EXAMPLES and self.numbers > self.words
+        return self.numbers > 0 and (self.numbers >= 4 * self.words or repeated)
+
+
+def retype(
+    block: pa.Table, numbers: NumberFormat, verbatim: Collection[str]
+) -> tuple[pa.Table, dict[str, Census]]:
+    """`block` with its all-number text columns as numbers, except the `verbatim` ones."""
+    columns, found = [], {}
+    for name, chunks in zip(block.column_names, block.columns, strict=True):
+        column = chunks.combine_chunks()
+        if is_text(column.type):
+            column, found[name] = _retype(column.cast(pa.string()), name, numbers, name in verbatim)
+        elif is_numeric(column.type):
+            found[name] = Census(numbers=len(column) - column.null_count)
+        columns.append(column)
+    return pa.table(columns, names=block.column_names), found
+
+
+def _retype(
+    strings: pa.Array, name: str, numbers: NumberFormat, verbatim: bool
+) -> tuple[pa.Array, Census]:
+    comma = numbers.has_comma(name)
+    parsed = parse_numbers(strings, comma=comma, markers=numbers.markers)
+    values = parsed.values
+    floating = pa.types.is_floating(values.type)
+    census = Census(
+        numbers=len(values) - values.null_count,
+        fractions=pc.not_equal(values, pc.floor(values)).true_count if floating else 0,
+    )
+    if parsed.words is None:
+        return values if census.numbers and not verbatim else strings, census
+    words = trim(strings.filter(parsed.words))
+    return strings, census + Census(
+        words=len(words),
+        foreign=pc.match_substring_regex(words, number_pattern(not comma)).true_count,
+        examples=tuple(pc.unique(words[:1000])[:_EXAMPLES].to_pylist()),
+    )

@@ -1,0 +1,77 @@
+"""From the profile pass's tally to a dataset's sample, bounds and classes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.model.bounds import Bounds, choose_bounds
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.sampling import Sample, lots, sample_size
+from cloudvista.tables.blocks import Scan
+from cloudvista.tables.classes import choose_classes
+from cloudvista.tables.tally import Survey, Tally
+
+_SAMPLE_SURPLUS = 1.2  # lets a pass drop a sixth of the rows and still fill the sample
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    tally: Tally
+    sample: Sample  # not normalized; missing values are not filled
+    positions: NDArray[np.int64]  # (sample rows,), in the input
+    codes: NDArray[np.int16] | None  # (sample rows,), of the classes
+    classes: dict[str, int]
+    bounds: list[Bounds]
+    narrowed: frozenset[int]
+
+    def normalization(self, value_range: tuple[float, float]) -> Normalization:
+        lower, upper = np.array([(bounds.lower, bounds.upper) for bounds in self.bounds]).T
+        fill = np.array([moments.mean for moments in self.tally.moments])
+        return Normalization(lower, upper, fill, value_range)
+
+
+def sample_share(scan: Scan, rows: int) -> float:
+    """The share of `rows` to draw, so that the sample can be taken from them."""
+    return min(1.0, _SAMPLE_SURPLUS * sample_size(len(scan.selection.names)) / rows)
+
+
+def measure(
+    run: Callable[[Survey], Tally],
+    survey: Survey,
+    tally: Tally,
+    rule: str,
+    given: Mapping[str, tuple[float, float]],
+) -> Measures:
+    """Finish the `tally` of `survey`, running the pass again only if it fell short."""
+    selection = survey.scan.selection
+    size = min(sample_size(len(selection.names)), tally.usable)
+    while sum(map(len, tally.positions)) < size:
+        share = max(sample_share(survey.scan, tally.usable), survey.sample_share * _SAMPLE_SURPLUS)
+        tally = run(survey := replace(survey, sample_share=share))
+
+    positions = np.concatenate(tally.positions)
+    drawn = np.lexsort([positions, lots(positions)])[:size]
+    drawn = drawn[np.argsort(positions[drawn])]
+    sample = Sample(np.concatenate(tally.values)[drawn], tally.usable)
+    tally.values.clear()
+
+    classes, codes = dict[str, int](), None
+    if selection.label:
+        labels = [tally.labels[place] for place in drawn.tolist()]
+        counts = tally.names[selection.label.name]
+        if counts is None:  # too many names to count them all; a common one is in the sample
+            recount = replace(survey, sample_share=0.0, scouted=(), only_classes=frozenset(labels))
+            counts = run(recount).names[selection.label.name]
+        classes = choose_classes(counts or {}, tally.usable)
+        code_of = {name: code for code, name in enumerate(classes)}
+        codes = np.array([code_of.get(name, len(classes) - 1) for name in labels], np.int16)
+
+    bounds, narrowed = [], set()
+    for place, (name, moments) in enumerate(zip(selection.names, tally.moments, strict=True)):
+        chosen = Bounds(*given[name]) if name in given else choose_bounds(rule, moments, sample, place)
+        if rule == "auto" and name not in given and chosen != Bounds(moments.lowest, moments.highest):
+            narrowed.add(place)
+        bounds.append(chosen)
+    return Measures(tally, sample, positions[drawn], codes, classes, bounds, frozenset(narrowed))

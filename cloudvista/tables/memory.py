@@ -1,0 +1,64 @@
+"""Tables that live in the Python process: pandas, polars, Arrow and NumPy."""
+
+import sys
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cloudvista.errors import InputError
+from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables.names import unique_names
+from cloudvista.tables.readers.jsonl import column_of
+from cloudvista.tables.readers.npy import array_table, check_array
+
+_ROW_GROUP_ROWS = 2**18
+
+
+def save_table(table: Any, path: str) -> None:
+    """Write `table` as Parquet, where Spark's workers can read it."""
+    batches = _batches(table)
+    names = unique_names(batches.schema.names)
+    schema = pa.schema(zip(names, batches.schema.types, strict=True))
+    try:
+        with pq.ParquetWriter(path, schema, filesystem=FILESYSTEM) as writer:
+            for batch in batches:
+                writer.write_table(pa.table(batch.columns, schema=schema), _ROW_GROUP_ROWS)
+    except pa.ArrowNotImplementedError as error:
+        raise InputError(f"A column's type cannot be stored ({error}). Drop the column.") from None
+
+
+def _batches(table: Any) -> pa.RecordBatchReader:
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(table, pandas.DataFrame):
+        table = _from_pandas(table)
+    elif isinstance(table, np.ndarray):
+        check_array(table, "The table")
+        masked = isinstance(table, np.ma.MaskedArray) and not table.dtype.names
+        table = array_table(np.asarray(np.ma.filled(table.astype(float), np.nan) if masked else table))
+    elif type(table).__name__ == "LazyFrame":
+        table = table.collect()
+    try:
+        return pa.RecordBatchReader.from_stream(table)
+    except (TypeError, pa.ArrowException):
+        raise InputError(
+            f"A {type(table).__name__} is not a table. Give a path, or a pandas, polars, Arrow, "
+            "NumPy or Spark table."
+        ) from None
+
+
+def _from_pandas(frame: Any) -> pa.Table:
+    """The columns, and the index if it has a name, as after `set_index` or `groupby`."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    names = [".".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
+    columns = []
+    for _, series in frame.items():
+        if hasattr(series, "sparse"):
+            series = series.sparse.to_dense()
+        try:
+            columns.append(pa.array(series, from_pandas=True))
+        except (pa.ArrowException, OverflowError):
+            columns.append(column_of(series.astype(object).where(series.notna(), None).tolist()))
+    return pa.table(columns, names=names)

@@ -1,0 +1,36 @@
+"""Arrow's file and stream formats. Feather version 2 is the former."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.feather as feather
+
+from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables.names import unique_names
+from cloudvista.tables.readers.base import Reader
+from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.text.dialect import Dialect
+from cloudvista.tables.text.lines import Piece
+
+
+class ArrowReader(Reader):
+    untyped = False
+
+    def _inspect(self, first: Dialect | None) -> None:
+        with FILESYSTEM.open_input_file(self.file.path) as raw:
+            self._magic = raw.read(4)
+
+    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+        with FILESYSTEM.open_input_file(self.file.path) as raw:
+            if self._magic == b"FEA1":
+                batches = feather.read_table(raw).to_batches()
+            elif self._magic == b"ARRO":
+                opened = pa.ipc.open_file(raw)
+                batches = map(opened.get_batch, range(opened.num_record_batches))
+            else:
+                batches = pa.ipc.open_stream(raw)
+            for batch in batches:
+                batch.validate(full=True)
+                block = pa.table(batch.columns, names=unique_names(batch.schema.names))
+                step = max(1, len(block) * size // max(block.get_total_buffer_size(), 1))
+                yield from (block.slice(start, step) for start in range(0, len(block), step))

@@ -1,0 +1,187 @@
+"""Delimited text. Arrow parses it; this module deals with the rows that Arrow rejects."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from cloudvista.tables.names import counted
+from cloudvista.tables.readers.base import Reader
+from cloudvista.tables.remarks import Remarks, Topic
+from cloudvista.tables.text.dialect import BLANKS, Dialect, sniff, split_blanks, split_rows
+from cloudvista.tables.text.layout import COMMENT
+from cloudvista.tables.text.lines import Chunk, Piece, TextFile
+
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Rejected:
+    text: str
+    fields: int
+
+
+class DelimitedReader(Reader):
+    text: TextFile
+    dialect: Dialect
+
+    def _inspect(self, first: Dialect | None) -> None:
+        self.text = TextFile(self.file, self.options.encoding)
+        self.dialect = sniff(self.text, self.options, first)
+        quoting = self.dialect.quoting
+        self.quoting = quoting if quoting.quote and quoting.delimiter != BLANKS else None
+        self.guesses = {"encoding": self.text.encoding, **self.dialect.guesses}
+        self.notices = self.dialect.layout.notices
+
+    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+        chunks = self.text.chunks(piece, remarks, size, skip=self.dialect.layout.data_line - 1)
+        if self.quoting:
+            chunks = self.quoting.whole_rows(chunks, self.file.path)
+        held: Chunk | None = None
+        for chunk, following in pairwise(chain(chunks, [None])):
+            assert chunk is not None
+            if held:
+                chunk, held = Chunk(held.data + chunk.data, held.first_line), None
+            if following and len(following.data) < size // 2 and len(chunk.data) < 2 * size:
+                held = chunk  # a short last chunk may hold only part of a footer
+            elif len(block := self._parse(chunk, remarks, last=not (following or piece.stop))):
+                yield block
+
+    def _parse(self, chunk: Chunk, remarks: Remarks, *, last: bool) -> pa.Table:
+        data = self._tidy(self._without_comments(chunk, remarks))
+        block, rejected = self._read(data)
+        if mended := self._mend(data, rejected):
+            data = mended
+            block, rejected = self._read(data)
+        self._account(Chunk(data, chunk.first_line), rejected, remarks, last=last)
+        if self.quoting and data.count(b"\n") > len(block):
+            self._note_breaks(block, chunk, remarks)
+        if last and len(block) and _TOTAL.fullmatch(word := block[0][-1].as_py().strip()):
+            line = chunk.first_line + data.count(b"\n", 0, data.rfind(word.encode()))
+            remarks.note("total", self.file.path, line, word)
+        return block
+
+    def _without_comments(self, chunk: Chunk, remarks: Remarks) -> bytes:
+        """Blank out sure comments. Others are recognised by having the wrong number of values."""
+        given, data = self.dialect.comment, chunk.data
+        if given == "" or (given or "#").encode() not in data:
+            return data
+        start = re.escape(given.encode()) if given else b"#[ #]"
+        kept, done, line, inside = [], 0, chunk.first_line, False
+        for found in re.finditer(rb"(?m)^ *" + start + rb".*", data):
+            before = data[done : found.start()]
+            kept.append(before)
+            line += before.count(b"\n")
+            done = found.start()
+            if self.quoting and before:
+                _, inside = self.quoting.scan(before, inside=inside)
+            if not inside:
+                remarks.note("comment", self.file.path, line, found[0].decode().strip())
+                done = found.end()
+        return b"".join([*kept, data[done:]])
+
+    def _tidy(self, data: bytes) -> bytes:
+        """Rewrite the two forms that Arrow does not know, keeping every line where it is."""
+        quoting = self.dialect.quoting
+        quote, mark = quoting.quote.encode(), quoting.delimiter.encode()
+        if quoting.delimiter == BLANKS and quote and quote in data:
+            lines = (split_blanks(line, quoting.quote) for line in data.decode().split("\n"))
+            return "\n".join(map("\t".join, lines)).encode()
+        if quoting.delimiter == BLANKS:
+            return b"\n".join([b"\t".join(line.split()) for line in data.split(b"\n")])
+        if quoting.padded:
+            value = rb"(?m)(^|%s) *(%s[^%s]*(?:%s%s[^%s]*)*%s)" % (re.escape(mark), *[quote] * 6)
+            return re.sub(value, rb"\1\2", data)
+        return data
+
+    def _read(self, data: bytes) -> tuple[pa.Table, list[_Rejected]]:
+        quoting, names = self.dialect.quoting, self.dialect.layout.names
+        rejected = []
+
+        def reject(row: arrow_csv.InvalidRow) -> str:
+            rejected.append(_Rejected(row.text, row.actual_columns))
+            return "skip"
+
+        block = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            arrow_csv.ParseOptions(
+                delimiter=self._mark,
+                quote_char=quoting.quote or False,
+                escape_char="\\" if quoting.backslash else False,
+                newlines_in_values=self.quoting is not None,
+                invalid_row_handler=reject,
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+        return block, rejected
+
+    @property
+    def _mark(self) -> str:
+        return self.dialect.quoting.delimiter.replace(BLANKS, "\t")
+
+    def _mend(self, data: bytes, rejected: list[_Rejected]) -> bytes | None:
+        """`data` with stray delimiters at the ends of lines put right, if there are any."""
+        names = self.dialect.layout.names
+        unnamed_last = self.dialect.layout.header and names[-1] == f"c{len(names)}"
+        mended = {}
+        for row in rejected:
+            extra = row.fields - len(names)
+            if extra > 0 and row.text.rstrip(" ").endswith(self._mark * extra):
+                mended[row.text.encode()] = row.text.rstrip(" ")[:-extra].encode()
+            elif extra == -1 and unnamed_last:
+                mended[row.text.encode()] = (row.text + self._mark).encode()
+        if not mended:
+            return None
+        return b"\n".join([mended.get(line.rstrip(b"\r"), line) for line in data.split(b"\n")])
+
+    def _account(
+        self, chunk: Chunk, rejected: list[_Rejected], remarks: Remarks, *, last: bool
+    ) -> None:
+        """Report each rejected row as a comment, a footer or malformed."""
+        rejected = [row for row in rejected if row.text.strip(f" \t\x1a\u00a0{self._mark}")]
+        footer = self._footer(chunk.data, rejected) if last else 0
+        width, searched = len(self.dialect.layout.names), 0
+        for index, row in enumerate(rejected):
+            topic: Topic = "footer" if index >= len(rejected) - footer else "malformed"
+            if self.dialect.comment is None and COMMENT.match(row.text):
+                topic = "comment"
+            line = 0
+            if remarks.wants_example(topic):
+                whole = re.compile(rb"(?m)^" + re.escape(row.text.encode()) + rb"\r*$")
+                if found := whole.search(chunk.data, searched):
+                    searched = found.start() + 1
+                line = chunk.first_line + chunk.data.count(b"\n", 0, searched)
+            if topic == "malformed":
+                fault = f"has {counted(row.fields, 'value')} where the table has {width} columns"
+                remarks.malformed(self.file.path, line, row.text, fault)
+            else:
+                remarks.note(topic, self.file.path, line, row.text)
+
+    def _footer(self, data: bytes, rejected: list[_Rejected]) -> int:
+        """How many of the rejected rows are notes that end the file."""
+        end = len(data)
+        for count, row in enumerate(reversed(rejected)):
+            while end and data[end - 1] in b" \t\r\n" + self._mark.encode():
+                end -= 1
+            text = row.text.rstrip(f" \t{self._mark}").encode()
+            kinds = split_rows([row.text], self.dialect.quoting)[0].kinds
+            if not data.endswith(text, 0, end) or "n" in kinds[:2] or 2 * kinds.count("n") >= len(kinds):
+                return count
+            end -= len(text)
+        return len(rejected)
+
+    def _note_breaks(self, block: pa.Table, chunk: Chunk, remarks: Remarks) -> None:
+        """A stray quote can swallow rows up to the next one, so joined lines are reported."""
+        contents = (part.buffers()[2] for column in block.columns for part in column.chunks)
+        if breaks := sum(content.to_pybytes().count(b"\n") for content in contents if content):
+            line = chunk.first_line
+            if self.quoting and remarks.wants_example("breaks"):
+                for text in chunk.data.splitlines(keepends=True):
+                    if self.quoting.scan(text.rstrip(b"\r\n") + b"\n", inside=False)[1]:
+                        break
+                    line += 1
+            remarks.note("breaks", self.file.path, line, count=breaks)

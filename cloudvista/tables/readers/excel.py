@@ -1,0 +1,94 @@
+"""Workbooks: .xlsx, and also .xls, .xlsb and .ods."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+
+from cloudvista.errors import InputError
+from cloudvista.tables.compression import compression_of, zip_members
+from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables.limits import MAX_WORKBOOK_BYTES, check_width
+from cloudvista.tables.names import listing, match
+from cloudvista.tables.readers.base import Reader
+from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.text.dialect import Dialect
+from cloudvista.tables.text.layout import Row, empty_table, find_layout
+from cloudvista.tables.text.lines import Piece
+
+_LAYOUT_ROWS = 200
+_CELL_BYTES = 16
+
+
+class ExcelReader(Reader):
+    """Cells are turned into text, so that a sheet is understood by the same rules as a CSV file."""
+
+    def _inspect(self, first: Dialect | None) -> None:
+        zipped = compression_of(self.file) == "zip"
+        size = sum(part.file_size for part in zip_members(self.file)) if zipped else self.file.size
+        if size > MAX_WORKBOOK_BYTES:
+            raise InputError(
+                f"{self.file.path} unpacks to {size // 2**20:,} MiB, past the limit of "
+                f"{MAX_WORKBOOK_BYTES // 2**20} MiB for a workbook. Save the sheet as CSV."
+            )
+        try:
+            with FILESYSTEM.open_input_file(self.file.path) as raw:
+                self._sheet = self._choose_sheet(CalamineWorkbook.from_filelike(raw))
+        except CalamineError as error:
+            raise InputError(
+                f"{self.file.path} cannot be read as a workbook ({error}). Remove any password, "
+                "or save the sheet as CSV."
+            ) from None
+        check_width(self._sheet.width, self.file.path)
+        self._layout = find_layout(self._first_rows(self._sheet), self.options, self.file.path)
+        self.notices += self._layout.notices
+        self.guesses = {
+            "sheet": self._sheet.name,
+            "header": self._layout.header,
+            "skip_lines": self._layout.skip_lines,
+        }
+
+    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+        names = self._layout.names
+        rows = islice(self._sheet.iter_rows(), self._layout.data_line - 1, None)
+        while some := list(islice(rows, max(1, size // (_CELL_BYTES * len(names))))):
+            columns = [pa.array(map(self._text, cells), pa.string()) for cells in zip(*some, strict=True)]
+            yield pa.table(columns, names=names)
+
+    def _choose_sheet(self, book: CalamineWorkbook) -> CalamineSheet:
+        """The sheet asked for, or the first visible one that has a table of numbers."""
+        if self.options.sheet is not None:
+            return book.get_sheet_by_name(match(self.options.sheet, book.sheet_names, "sheet", noun="sheet"))
+        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        chosen = None
+        for sheet in map(book.get_sheet_by_name, visible):
+            if sum(row.kinds.count("n") > 1 for row in self._first_rows(sheet)) > 1:
+                chosen = sheet
+                break
+            chosen = sheet if chosen is None and sheet.height else chosen
+        if chosen is None:
+            raise empty_table(self.file.path)
+        if others := [name for name in visible if name != chosen.name]:
+            self.notices.append(
+                f"Only sheet {chosen.name!r} is read, not {listing(others)}. To choose, set `sheet`."
+            )
+        return chosen
+
+    def _first_rows(self, sheet: CalamineSheet) -> list[Row]:
+        count = (self.options.skip_lines or 0) + (sheet.start or (0, 0))[0] + _LAYOUT_ROWS
+        rows: Sequence[Sequence[Any]] = list(islice(sheet.iter_rows(), count)) if sheet.height else []
+        texts = ([self._text(cell).strip() for cell in row] for row in rows)
+        return [
+            Row(line, cells, " ".join(filter(None, cells)).replace("\n", " "))
+            for line, cells in enumerate(texts, start=1)
+            if any(cells)
+        ]
+
+    def _text(self, cell: Any) -> str:
+        if isinstance(cell, float):
+            text = str(int(cell)) if cell.is_integer() and abs(cell) < 2**53 else repr(cell)
+            return text.replace(".", ",") if self.options.decimal == "comma" else text
+        return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)

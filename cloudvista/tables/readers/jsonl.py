@@ -1,0 +1,82 @@
+"""JSON Lines: one object per line."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.json as arrow_json
+
+from cloudvista.tables.names import unique_names
+from cloudvista.tables.readers.base import Reader
+from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.text.dialect import Dialect
+from cloudvista.tables.text.lines import Chunk, Piece, TextFile
+
+
+class JsonLinesReader(Reader):
+    text: TextFile
+
+    def _inspect(self, first: Dialect | None) -> None:
+        self.text = TextFile(self.file, self.options.encoding)
+        self.guesses = {"encoding": self.text.encoding}
+
+    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+        for chunk in self.text.chunks(piece, remarks, size, skip=self.options.skip_lines or 0):
+            block = _with_arrow(chunk.data)
+            if block is None:
+                block = self._line_by_line(chunk, remarks)
+            if len(block):
+                yield block.rename_columns(unique_names(block.column_names))
+
+    def _line_by_line(self, chunk: Chunk, remarks: Remarks) -> pa.Table:
+        """The slow way, which finds the faulty line and lets a key change its type."""
+        records = []
+        for number, line in enumerate(chunk.data.decode().split("\n"), start=chunk.first_line):
+            if not line.strip():
+                continue
+            try:
+                record = json.loads(line)
+            except (ValueError, RecursionError):
+                record = None
+            if isinstance(record, dict):
+                records.append(record)
+            else:
+                remarks.malformed(self.file.path, number, line.strip(), "is not a JSON object")
+        keys = dict.fromkeys(key for record in records for key in record)
+        columns = {key: column_of([record.get(key) for record in records]) for key in keys}
+        return pa.table(columns or {"": pa.nulls(len(records))})
+
+
+def column_of(values: list[Any]) -> pa.Array:
+    """An array of the values' common type, or of their text if they have none."""
+    try:
+        array = pa.array(values)
+        if _storable(array.type):
+            return array
+    except (pa.ArrowException, OverflowError, UnicodeError):
+        pass
+    texts = (v if v is None or isinstance(v, str) else json.dumps(v, default=str) for v in values)
+    return pa.array([text and text.encode(errors="replace") for text in texts]).cast(pa.string())
+
+
+def _with_arrow(data: bytes) -> pa.Table | None:
+    def read(schema: pa.Schema | None) -> pa.Table:
+        reading = arrow_json.ReadOptions(use_threads=False, block_size=len(data) + 1)
+        parsing = arrow_json.ParseOptions(explicit_schema=schema)
+        return arrow_json.read_json(pa.BufferReader(data), reading, parsing)
+
+    try:
+        block = read(None)
+        # Arrow takes text that looks like a date for one. It stays as it was written.
+        if dates := [(f.name, pa.string()) for f in block.schema if pa.types.is_temporal(f.type)]:
+            block = read(pa.schema(dates)).select(block.column_names)
+    except pa.ArrowInvalid:
+        return None
+    return block if block.num_columns and all(map(_storable, block.schema.types)) else None
+
+
+def _storable(kind: pa.DataType) -> bool:
+    """Parquet cannot hold an object with no keys."""
+    members = [kind.field(place).type for place in range(kind.num_fields)]
+    return bool(members or not pa.types.is_struct(kind)) and all(map(_storable, members))

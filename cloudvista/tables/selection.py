@@ -1,0 +1,182 @@
+"""Choosing a dataset's dimensions, label and rows, and refusing a choice that cannot work."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.errors import InputError
+from cloudvista.model.reduction import Reduction
+from cloudvista.requests import DatasetOptions
+from cloudvista.tables import ids
+from cloudvista.tables.cells import Cells
+from cloudvista.tables.columns import Column
+from cloudvista.tables.conditions import Condition, parse_conditions
+from cloudvista.tables.limits import MAX_DIMENSIONS
+from cloudvista.tables.names import listing, match
+from cloudvista.tables.table import Outline
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What a pass reads of a table."""
+
+    dimensions: list[Column]
+    label: Column | None
+    conditions: list[Condition]
+    drop_incomplete: bool
+    reduction: Reduction | None = None
+
+    @property
+    def names(self) -> list[str]:
+        """The axes of the star: the dimensions, or the components that they are reduced to."""
+        return self.reduction.names if self.reduction else [c.name for c in self.dimensions]
+
+
+@dataclass(frozen=True)
+class Choice:
+    selection: Selection
+    skipped: dict[str, str]  # name: reason
+    bounds: dict[str, tuple[float, float]]  # the user's own, by exact name
+    sure: int  # dimensions with a number in the first rows; the others may prove empty
+
+    def without_empty(self, empty: Collection[str], options: DatasetOptions) -> "Choice":
+        """This choice less the dimensions that a pass found to have no value."""
+        reason = "empty in the rows that are kept" if options.where else "wholly empty"
+        if options.columns:
+            raise InputError(
+                f"{listing(sorted(empty))} in `columns` has no numbers"
+                f"{' in the rows that are kept' if options.where else ''}. Leave it out."
+            )
+        skipped = self.skipped | dict.fromkeys(empty, reason)
+        kept = [column for column in self.selection.dimensions if column.name not in empty]
+        _check_count(kept, skipped, options)
+        return replace(self, selection=replace(self.selection, dimensions=kept), skipped=skipped)
+
+
+def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> Choice:
+    """Apply `options`. Unless the outline is of the `whole` table, empty columns may yet fill."""
+    columns = outline.columns
+    label = _label(options.label, columns)
+    excluded = {column.name for column in _named(options.exclude, columns, "exclude")}
+    skipped = dict.fromkeys(excluded - {label.name if label else ""}, "excluded")
+    named = _named(options.columns, columns, "columns") if options.columns is not None else None
+    offered = [c for c in (columns if named is None else named) if c.name not in skipped]
+    offered = [column for column in offered if column is not label]
+
+    if named is None:
+        usable = ("number",) if whole else ("number", "empty")
+        skipped |= {column.name: column.note for column in offered if column.kind not in usable}
+        offered = [column for column in offered if column.kind in usable]
+    else:
+        chosen = {column.name for column in named}
+        others = [c.name for c in columns if c.name not in chosen and c is not label]
+        skipped = dict.fromkeys(others, "not chosen") | skipped
+    _check_width(offered)
+
+    blocks = [Cells(block, outline.numbers) for block in outline.head]
+    first = {c.name: _first_values(c, blocks) for c in offered if c.kind != "other"}
+    if named is None:
+        skipped |= _row_ids(offered, columns, first)
+    else:
+        _check_numeric(offered, first)
+    dimensions = [column for column in offered if column.name not in skipped]
+    _check_count(dimensions, skipped, options)
+
+    names = [column.name for column in dimensions]
+    return Choice(
+        Selection(
+            dimensions,
+            label,
+            list(parse_conditions(options.where or "", columns)),
+            drop_incomplete=options.missing == "drop",
+        ),
+        skipped,
+        bounds={
+            match(name, names, "column_bounds", noun="dimension"): pair
+            for name, pair in options.column_bounds.items()
+        },
+        sure=0 if options.where else sum(bool(np.isfinite(first[name]).any()) for name in names),
+    )
+
+
+def _named(wanted: Sequence[str], columns: Sequence[Column], option: str) -> list[Column]:
+    """The columns meant, each once. A vector's name stands for all its elements."""
+    meanings: dict[str, list[Column]] = {}
+    for column in columns:
+        if column.element is not None:
+            meanings.setdefault(column.family, []).append(column)
+    meanings |= {column.name: [column] for column in columns}
+    names = list(meanings)
+    found = (meanings.get(name) or meanings[match(name, names, option)] for name in wanted)
+    return list({column.name: column for group in found for column in group}.values())
+
+
+def _label(wanted: str | None, columns: Sequence[Column]) -> Column | None:
+    if wanted is None:
+        return None
+    label, *more = _named([wanted], columns, "label")
+    if more or label.kind == "other":
+        raise InputError(
+            f"{wanted!r} cannot be the `label`: it is {label.note or 'a list'}. Choose a column "
+            "with one value per row."
+        )
+    return label
+
+
+def _first_values(column: Column, blocks: Sequence[Cells]) -> NDArray[np.floating]:
+    return np.concatenate([cells.floats(column) for cells in blocks])
+
+
+def _row_ids(
+    offered: list[Column], columns: Sequence[Column], first: dict[str, NDArray[np.floating]]
+) -> dict[str, str]:
+    # pandas and R leave their index's name blank, and a blank first name reads as c1.
+    unnamed = "c1" if len(columns) > 1 and columns[1].name != "c2" else None
+    found = [
+        column.name
+        for column in offered
+        if (ids.named_as_id(column.name) or column.name == columns[0].name == unnamed)
+        and ids.mostly_distinct(first[column.name])
+    ]
+    leading = columns[0].name
+    if leading in first and len(offered) - len(found) > 2 and ids.counts_rows(first[leading]):
+        found.append(leading)
+    return dict.fromkeys(found, ids.REASON)
+
+
+def _check_numeric(named: list[Column], first: dict[str, NDArray[np.floating]]) -> None:
+    for column in named:
+        wordy = column.kind == "text" and not column.some_numbers
+        if column.kind == "other" or (wordy and not np.isfinite(first[column.name]).any()):
+            raise InputError(
+                f"{column.name!r} in `columns` is not numeric: it is {column.note}. Leave it out, "
+                "or make it the `label`."
+            )
+
+
+def _check_width(dimensions: list[Column]) -> None:
+    if len(dimensions) > MAX_DIMENSIONS:
+        raise InputError(
+            f"The table has {len(dimensions):,} numeric columns, past the limit of "
+            f"{MAX_DIMENSIONS:,}. Choose some with `columns` or `exclude`."
+        )
+
+
+def _check_count(
+    dimensions: list[Column], skipped: dict[str, str], options: DatasetOptions
+) -> None:
+    if len(dimensions) < 2:
+        found = f"only {dimensions[0].name!r}" if dimensions else "none"
+        reasons = [f"{listing([name])} ({reason})" for name, reason in list(skipped.items())[:6]]
+        passed = f" Skipped: {', '.join(reasons)}{', …' * (len(skipped) > 6)}." if skipped else ""
+        raise InputError(
+            f"At least two numeric columns are needed, and there is {found}.{passed} Name two or "
+            "more in `columns`, or for a text file check `delimiter` and `decimal`."
+        )
+    if options.reduce and options.reduce > len(dimensions):
+        raise InputError(
+            f"`reduce` asks for {options.reduce} components of {len(dimensions)} columns. Ask for "
+            f"{len(dimensions)} at most."
+        )

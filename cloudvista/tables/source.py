@@ -1,0 +1,154 @@
+"""A first look at a source: quick, without Spark, and enough to refuse a bad request."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import pyarrow as pa
+
+from cloudvista.errors import InputError
+from cloudvista.model.reduction import component_names
+from cloudvista.requests import DatasetOptions, Format, ReadOptions
+from cloudvista.tables.census import Census, retype
+from cloudvista.tables.columns import describe
+from cloudvista.tables.files import Listing, SourceFile
+from cloudvista.tables.formats import READERS, recognise
+from cloudvista.tables.limits import HEAD_ROWS, check_width
+from cloudvista.tables.names import align, listing
+from cloudvista.tables.numbers import NumberFormat
+from cloudvista.tables.readers.base import Guesses, Reader
+from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.selection import choose
+from cloudvista.tables.table import Outline, Table, complete, open_table, partition_census
+from cloudvista.tables.text.decimals import guess_numbers
+from cloudvista.tables.text.dialect import Dialect
+from cloudvista.tables.text.layout import EmptyTableError, empty_table
+from cloudvista.tables.text.lines import Piece
+
+_HEAD_BLOCK_BYTES = 2**18
+_HEAD_BLOCKS = 16
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How every file of a source is read and given types."""
+
+    format: Format
+    options: ReadOptions
+    dialect: Dialect | None  # of the first file
+    numbers: NumberFormat
+    verbatim: list[str]  # columns of words, whose text is kept even in a block of numbers
+
+    def reader(self, file: SourceFile) -> Reader | None:
+        """The reader of one file, or None if the file has no rows."""
+        if (found := recognise(file, self.options)) != self.format:
+            raise InputError(
+                f"The source mixes formats: {file.path} is {found}, and the first file is "
+                f"{self.format}. Use a glob, such as *.csv, that matches one kind."
+            )
+        try:
+            return READERS[self.format](file, self.options, self.dialect)
+        except EmptyTableError:
+            return None
+
+    def typed(self, block: pa.Table, reader: Reader) -> tuple[pa.Table, dict[str, Census]]:
+        if not reader.untyped:
+            return block, {}
+        known = [*self.verbatim, *self.numbers.exceptions]
+        block = block.rename_columns(align(block.column_names, known))
+        block, census = retype(block, self.numbers, {*self.verbatim, *reader.declared_text})
+        return block, {name: census[name] for name in census if name not in reader.declared_text}
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """The dimensions that the first rows promise. All but `fewest` may yet prove empty."""
+
+    columns: list[str]
+    fewest: int
+
+
+@dataclass(frozen=True)
+class Source:
+    listing: Listing
+    outline: Outline  # of the first rows, unless the source is Parquet
+    guesses: Guesses
+    notices: list[str]
+    content: Table | Recipe  # Parquet is used in place; the rest is converted
+
+    def expect(self, options: DatasetOptions) -> Expectation:
+        """Try `options` on the first rows, and refuse them if they cannot work."""
+        choice = choose(self.outline, options, whole=isinstance(self.content, Table))
+        if options.reduce:
+            return Expectation(component_names(options.reduce), options.reduce)
+        return Expectation(choice.selection.names, choice.sure)
+
+
+def open_source(files: Listing, options: ReadOptions) -> Source:
+    notices = [f"Ignored {listing(files.ignored)}: not a table."] if files.ignored else []
+    with files.files[0].reading():
+        kind = recognise(files.files[0], options)
+    if kind == "parquet":
+        numbers = NumberFormat(options.decimal == "comma", [], options.missing_values)
+        table, outline = open_table(files.files, numbers)
+        if not table.rows:
+            raise empty_table(files.source)
+        return Source(files, outline, {"format": kind}, notices, table)
+
+    found = list(_first_blocks(files, Recipe(kind, options, None, NumberFormat(), [])))
+    if not found:
+        raise empty_table(files.source)
+    first = found[0][0]
+    delimiter = first.dialect.quoting.delimiter if first.dialect else None
+    numbers = guess_numbers([block for _, block in found if first.untyped], options, delimiter)
+    _, census = _typed_head(found, Recipe(kind, options, first.dialect, numbers, []))
+    verbatim = [name for name, held in census.items() if held.words and not held.numeric]
+    recipe = Recipe(kind, options, first.dialect, numbers, verbatim)
+
+    guesses: Guesses = {"format": kind, **first.guesses}
+    if first.untyped:
+        guesses["decimal"] = "comma" if numbers.comma else "point"
+    return Source(files, _outline(found, recipe, files), guesses, notices + first.notices, recipe)
+
+
+def _first_blocks(files: Listing, recipe: Recipe) -> Iterator[tuple[Reader, pa.Table]]:
+    rows, known = HEAD_ROWS, dict[str, None]()
+    for file in files.files[:HEAD_ROWS]:
+        with file.reading():
+            if (reader := recipe.reader(file)) is None:
+                continue
+            recipe = Recipe(recipe.format, recipe.options, recipe.dialect or reader.dialect, recipe.numbers, [])
+            remarks = Remarks(skip_malformed=recipe.options.malformed == "skip")
+            for block in islice(reader.blocks(Piece(file), remarks, _HEAD_BLOCK_BYTES), _HEAD_BLOCKS):
+                names = align(block.column_names, list(known))
+                known |= dict.fromkeys(names)
+                check_width(len(known), file.path)
+                yield reader, block.rename_columns(names).slice(0, rows)
+                if (rows := rows - len(block)) <= 0:
+                    return
+
+
+def _typed_head(
+    found: list[tuple[Reader, pa.Table]], recipe: Recipe
+) -> tuple[list[pa.Table], dict[str, Census]]:
+    blocks, census = [], dict[str, Census]()
+    for reader, block in found:
+        block, held = recipe.typed(block, reader)
+        blocks.append(block)
+        census |= {name: census.get(name, Census()) + held[name] for name in held}
+    return blocks, census
+
+
+def _outline(found: list[tuple[Reader, pa.Table]], recipe: Recipe, files: Listing) -> Outline:
+    blocks, census = _typed_head(found, recipe)
+    types: dict[str, list[pa.DataType]] = {}
+    for block in blocks:
+        for field in block.schema:
+            types.setdefault(field.name, []).append(field.type)
+    in_folders = partition_census(files.files, list(types))
+    types |= {name: [pa.string()] for name in in_folders}
+    head = [
+        complete(dict(zip(block.column_names, block.columns, strict=True)), len(block), reader.file, list(types))
+        for (reader, _), block in zip(found, blocks, strict=True)
+    ]
+    return Outline(describe(types, head, census | in_folders, recipe.verbatim), head, recipe.numbers, {})

@@ -1,0 +1,164 @@
+"""Guessing how a delimited file is written: its delimiter, quotes and layout."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cloudvista.requests import DELIMITERS, ReadOptions
+from cloudvista.tables.limits import MAX_LINE_BYTES, check_width
+from cloudvista.tables.names import fold
+from cloudvista.tables.text.layout import Layout, Row, find_layout, usual_width
+from cloudvista.tables.text.lines import TextFile
+from cloudvista.tables.text.quotes import Quoting
+
+BLANKS = " "
+QUOTES = {"double": '"', "single": "'", "none": ""}
+
+_ROWS = 200
+_LINES = 2_000  # room for a long preamble
+_BYTES = 2**19
+# A comma comes last because it is also a decimal mark, and the first wins a tie.
+_MARKS = "\t;|,"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    quoting: Quoting
+    layout: Layout
+    comment: str | None  # what the user says that comment lines start with; "" for none
+
+    @property
+    def guesses(self) -> dict[str, str | int | bool]:
+        """The dialect as the options that would give it."""
+        quoting = self.quoting
+        names = {mark: name for name, mark in (DELIMITERS | QUOTES).items()}
+        return {
+            "delimiter": names.get(quoting.delimiter, quoting.delimiter),
+            "quote": names[quoting.quote],
+            "escape": "backslash" if quoting.backslash else "doubled",
+            "header": self.layout.header,
+            "skip_lines": self.layout.skip_lines,
+        }
+
+
+def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) -> Dialect:
+    """The dialect of one file. In a folder, the `first` file settles what this one leaves open."""
+    skip = options.skip_lines or 0
+    lines = text.first_lines(skip + _LINES, _BYTES + 256 * skip)
+    comment = "" if options.comment == "none" else options.comment
+    lines = [
+        "" if number < skip or (comment and line.lstrip().startswith(comment)) else line
+        for number, line in enumerate(lines)
+    ]
+    marks = [mark for mark in _MARKS + BLANKS if any(mark in line for line in lines)]
+    marks += [BLANKS] if "\t" in marks and BLANKS not in marks else []
+    if declared := re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0] if lines else "", re.ASCII):
+        lines[0], marks = "", [declared[1]]  # Excel's own hint
+    if options.delimiter:
+        marks = [DELIMITERS.get(options.delimiter, options.delimiter)]
+
+    # Beyond a preamble, a couple of hundred rows tell as much as all of them.
+    numeric = [at for at, line in enumerate(lines) if len(re.findall(r"\d[\s,;|\"]", line[:200])) > 1]
+    lines = lines[: (numeric[:_ROWS][-1] if len(numeric) > _ROWS else _LINES) + 1]
+    trials = [_Trial(lines, _guess_quoting(lines, mark, options)) for mark in marks or ","]
+    best = _best(trials)
+    check_width(best.width, text.file.path)
+    layout = find_layout(best.rows, options, text.file.path)
+    return Dialect(best.quoting, _like(first.layout, layout, best.rows) if first else layout, comment)
+
+
+def split_blanks(line: str, quote: str) -> list[str]:
+    """The values of a line in which runs of blanks separate them, quoted ones as written."""
+    if not quote or quote not in line:
+        return [value for value in line.replace("\t", " ").rstrip("\r").split(" ") if value]
+    return re.findall(rf"{quote}(?:[^{quote}\t]|{quote}{quote})*{quote}(?=\s|$)|[^ \t\r]+", line)
+
+
+def split_rows(lines: Sequence[str], quoting: Quoting) -> list[Row]:
+    """The rows of some lines, without the blank ones."""
+    quote = quoting.quote
+    if quoting.delimiter == BLANKS:
+        return [
+            Row(number, [cell.strip(quote).strip() for cell in split_blanks(line, quote)], line)
+            for number, line in enumerate(lines, start=1)
+            if line.strip()
+        ]
+    csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
+    reader = csv.reader(
+        (line.replace("\r", " ") + "\n" for line in lines),
+        delimiter=quoting.delimiter,
+        quotechar=quote or None,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
+        escapechar="\\" if quoting.backslash and quoting.delimiter != "\\" else None,
+        skipinitialspace=quoting.padded,
+    )
+    rows, done = [], 0
+    for cells in reader:
+        if (text := "\n".join(lines[done : reader.line_num])).strip(" "):
+            rows.append(Row(done + 1, [cell.strip() for cell in cells], text))
+        done = reader.line_num
+    return rows
+
+
+class _Trial:
+    """How well one delimiter explains the first lines."""
+
+    def __init__(self, lines: Sequence[str], quoting: Quoting) -> None:
+        self.quoting = quoting
+        self.rows = split_rows(lines, quoting)
+        rows = [row for row in self.rows if row.filled and not row.commented] or self.rows
+        self.width = usual_width(rows)
+        full = [at for at, row in enumerate(rows) if len(row.cells) == self.width] or [0]
+        self.regular = len(full) / (full[-1] - full[0] + 1)
+        kinds = "".join(rows[at].kinds for at in full) if rows else ""
+        self.numbers = kinds.count("n") / max(len(rows), 1)  # per row
+        self.words = kinds.count("w") / max(len(rows), 1)
+
+
+def _best(trials: list[_Trial]) -> _Trial:
+    blanks = next((trial for trial in trials if trial.quoting.delimiter == BLANKS), None)
+    marked = [trial for trial in trials if trial is not blanks and trial.width > 1]
+    if not marked:
+        return blanks or trials[0]
+    best = max(marked, key=lambda trial: (round(trial.numbers * trial.regular, 1), -trial.words))
+    if blanks and blanks.numbers >= max(best.numbers, 1):
+        # Doubled tabs, or blanks beside tabs. But a tab beside a tab may be an empty value.
+        tidier = blanks.regular > best.regular and best.quoting.delimiter == "\t"
+        richer = blanks.numbers > 1.4 * best.numbers and blanks.words <= best.words
+        if tidier or (richer and blanks.regular >= 0.9 * best.regular):
+            return blanks
+    return best
+
+
+def _guess_quoting(lines: Sequence[str], delimiter: str, options: ReadOptions) -> Quoting:
+    text, mark = "\n".join(lines), re.escape(delimiter)
+    quote = QUOTES[options.quote or "double"]
+    if options.quote is None:
+        single, double = (
+            len(re.findall(rf"(?:^|{mark}) *{q}[^{q}\n]*{q} *(?={mark}|$)", text, re.MULTILINE))
+            for q in "'\""
+        )
+        quote = "'" if single > 1 and not double else quote
+    # Where quotes are doubled, a backslash and a quote can only end a value or precede a quote.
+    escaped = quote and re.search(rf"[^\\]\\{quote}[^{mark}{quote}\n ]", text)
+    return Quoting(
+        delimiter,
+        quote,
+        backslash=options.escape == "backslash" or (options.escape is None and bool(escaped)),
+        padded=delimiter != BLANKS and f"{delimiter} " in text and f" {quote}" in text and bool(quote),
+    )
+
+
+def _like(first: Layout, layout: Layout, rows: Sequence[Row]) -> Layout:
+    """The layout of a later file, which may be too short to tell or be a part with no header."""
+    known = {fold(name) for name in first.names}
+    if layout.header and first.header and not known.isdisjoint(map(fold, layout.names)):
+        return layout
+    top = next(row for row in rows if row.line > layout.skip_lines)
+    if len(top.cells) != len(first.names) or (layout.header and "n" not in top.kinds):
+        return layout
+    named = first.header and sorted(map(fold, top.cells)) == sorted(known)
+    if named:
+        return replace(layout, names=top.cells, header=True, data_line=top.line + 1)
+    return replace(layout, names=first.names, header=False, data_line=top.line)
