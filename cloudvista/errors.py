@@ -29,9 +29,30 @@ class ConflictError(InputError):
     """The request is sound, but not in the present state of things."""
 
 
+class UnauthorizedError(InputError):
+    """The service needs a token, and this is not it."""
+
+
+class BusyError(CloudVistaError):
+    """The service's queue is full. The same request may succeed later."""
+
+
 class EngineError(CloudVistaError):
     """Java or Spark could not do the work."""
 
 
 class CancelledError(CloudVistaError):
     """The work was stopped on request."""
+
+
+# The HTTP status of each error, for the service and for the client.
+STATUS: dict[type[CloudVistaError], int] = {
+    UnauthorizedError: 401,
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    ConflictError: 409,
+    TooLargeError: 413,
+    InputError: 422,
+    BusyError: 429,
+    EngineError: 503,
+}

@@ -191,6 +191,39 @@ class BatchRequest(BatchOptions):
     dataset: str = Field(max_length=64, description="The dataset's id.")
 
 
+class ContinuationRequest(Request):
+    """The next frames of a batch's tour, from its last view and random state."""
+
+    after: str = Field(max_length=64, description="The id of the batch to continue.")
+    frames: int = Field(default=100, ge=1, le=MAX_FRAMES, description="Frames to add.")
+
+
+class OpeningRequest(Request):
+    """A batch that `cloudvista frames` or a job wrote, to be played where it lies."""
+
+    source: str = Field(min_length=1, max_length=4096, description="The batch's folder.")
+
+
+class PictureOptions(Request):
+    """How frames are drawn."""
+
+    resolution: int | None = Field(
+        default=None, ge=1, le=MAX_RESOLUTION, description="A divisor of the batch's resolution."
+    )
+    shading: Literal["equalized", "log", "linear"] = Field(
+        default="equalized", description="How a count becomes a brightness."
+    )
+    color: Literal["density", "class"] | None = Field(
+        default=None, description="What colour shows. Default: class, if there is a label."
+    )
+
+
+class AnimationOptions(PictureOptions):
+    start: int = Field(default=0, ge=0, description="The first frame.")
+    stop: int | None = Field(default=None, ge=0, description="The frame to stop before.")
+    fps: int = Field(default=20, ge=1, le=50, description="Frames per second.")
+
+
 Model = TypeVar("Model", bound=Request)
 
 

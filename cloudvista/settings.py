@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import (
     BaseSettings,
     PydanticBaseSettingsSource,
@@ -40,7 +40,13 @@ class Settings(BaseSettings):
     port: int = Field(default=8000, ge=0, le=65535)
     workspace: Path = Path("cloudvista-workspace")
     data_roots: list[Path] = [Path()]
+    remote_prefixes: list[str] = []
+    token: SecretStr | None = None
+    allowed_hosts: list[str] = []
+    cors_origins: list[str] = []
     max_upload_bytes: int = Field(default=10 * 2**30, ge=1)
+    max_batch_cells: int = Field(default=2**32, ge=1)
+    max_queued: int = Field(default=64, ge=1)
     master: str | None = None
     partitions: int | None = Field(default=None, ge=1)
     cache: Path = Field(default_factory=_default_cache)

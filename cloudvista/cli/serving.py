@@ -54,4 +54,4 @@ def demo(port: int | None) -> None:
             click.echo(f"The demo is playing at {url}  (Ctrl+C stops it, and deletes its files)")
 
         settings = load_settings(port=port, workspace=Path(folder, "workspace"), data_roots=[examples])
-        run_server(settings, announce)
+        run_server(settings, announce, quiet=True)

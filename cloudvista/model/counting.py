@@ -1,6 +1,6 @@
 """Counting a stream of rows into every frame of a tour, in bounded memory."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,16 +37,17 @@ def count_rows(
     views: Sequence[View],
     resolution: int,
     *,
+    advance: Callable[[float], None] = lambda rows: None,
     block_rows: int = _BLOCK_ROWS,
     held_bytes: int = _HELD_BYTES,
 ) -> Iterator[Partial]:
     """Read `stream` once, and yield partials that add up to every frame.
 
     Counts are held from one block of rows to the next while they fit in `held_bytes`, and are
-    given up early when they do not.
+    given up early when they do not. `advance` is told of the work done, in rows.
     """
     block = TileBlock(normalization, min(block_rows, _BLOCK_BYTES // (4 * len(views[0].alpha))))
-    counter = _Counter(views, resolution, held_bytes)
+    counter = _Counter(views, resolution, held_bytes, advance)
     for rows in stream:
         while len(rows):
             if block.rows == block.capacity:
@@ -78,7 +79,8 @@ class Grid:
 
 
 class _Counter:
-    def __init__(self, views: Sequence[View], resolution: int, room: int) -> None:
+    def __init__(self, views: Sequence[View], resolution: int, room: int, advance: Callable[[float], None]) -> None:
+        self._advance = advance
         self._frames = len(views)
         self._weights = kernel.pack_views(views)
         self._resolution = resolution
@@ -94,6 +96,7 @@ class _Counter:
                 frames = range(group * GROUP_VIEWS, min((group + 1) * GROUP_VIEWS, self._frames))
                 grids = self._grids[: len(frames)]
                 self._fill(grids, block, members, group)
+                self._advance(len(members.tiles) * TILE_ROWS / len(self._weights))
                 for frame, grid in zip(frames, grids, strict=True):
                     if earlier := self._held.pop((frame, members.code), None):
                         grid.add(earlier)

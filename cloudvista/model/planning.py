@@ -1,5 +1,7 @@
 """From a request and a dataset's sample to the views of a batch."""
 
+from dataclasses import dataclass
+
 from cloudvista.errors import InputError
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
@@ -11,6 +13,12 @@ from cloudvista.requests import BatchOptions
 # A worker holds one whole frame, and the weights of every view. These keep it under 1 GiB.
 MAX_FRAME_ENTRIES = 2**24
 MAX_TOUR_WEIGHTS = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    views: list[View]
+    first_step: int = 0  # steps of the walk before the first view
 
 
 def frame_entries(rows: int, classes: int, resolution: int) -> int:
@@ -32,16 +40,25 @@ def check_size(options: BatchOptions, *, rows: int, columns: int, classes: int) 
         )
 
 
-def plan_views(options: BatchOptions, sample: Sample, normalization: Normalization) -> list[View]:
-    """The tour's views, with zoom and centre fitted on the raw `sample`."""
+def plan_tour(
+    options: BatchOptions, sample: Sample, normalization: Normalization, after: Tour | None = None
+) -> Tour:
+    """The views, with zoom and centre fitted on the raw `sample`.
+
+    A tour `after` another takes the next steps of the same walk; only its last view is needed.
+    """
     columns = sample.values.shape[1]
+    last = after.views[-1] if after else None
+    taken = after.first_step + len(after.views) - 1 if after else 0
     start = start_tour(
-        options.alpha,
+        last.alpha.tolist() if last else options.alpha,
         columns=columns,
         alpha_range=normalization.value_range,
-        frames=options.frames,
+        frames=options.frames + bool(last),
         step=options.step,
         seed=options.seed,
+        steps_taken=taken,
     )
     points = Sample(normalization.apply(sample.values), sample.population)
-    return fit_views(TOURS[options.tour](start), default_theta(columns), points, options.zoom)
+    views = fit_views(TOURS[options.tour](start), default_theta(columns), points, options.zoom, last)
+    return Tour(views[1:], taken + 1) if last else Tour(views)

@@ -24,13 +24,17 @@ def start_tour(
     frames: int,
     step: float,
     seed: int,
+    steps_taken: int = 0,
 ) -> TourStart:
     """Start from `alpha`, or from a random one.
 
     The start and the walk draw from separate streams, so a random start that is passed back as
-    `alpha` replays the same tour.
+    `alpha` replays the same tour. With `steps_taken`, the walk goes on from that step.
     """
-    for_start, for_walk = np.random.default_rng(seed).spawn(2)
+    start_seed, walk_seed = np.random.SeedSequence(seed).spawn(2)
+    for_start = np.random.Generator(np.random.PCG64(start_seed))
+    # A step draws one 64-bit number per column.
+    for_walk = np.random.Generator(np.random.PCG64(walk_seed).advance(steps_taken * columns))
     first = for_start.uniform(*alpha_range, columns) if alpha is None else np.array(alpha, float)
     return TourStart(first, alpha_range, frames, step, for_walk)
 

@@ -21,20 +21,26 @@ _FRAMES_AT_ONCE = 32
 
 
 def fit_views(
-    alphas: NDArray[np.float64], theta: NDArray[np.float64], sample: Sample, zoom: str | float
+    alphas: NDArray[np.float64], theta: NDArray[np.float64], sample: Sample, zoom: str | float, first: View | None = None
 ) -> list[View]:
     """One view per row of `alphas`, shape (frames, columns).
 
     `auto` follows the rows smoothly; `origin` is Chen's AutoZoom, frame by frame; a number is a
-    fixed zoom about the origin.
+    fixed zoom about the origin. `auto` eases out of the `first` view, if that is given.
     """
     axes = star_axes(alphas, theta)
     centers = np.zeros((len(alphas), 2))
     if zoom == "auto":
         centers = _centers(axes, sample)
+        easing = (1 + np.cos(np.pi * np.minimum(np.arange(len(alphas)) / _REACH, 1))) / 2
+        if first:
+            centers = settle(centers + easing[:, None] * (first.center - centers[0]))
+        needed = _radii(axes, sample, centers)
         # Each average covers only maxima that include its own frame, so none is too small.
-        widest = _windows(_radii(axes, sample, centers)).max(axis=-1)
-        zooms = 1 / (_AUTO_MARGIN * settle(np.exp(_smooth(np.log(widest)))))
+        radii = _AUTO_MARGIN * np.exp(_smooth(np.log(_windows(needed).max(axis=-1))))
+        if first:
+            radii = np.maximum(radii / (first.zoom * radii[0]) ** easing, _ORIGIN_MARGIN * needed)
+        zooms = 1 / settle(radii)
     elif zoom == "origin":
         zooms = 1 / (_ORIGIN_MARGIN * _radii(axes, sample, centers))
     else:

@@ -1,6 +1,7 @@
-"""A frame as a picture, one pixel per cell."""
+"""Frames as pictures, one pixel per cell. web/painter.js gives the same pixels in the browser."""
 
 import io
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -9,26 +10,66 @@ from PIL import Image
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.render.palettes import BACKGROUND, CLASS_FLOOR, class_colors, density_colors
-from cloudvista.render.shading import Curve, Shading
+from cloudvista.render.shading import Curve
+from cloudvista.requests import AnimationOptions, PictureOptions
 
-Coloring = Literal["density", "class"]
+AnimationFormat = Literal["gif", "webp"]
+
+# An encoder holds every frame in memory. This is 256 frames of 512² cells.
+MAX_ANIMATION_CELLS = 2**26
 
 
-def frame_png(frame: Frame, curve: Curve, *, shading: Shading, color: Coloring) -> bytes:
+def picture(frame: Frame, curve: Curve, options: PictureOptions) -> Image.Image:
     totals = frame.dense().reshape(-1)
     occupied = np.flatnonzero(totals)
-    levels = curve.shade(totals[occupied], shading)
+    levels = curve.shade(totals[occupied], options.shading)
     pixels = np.full((len(totals), 3), BACKGROUND, np.uint8)
-    if color == "density":
-        pixels[occupied] = density_colors()[np.round(levels * 255).astype(int)]
-    elif frame.classes is None:
+    if frame.classes is None and options.color == "class":
         raise InputError("This batch has no label, so it has no classes. Set `color` to density.")
+    if frame.classes is None or options.color == "density":
+        pixels[occupied] = density_colors()[np.round(levels * 255).astype(int)]
     else:
         strength = CLASS_FLOOR + (1 - CLASS_FLOOR) * levels
         for channel, ground in enumerate(BACKGROUND):
             shares = class_colors()[frame.classes, channel] * frame.counts
             mixed = np.bincount(frame.cells, shares, len(totals))[occupied] / totals[occupied]
             pixels[occupied, channel] = np.round(ground + (mixed - ground) * strength)
+    return Image.fromarray(pixels.reshape(frame.resolution, frame.resolution, 3))
+
+
+def encode_png(image: Image.Image) -> bytes:
     file = io.BytesIO()
-    Image.fromarray(pixels.reshape(frame.resolution, frame.resolution, 3)).save(file, "PNG")
+    image.save(file, "PNG")
     return file.getvalue()
+
+
+def check_animation(frames: int, resolution: int) -> None:
+    most = MAX_ANIMATION_CELLS // resolution**2
+    if not 0 < frames <= most:
+        raise InputError(
+            f"An animation at this resolution takes 1 to {most:,} frames, not {frames:,}. Choose "
+            "some with `start` and `stop`, or lower `resolution`."
+        )
+
+
+def encode_animation(
+    images: Iterable[Image.Image], kind: AnimationFormat, options: AnimationOptions
+) -> bytes:
+    file, timing = io.BytesIO(), {"duration": round(1000 / options.fps), "loop": 0}
+    first, *others = images
+    if kind == "gif":
+        palette = _shared_palette([first, *others][:: 1 + len(others) // 8])
+        first, *others = (
+            image.quantize(palette=palette, dither=Image.Dither.NONE) for image in (first, *others)
+        )
+        first.save(file, "GIF", save_all=True, append_images=others, optimize=False, **timing)
+    else:
+        # Lossy compression would smear away single rows.
+        first.save(file, "WEBP", save_all=True, append_images=others, lossless=True, method=1, quality=20, **timing)
+    return file.getvalue()
+
+
+def _shared_palette(images: list[Image.Image]) -> Image.Image:
+    """One palette for all frames, so that colours do not flicker."""
+    strip = Image.fromarray(np.concatenate([np.asarray(image) for image in images]))
+    return strip.quantize(256, Image.Quantize.MAXCOVERAGE)

@@ -5,14 +5,13 @@ web/shading.js applies the same curves in the browser.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.frames import Frame
 
-Shading = Literal["equalized", "log", "linear"]
+
 
 _KNOTS = 256
 
@@ -24,7 +23,7 @@ class Curve:
     counts: NDArray[np.int64]  # (knots,), ascending
     levels: NDArray[np.float64]  # (knots,), ascending to 1
 
-    def shade(self, counts: NDArray[np.int64], shading: Shading) -> NDArray[np.float64]:
+    def shade(self, counts: NDArray[np.int64], shading: str) -> NDArray[np.float64]:
         """The level of each count of at least 1. Counts past the last knot get 1."""
         top = max(int(self.counts[-1]), 2)
         if shading == "equalized":

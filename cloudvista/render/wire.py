@@ -2,7 +2,8 @@
 
 import json
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,20 +12,48 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.model.views import View
+from cloudvista.render.palettes import BACKGROUND, CLASS_FLOOR, class_colors, density_colors
 from cloudvista.render.planes import from_planes, gaps, to_planes
+from cloudvista.render.shading import Curve
 
 MEDIA_TYPE = "application/vnd.cloudvista.frames"
 FORMAT_VERSION = 1
 _MAGIC = b"CVFS"
 
 
-def encode_opening(*, frames: int, details: Mapping[str, Any]) -> bytes:
-    return _MAGIC + _header({"format_version": FORMAT_VERSION, "frames": frames, **details})
+@dataclass(frozen=True)
+class Opening:
+    """What a stream says before its frames: all that a player needs to draw them."""
+
+    frames: int
+    resolution: int
+    columns: list[str]
+    label: str | None
+    classes: list[str] | None
+    class_rows: list[int] | None
+    curve: Curve
+    approximate: bool = False  # whether the frames count the sample only
 
 
-def encode_frame(frame: Frame) -> bytes:
+def encode_stream(opening: Opening, frames: Iterable[Frame]) -> Iterator[list[bytes]]:
+    """The opening and then each frame, as the parts that make it up."""
+    fields = vars(opening) | {
+        "curve": {"counts": opening.curve.counts.tolist(), "levels": opening.curve.levels.tolist()},
+        "palette": {
+            "background": BACKGROUND,
+            "density": density_colors().tolist(),
+            "classes": class_colors()[: len(opening.classes or ())].tolist(),
+            "class_floor": CLASS_FLOOR,
+        },
+    }
+    yield [_MAGIC + _header({"format_version": FORMAT_VERSION, **fields})]
+    yield from map(encode_frame, frames)
+
+
+def encode_frame(frame: Frame) -> list[bytes]:
+    """The frame's header and planes. Each compresses best with a code table of its own."""
     steps, counts = to_planes(gaps(frame.cells)), to_planes(frame.counts)
-    classes = b"" if frame.classes is None else frame.classes.astype(np.uint8).tobytes()
+    classes = [] if frame.classes is None else [frame.classes.astype(np.uint8)]
     header = {
         "frame": frame.index,
         "resolution": frame.resolution,
@@ -37,9 +66,9 @@ def encode_frame(frame: Frame) -> bytes:
         "entries": len(frame.cells),
         "gap_planes": len(steps),
         "count_planes": len(counts),
-        "class_planes": int(frame.classes is not None),
+        "class_planes": len(classes),
     }
-    return b"".join([_header(header), steps.tobytes(), counts.tobytes(), classes])
+    return [_header(header), *(plane.tobytes() for plane in (*steps, *counts, *classes))]
 
 
 def decode_stream(stream: BinaryIO) -> Iterator[Frame]:

@@ -1,25 +1,28 @@
 """The conversion pass: any other format to Parquet, once."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
-from itertools import accumulate, groupby
+from itertools import accumulate, chain, groupby
 
 from cloudvista.errors import ConflictError
+from cloudvista.spark.beacons import Beacon
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 from cloudvista.store import folders
 from cloudvista.store.copies import Copy, copy_key, find_copy
 from cloudvista.tables.conversion import Converted, convert_pieces
 from cloudvista.tables.files import Listing
-from cloudvista.tables.pieces import chain_pieces, cut_file, survey_piece
+from cloudvista.tables.pieces import PieceSurvey, chain_pieces, cut_file, survey_piece
 from cloudvista.tables.source import Recipe, Source
 from cloudvista.tables.table import Outline, Table
 from cloudvista.tables.text.decimals import reconsider, refuse_mixed
 from cloudvista.tables.text.lines import Piece
 
 _BYTES_PER_SECOND = 50e6
+_PIECE_BYTES = 2**26
 _FILE_BYTES = 2**19  # opening a file and guessing its dialect costs as much as parsing this many
 
 
@@ -54,17 +57,18 @@ def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) 
 def _convert(engine: Engine, files: Listing, recipe: Recipe, draft: str, progress: Progress) -> Copy:
     size = sum(file.size for file in files.files)
     tasks = engine.tasks_for((size + _FILE_BYTES * (len(files.files) - 1)) / _BYTES_PER_SECOND)
-    cut = [cut_file(file, recipe, -(-size // tasks)) for file in files.files]
+    piece_bytes = math.ceil(size / tasks / math.ceil(size / tasks / _PIECE_BYTES))
+    cut = [cut_file(file, recipe, piece_bytes) for file in files.files]
     pieces = [whole[0] for whole in cut if len(whole) == 1]
     if ranged := [piece for parts in cut if len(parts) > 1 for piece in parts]:
-        survey = partial(survey_piece, recipe=recipe)
-        surveys = engine.map(survey, ranged, progress.part(progress.step, 0, 0.15))
-        pieces += chain_pieces(ranged, surveys)
+        survey = partial(_survey_share, recipe=recipe)
+        surveys = engine.map(survey, _share(ranged, tasks), progress.part(progress.step, 0, 0.15))
+        pieces += chain_pieces(ranged, list(chain.from_iterable(surveys)))
     order = {file.path: index for index, file in enumerate(files.files)}
     shares = _share(sorted(pieces, key=lambda piece: (order[piece.file.path], piece.start)), tasks)
 
     def run(recipe: Recipe) -> Converted:
-        convert = partial(convert_pieces, recipe=recipe, folder=draft)
+        convert = partial(_convert_share, recipe=recipe, folder=draft)
         return reduce(Converted.extend, engine.map(convert, shares, progress.part(progress.step, 0.15, 1)))
 
     converted = run(recipe)
@@ -82,9 +86,25 @@ def _convert(engine: Engine, files: Listing, recipe: Recipe, draft: str, progres
     )
 
 
+def _survey_share(pieces: list[Piece], recipe: Recipe) -> list[PieceSurvey]:
+    return [survey_piece(piece, recipe) for piece in _followed(pieces)]
+
+
+def _convert_share(pieces: list[Piece], recipe: Recipe, folder: str) -> Converted:
+    return convert_pieces(_followed(pieces), recipe, folder)
+
+
+def _followed(pieces: list[Piece]) -> Iterator[Piece]:
+    return Beacon(sum(map(_cost, pieces))).follow(pieces, _cost)
+
+
+def _cost(piece: Piece) -> int:
+    return (piece.stop or piece.file.size) - piece.start + _FILE_BYTES
+
+
 def _share(pieces: Sequence[Piece], tasks: int) -> list[list[Piece]]:
     """Runs of consecutive pieces, of about equal cost."""
-    costs = [(piece.stop or piece.file.size) - piece.start + _FILE_BYTES for piece in pieces]
+    costs = [_cost(piece) for piece in pieces]
     total = sum(costs)
     owners = [(end - cost // 2) * tasks // total for end, cost in zip(accumulate(costs), costs, strict=True)]
     runs = groupby(zip(owners, pieces, strict=True), key=lambda pair: pair[0])

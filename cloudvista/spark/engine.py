@@ -1,6 +1,7 @@
 """One warm Spark, started when first needed, that runs jobs with progress and cancellation."""
 
 import math
+import re
 import shutil
 import tempfile
 import threading
@@ -14,26 +15,32 @@ from py4j.protocol import Py4JError
 from pyspark import RDD, SparkContext
 from pyspark.errors import PySparkException
 
+from cloudvista.errors import EngineError
 from cloudvista.settings import Settings
-from cloudvista.spark import failures
-from cloudvista.spark.launch import check_master, start_spark
+from cloudvista.spark import beacons, failures
+from cloudvista.spark.launch import check_master, is_alive, start_spark, stop_spark
 from cloudvista.spark.progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# A task costs about 0.2 s before it does anything, so it should have a few seconds of work.
+# A task costs about 0.2 s before it does anything. On a cluster, waves of tasks this long even out
+# slow machines.
 _TASK_SECONDS = 2.0
 # More waves would only add to the shuffle, which then would grow with the rows.
 _MOST_WAVES = 16
 _POLL_SECONDS = 0.1
 _LAST_STAGE_SHARE = 0.15
-_JOB_PROPERTIES = ("spark.jobGroup.id", "spark.job.description", "spark.job.interruptOnCancel")
 
 
 class Engine:
     def __init__(
-        self, settings: Settings, *, log: Path | None = None, context: SparkContext | None = None
+        self,
+        settings: Settings,
+        *,
+        log: Path | None = None,
+        context: SparkContext | None = None,
+        shared: bool = False,
     ) -> None:
         """Given a `context`, the engine borrows it, and neither reconfigures nor stops it."""
         check_master(settings.master)
@@ -41,7 +48,10 @@ class Engine:
         self.scratch = Path(tempfile.mkdtemp(prefix="cloudvista-"))
         self._log = log or self.scratch / "spark.log"
         self._context = context
+        self.starts = 0
+        self.deaths = 0
         self._owned = False
+        self._shared = shared
         self._starting = threading.Lock()
         self._closed = threading.Event()
         self._jobs: dict[str, Progress] = {}
@@ -58,11 +68,14 @@ class Engine:
     @property
     def context(self) -> SparkContext:
         with self._starting:
+            if self._closed.is_set():
+                raise EngineError("Spark has been stopped. Start a new session.")
             if self._context is None:
                 self._context = SparkContext._active_spark_context
             if self._context is None:
-                self._context = start_spark(self.settings, self._log, self.scratch)
+                self._context = start_spark(self.settings, self._log, self.scratch, shared=self._shared)
                 self._owned = True
+                self.starts += 1
             return self._context
 
     def start(self, progress: Progress) -> None:
@@ -70,22 +83,37 @@ class Engine:
             progress.part("Starting Spark", 0, 0)
         _ = self.context
 
+    @property
+    def alive(self) -> bool:
+        return self._context is not None and is_alive(self._context)
+
+    def discard_if_dead(self) -> None:
+        """Forget a Spark of our own that has died, so that the next use starts a new one."""
+        with self._starting:
+            if self._context is not None and self._owned and not is_alive(self._context):
+                stop_spark(self._context)
+                self._context = None
+                self.deaths += 1
+
     def close(self) -> None:
         self._closed.set()
         self._watcher.join()
         with self._starting:
             if self._context is not None and self._owned:
-                with suppress(Py4JError, OSError):
-                    self._context.stop()
+                stop_spark(self._context)
             self._context = None
         shutil.rmtree(self.scratch, ignore_errors=True)
+
+    @property
+    def local(self) -> bool:
+        return bool(re.fullmatch(r"local(\[.*\])?", self.context.master))
 
     def tasks_for(self, seconds: float) -> int:
         """How many tasks should share work that one core would do in about `seconds`."""
         if self.settings.partitions:
             return self.settings.partitions
         cores = self.context.defaultParallelism
-        waves = min(math.ceil(seconds / cores / _TASK_SECONDS), _MOST_WAVES)
+        waves = 1 if self.local else min(math.ceil(seconds / cores / _TASK_SECONDS), _MOST_WAVES)
         return max(1, min(cores * waves, math.ceil(seconds / 0.05)))
 
     def distribute(self, items: Sequence[Item]) -> "RDD[Item]":
@@ -103,8 +131,18 @@ class Engine:
         """Call a Spark `action`, following its tasks until it ends or is cancelled."""
         progress.check()
         context, group = self.context, uuid.uuid4().hex
-        before = {name: context.getLocalProperty(name) for name in _JOB_PROPERTIES}
-        context.setJobGroup(group, f"CloudVista: {progress.step}", interruptOnCancel=True)
+        (self.scratch / group).mkdir(parents=True)
+        properties = {
+            "spark.jobGroup.id": group,
+            "spark.job.description": f"CloudVista: {progress.step}",
+            "spark.job.interruptOnCancel": "true",
+            beacons.FOLDER_PROPERTY: str(self.scratch / group) if self.local else "",
+        }
+        if self._shared:
+            properties["spark.scheduler.pool"] = threading.current_thread().name
+        before = {name: context.getLocalProperty(name) for name in properties}
+        for name, value in properties.items():
+            context.setLocalProperty(name, value)
         self._jobs[group] = progress
         try:
             result = action()
@@ -113,27 +151,32 @@ class Engine:
             raise failures.unpack(str(error)) from None
         finally:
             del self._jobs[group]
+            shutil.rmtree(self.scratch / group, ignore_errors=True)
             with suppress(Py4JError, OSError):
                 context.cancelJobGroup(group)  # after an interrupt, it would run on
-                for name, value in before.items():
-                    context.setLocalProperty(name, value)  # type: ignore[arg-type]
+                for name, earlier in before.items():
+                    context.setLocalProperty(name, earlier)  # type: ignore[arg-type]
         progress.report(1.0)
         return result
 
     def _watch(self) -> None:
         while not self._closed.wait(_POLL_SECONDS):
             for group, progress in list(self._jobs.items()):
-                with suppress(Py4JError, OSError):
+                if (context := self._context) is None:
+                    continue
+                with suppress(Py4JError, OSError, AttributeError):  # Spark may stop meanwhile
                     if progress.cancelled.is_set():
-                        self.context.cancelJobGroup(group)
-                    elif (fraction := self._fraction(group)) and group in self._jobs:
+                        context.cancelJobGroup(group)
+                    elif (fraction := self._fraction(context, group)) and group in self._jobs:
                         progress.report(fraction)
 
-    def _fraction(self, group: str) -> float:
-        tracker = self.context.statusTracker()
+    def _fraction(self, context: SparkContext, group: str) -> float:
+        tracker = context.statusTracker()
         jobs = filter(None, map(tracker.getJobInfo, tracker.getJobIdsForGroup(group)))
-        stages = map(tracker.getStageInfo, sorted(stage for job in jobs for stage in job.stageIds))
+        stages = list(map(tracker.getStageInfo, sorted(i for job in jobs for i in job.stageIds)))
         done = [s.numCompletedTasks / s.numTasks if s and s.numTasks else 0.0 for s in stages]
+        if stages and stages[0] and stages[0].numTasks:
+            done[0] = max(done[0], beacons.tasks_done(self.scratch / group) / stages[0].numTasks)
         if len(done) < 2:
             return sum(done)
         return done[0] * (1 - _LAST_STAGE_SHARE) + done[-1] * _LAST_STAGE_SHARE

@@ -10,12 +10,13 @@ from itertools import chain
 from cloudvista.errors import ConflictError
 from cloudvista.model import counting
 from cloudvista.model.frames import Frame, assemble
-from cloudvista.model.normalization import Normalization
-from cloudvista.model.planning import check_size, frame_entries, plan_views
+from cloudvista.model.normalization import MODEL_RANGES, Normalization
+from cloudvista.model.planning import Tour, check_size, frame_entries, plan_tour
 from cloudvista.model.tiles import Rows
 from cloudvista.model.views import View
 from cloudvista.requests import BatchOptions
 from cloudvista.spark import failures
+from cloudvista.spark.beacons import Beacon
 from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.parcels import Merger, Parcel, pack
@@ -27,6 +28,7 @@ from cloudvista.store.parts import write_part
 from cloudvista.tables.blocks import Scan, read_blocks
 from cloudvista.tables.classes import class_codes
 from cloudvista.tables.profile import Profile
+from cloudvista.tables.selection import Selection
 from cloudvista.tables.source import Source
 from cloudvista.tables.splits import Split, plan_splits
 from cloudvista.tables.table import Table
@@ -50,8 +52,11 @@ class FramePass:
     folder: str
 
     def count(self, shares: Iterable[list[Split]]) -> Iterator[tuple[int, Parcel]]:
-        rows = self._rows(chain.from_iterable(shares))
-        for partial in counting.count_rows(rows, self.normalization, self.views, self.resolution):
+        splits = list(chain.from_iterable(shares))
+        beacon = Beacon(sum(len(split.rows) for split in splits))
+        for partial in counting.count_rows(
+            self._rows(splits, beacon), self.normalization, self.views, self.resolution, advance=beacon.advance
+        ):
             for parcel in pack(partial.code, partial.counts):
                 yield partial.frame, parcel
 
@@ -71,11 +76,13 @@ class FramePass:
             write_part(f"{self.folder}/{name}", frames)
             yield part
 
-    def _rows(self, splits: Iterable[Split]) -> Iterator[Rows]:
+    def _rows(self, splits: Iterable[Split], beacon: Beacon) -> Iterator[Rows]:
         selection = self.scan.selection
         for block in read_blocks(self.scan, splits):
             names = block.cells.names(selection.label)[block.usable] if selection.label else None
-            yield Rows(block.values(selection), class_codes(names, self.classes) if names else None)
+            rows = Rows(block.values(selection), class_codes(names, self.classes) if names else None)
+            beacon.advance(len(block.cells) - len(rows))
+            yield rows
 
     def _frame(self, index: int, merger: Merger) -> Frame:
         view, labelled = self.views[index], bool(self.classes)
@@ -90,6 +97,11 @@ def check_batch(options: BatchOptions, profile: Profile) -> None:
     check_size(options, rows=profile.rows, columns=len(profile.columns), classes=len(profile.classes))
 
 
+def pass_seconds(rows: int, selection: Selection, frames: int) -> float:
+    """A rough time on one core. It sizes tasks and picks queues, and never affects a result."""
+    return rows * (5 * len(selection.dimensions) + frames * (0.9 + 0.045 * len(selection.names))) / 1e9
+
+
 def make_batch(
     engine: Engine,
     dataset: StoredDataset,
@@ -99,9 +111,13 @@ def make_batch(
     copies: str,
     target: str,
     replace: bool = False,
+    tour: Tour | None = None,
     progress: Progress,
 ) -> Manifest:
-    """Write the batch to `target`. `source` is the dataset's source as it is now."""
+    """Write the batch to `target`. `source` is the dataset's source as it is now.
+
+    The `tour` is planned here unless it is given.
+    """
     described = dataset.description
     check_batch(options, described.profile)
     source.listing.check_same(described.listing)
@@ -109,7 +125,7 @@ def make_batch(
     table = as_parquet(engine, source, copies, progress.part("Reading the table", 0, 0)).table
     normalization = described.normalization(options.model)
     progress.part("Fitting the zoom", 0, 0.05)
-    views = plan_views(options, dataset.sample, normalization)
+    tour = tour or plan_tour(options, dataset.sample, normalization)
 
     with folders.draft_of(target, replace=replace) as draft:
         work = FramePass(
@@ -117,24 +133,21 @@ def make_batch(
             normalization=normalization,
             classes=list(described.profile.classes),
             rows=described.profile.rows,
-            views=views,
+            views=tour.views,
             resolution=options.resolution,
             cuts=_merge_cuts(engine, described.profile, options),
             folder=draft,
         )
         parts = _run(engine, table, work, progress.part("Counting the frames", 0.05, 1))
         folders.keep_only(draft, {part.name for part in parts})
-        manifest = _manifest(described, options, normalization, parts)
+        manifest = _manifest(described, options, tour, parts)
         manifest.write(draft)
         progress.check()
     return manifest
 
 
 def _run(engine: Engine, table: Table, work: FramePass, progress: Progress) -> list[Part]:
-    # Rough nanoseconds per row. They only size the tasks.
-    columns = len(work.scan.selection.dimensions)
-    per_row = 5 * columns + len(work.views) * (0.9 + 0.045 * len(work.normalization.lower))
-    tasks = engine.tasks_for(table.rows * per_row / 1e9)
+    tasks = engine.tasks_for(pass_seconds(table.rows, work.scan.selection, len(work.views)))
     shares = plan_splits(table, max(tasks, math.ceil(1.25 * table.rows / counting.MAX_ROWS)))
     written = (
         engine.distribute(shares)
@@ -158,7 +171,7 @@ def _merge_cuts(engine: Engine, profile: Profile, options: BatchOptions) -> list
 
 
 def _manifest(
-    described: Description, options: BatchOptions, normalization: Normalization, parts: list[Part]
+    described: Description, options: BatchOptions, tour: Tour, parts: list[Part]
 ) -> Manifest:
     profile, selection = described.profile, described.selection
     reduced = [column.name for column in selection.dimensions]
@@ -170,7 +183,8 @@ def _manifest(
         lower=described.lower,
         upper=described.upper,
         fill=described.fill,
-        value_range=normalization.value_range,
+        value_range=MODEL_RANGES[options.model],
+        first_step=tour.first_step,
         label=profile.label,
         classes=list(profile.classes) if profile.label else None,
         class_rows=list(profile.classes.values()) if profile.label else None,

@@ -1,10 +1,13 @@
 """Starting a SparkContext: in the JVM of spark-submit if there is one, or else in a quiet one."""
 
+import logging
 import os
 import re
 import sys
-import tempfile
+import warnings
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from py4j.protocol import Py4JError
 from pyspark import SparkConf, SparkContext
@@ -32,39 +35,65 @@ def check_master(master: str | None) -> None:
         )
 
 
-def start_spark(settings: Settings, log: Path, scratch: Path) -> SparkContext:
-    """The JVM's output goes to `log`. `scratch` stands in for a cache that cannot be written."""
+def start_spark(settings: Settings, log: Path, scratch: Path, *, shared: bool) -> SparkContext:
+    """The JVM's output goes to `log`. `scratch` stands in for a cache that cannot be written.
+
+    A `shared` Spark runs a small job beside a huge one.
+    """
+    # PySpark warns of the pandas version, which CloudVista's passes never use.
+    warnings.filterwarnings("ignore", category=FutureWarning, module="pyspark")
+    logging.getLogger("py4j").setLevel(logging.CRITICAL)  # we explain its errors ourselves
     if under_spark_submit():
         SparkContext._ensure_initialized()
         conf = SparkConf().setMaster(settings.master) if settings.master else SparkConf()
         context = SparkContext.getOrCreate(conf)
     else:
-        context = _launch(settings, log, scratch)
+        context = _launch(settings, log, scratch, shared)
     if context.master.startswith("local"):
         context.pythonExec = sys.executable  # the one Python that surely has this package
     return context
 
 
-def _launch(settings: Settings, log: Path, scratch: Path) -> SparkContext:
+def is_alive(context: SparkContext) -> bool:
+    try:
+        return context._jsc is not None and not context._jsc.sc().isStopped()
+    except (Py4JError, OSError):
+        return False
+
+
+def stop_spark(context: SparkContext) -> None:
+    """Stop a context that we started. If its JVM has died, let the next start launch a new one."""
+    gateway: Any = SparkContext._gateway
+    with warnings.catch_warnings(action="ignore"), suppress(Py4JError, OSError):
+        context.stop()
+    if gateway and gateway.proc and gateway.proc.poll() is not None:
+        with suppress(Py4JError, OSError):
+            gateway.shutdown()
+        SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
+
+
+def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> SparkContext:
     options = {"spark.app.name": "CloudVista", **_read(conf_file("spark-defaults.conf"))}
     if theirs := os.environ.get("SPARK_CONF_DIR"):
         options |= _read(Path(theirs, "spark-defaults.conf"))
     master = options["spark.master"] = settings.master or options.get("spark.master", "local[*]")
-    logging = f"-Dlog4j2.configurationFile={conf_file('log4j2.properties').as_uri()}"
+    log4j = f"-Dlog4j2.configurationFile={conf_file('log4j2.properties').as_uri()}"
     given = options.get("spark.driver.extraJavaOptions", "")
-    options["spark.driver.extraJavaOptions"] = f"{logging} {given}".strip()
+    options["spark.driver.extraJavaOptions"] = f"{log4j} {given}".strip()
     if re.match(r"local|spark://(127\.0\.0\.1|localhost):", master):
         options.setdefault("spark.driver.host", "127.0.0.1")
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     try:
         os.environ["JAVA_HOME"] = str(java_home(settings.cache.expanduser().absolute()))
     except OSError:
-        os.environ["JAVA_HOME"] = str(java_home(Path(tempfile.mkdtemp(dir=scratch))))
+        os.environ["JAVA_HOME"] = str(java_home(scratch))
 
     conf = SparkConf(loadDefaults=False).setAll(list(options.items()))
     try:
         with log.open("ab") as output:
-            gateway = SparkContext._gateway or launch_gateway(conf, {"stdout": output, "stderr": output})
+            gateway: Any = SparkContext._gateway or launch_gateway(conf, {"stdout": output, "stderr": output})
+        if shared:
+            _share(conf, master, gateway.jvm.Runtime.getRuntime().availableProcessors())
         return SparkContext(conf=conf, gateway=gateway)
     except (PySparkException, Py4JError, OSError) as error:
         lines = log.read_text(errors="replace").splitlines() or str(error).splitlines()
@@ -73,6 +102,15 @@ def _launch(settings: Settings, log: Path, scratch: Path) -> SparkContext:
             f"Spark did not start on {master} with the Java in {os.environ['JAVA_HOME']}. Check "
             f"`master` and spark-defaults.conf. It said: {' '.join(said)[:600]}"
         ) from None
+
+
+def _share(conf: SparkConf, master: str, processors: int) -> None:
+    """Let jobs take turns, and in local mode keep one slot more than any pass takes."""
+    conf.setIfMissing("spark.scheduler.mode", "FAIR")
+    if local := re.fullmatch(r"local(?:\[(\*|\d+)(.*)\])?", master):
+        cores = processors if local[1] == "*" else int(local[1] or 1)
+        conf.setMaster(f"local[{cores + 1}{local[2] or ''}]")
+        conf.setIfMissing("spark.default.parallelism", str(cores))
 
 
 def _read(path: Path) -> dict[str, str]:

@@ -9,11 +9,12 @@ from cloudvista.model.normalization import MODEL_RANGES
 from cloudvista.model.reduction import fit_reduction
 from cloudvista.requests import DatasetOptions
 from cloudvista.spark import failures
+from cloudvista.spark.beacons import Beacon
 from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 from cloudvista.store.datasets import Description, StoredDataset
-from cloudvista.tables.blocks import Scan
+from cloudvista.tables.blocks import Scan, read_blocks
 from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
 from cloudvista.tables.measures import measure, sample_share
@@ -21,9 +22,9 @@ from cloudvista.tables.names import listing
 from cloudvista.tables.profile import build_profile
 from cloudvista.tables.selection import Choice, choose
 from cloudvista.tables.source import Source
-from cloudvista.tables.splits import plan_splits
+from cloudvista.tables.splits import Split, plan_splits
 from cloudvista.tables.table import Outline, Table
-from cloudvista.tables.tally import Survey, Tally, tally_splits
+from cloudvista.tables.tally import Survey, Tally, tally_blocks
 
 _VALUES_PER_SECOND = 1e8
 _DIRECT_MERGES = 64  # up to this many tallies go straight to the driver
@@ -80,7 +81,7 @@ def _run(engine: Engine, table: Table, progress: Progress, survey: Survey) -> Ta
     values = table.rows * len(survey.scan.selection.dimensions)
     shares = plan_splits(table, engine.tasks_for(values / _VALUES_PER_SECOND))
     tallies = engine.distribute(shares).mapPartitions(
-        failures.explained(lambda some: (tally_splits(survey, splits) for splits in some))
+        failures.explained(lambda some: (_tally(survey, splits) for splits in some))
     )
     merge = partial(Tally.merge, survey=survey)
     if len(shares) <= _DIRECT_MERGES:
@@ -89,6 +90,12 @@ def _run(engine: Engine, table: Table, progress: Progress, survey: Survey) -> Ta
             merge(first, other)
         return first
     return engine.run(lambda: tallies.treeReduce(merge), progress)
+
+
+def _tally(survey: Survey, splits: list[Split]) -> Tally:
+    beacon = Beacon(sum(len(split.rows) for split in splits))
+    blocks = read_blocks(survey.scan, splits, survey.scouted)
+    return tally_blocks(survey, beacon.follow(blocks, lambda block: len(block.cells)))
 
 
 def _scouted(outline: Outline, choice: Choice) -> list[Column]:

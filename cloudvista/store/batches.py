@@ -41,6 +41,7 @@ class Manifest:
     upper: list[float]
     fill: list[float]
     value_range: tuple[float, float]
+    first_step: int  # steps that earlier batches of the same walk have taken
     label: str | None
     classes: list[str] | None
     class_rows: list[int] | None
@@ -59,6 +60,7 @@ class StoredBatch:
             raise InputError(f"{folder} is not a complete batch: it has no {MANIFEST}.")
         self.folder = folder
         self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION)
+        self.paths = [f"{folder}/{os.path.basename(part.name)}" for part in self.manifest.parts]
         self._curves: dict[int, Curve] = {}
 
     def frame(self, index: int) -> Frame:
@@ -70,9 +72,8 @@ class StoredBatch:
 
     def frames(self, indices: Sequence[int]) -> Iterator[Frame]:
         """The frames at ascending `indices`, one in memory at a time."""
-        for part in self.manifest.parts:
+        for part, path in zip(self.manifest.parts, self.paths, strict=True):
             if places := [index - part.start for index in indices if part.start <= index < part.stop]:
-                path = f"{self.folder}/{os.path.basename(part.name)}"
                 try:
                     yield from read_part(path, places)
                 except (OSError, pa.ArrowException) as error:

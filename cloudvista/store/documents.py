@@ -2,6 +2,7 @@
 
 import json
 import uuid
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -26,9 +27,14 @@ def write_document(path: str, document: object, version: int) -> None:
     text = json.dumps({"format_version": version, **as_json(document)}, indent=1)
     folder, _, name = path.rpartition("/")
     draft = f"{folder}/.{name}.{uuid.uuid4().hex}"
-    with FILESYSTEM.open_output_stream(draft, compression=None) as file:
-        file.write(text.encode())
-    FILESYSTEM.move(draft, path)
+    try:
+        with FILESYSTEM.open_output_stream(draft, compression=None) as file:
+            file.write(text.encode())
+        FILESYSTEM.move(draft, path)
+    except OSError:
+        with suppress(OSError):
+            FILESYSTEM.delete_file(draft)
+        raise
 
 
 def read_document(path: str, kind: type[Document], version: int) -> Document:

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.sampling import lots
 from cloudvista.model.sums import Moments, moments
-from cloudvista.tables.blocks import Block, Scan, read_blocks
+from cloudvista.tables.blocks import Block, Scan
 from cloudvista.tables.cells import Words
 from cloudvista.tables.classes import count_names, filled
 from cloudvista.tables.columns import Column
-from cloudvista.tables.splits import Split
 
 MAX_COUNTED_CLASSES = 100_000
 _EXAMPLES = 3
@@ -124,9 +123,9 @@ class Tally:
             self.names[name] = None
 
 
-def tally_splits(survey: Survey, splits: Iterable[Split]) -> Tally:
+def tally_blocks(survey: Survey, blocks: Iterable[Block]) -> Tally:
     selection = survey.scan.selection
     tally = Tally(np.zeros(len(selection.dimensions), np.int64), [Moments()] * len(selection.names))
-    for block in read_blocks(survey.scan, splits, survey.scouted):
+    for block in blocks:
         tally.add(block, survey)
     return tally

@@ -1,0 +1,203 @@
+"""Making, continuing and opening batches."""
+
+import os
+import threading
+from functools import partial
+from typing import Any
+
+from cachetools import LRUCache
+
+from cloudvista.errors import ConflictError, InputError
+from cloudvista.model.planning import Tour, plan_tour
+from cloudvista.requests import (
+    BatchOptions,
+    BatchRequest,
+    ContinuationRequest,
+    OpeningRequest,
+    narrow,
+    parse,
+)
+from cloudvista.service.datasets import Datasets, check_done, check_stands, identity, stands
+from cloudvista.service.queue import Work
+from cloudvista.service.records import BatchRecord, DatasetRecord, Record
+from cloudvista.service.resources import Batch
+from cloudvista.spark.frames import check_batch, make_batch, pass_seconds
+from cloudvista.spark.progress import Progress
+from cloudvista.store.batches import MANIFEST, Manifest, StoredBatch
+from cloudvista.store.datasets import StoredDataset, load_dataset, load_description
+from cloudvista.store.documents import exists
+
+_SECONDS_PER_FRAME = 0.004  # fitting, merging and writing, whatever the rows
+
+
+class Batches:
+    def __init__(self, datasets: Datasets, most_cells: int) -> None:
+        self.records = datasets.workspace.batches
+        self._datasets = datasets
+        self._queue = datasets.queue
+        self._most_cells = most_cells
+        self._opened = LRUCache[str, StoredBatch](64)
+        # A preview and the exact pass share one plan, so that they show the same views.
+        self._plans = LRUCache[str, "_Plan"](2)
+        self._caches = threading.Lock()
+
+    def submit(self, request: BatchRequest | ContinuationRequest | OpeningRequest) -> BatchRecord:
+        """Queue the batch, unless the same one is already there. Bad input is refused now."""
+        if isinstance(request, OpeningRequest):
+            return self._open_folder(request.source)
+        if isinstance(request, BatchRequest):
+            return self._submit(request.dataset, narrow(request, BatchOptions), None)
+        earlier = self.records.get(request.after).resource
+        check_stands(earlier, "batch")
+        if earlier.dataset is None:
+            raise ConflictError(
+                "A batch that was opened from a folder has no dataset here to go on with. "
+                "Register its table, and make a batch of that."
+            )
+        options = earlier.request.model_copy(update={"frames": request.frames})
+        return self._submit(earlier.dataset, options, earlier.id)
+
+    def resume(self) -> None:
+        for record in self.records:
+            if not record.resource.ended:
+                self.records.update(record, status="queued", progress=0.0, step=None)
+                self._enqueue(record)
+
+    def stored(self, id: str) -> StoredBatch:
+        batch = self.records.get(id).resource
+        check_done(batch, "batch")
+        with self._caches:
+            if id not in self._opened:
+                folder = batch.source
+                self._opened[id] = self._read_folder(folder) if folder else StoredBatch(self.records.result(id))
+                if folder and _folder_id(self._opened[id]) != id:
+                    del self._opened[id]
+                    raise ConflictError(f"The batch in {folder} has been replaced. Open it again.")
+            return self._opened[id]
+
+    def planned(self, record: BatchRecord) -> tuple[StoredDataset, Tour]:
+        """The batch's dataset and views, which need the sample only."""
+        with self._caches:
+            plan = self._plans.setdefault(record.resource.id, _Plan())
+        with plan.lock:
+            if plan.result is None:
+                plan.result = self._plan(record.resource)
+            return plan.result
+
+    def forget(self, id: str) -> None:
+        with self._caches:
+            self._opened.pop(id, None)
+            self._plans.pop(id, None)
+
+    def _submit(self, dataset_id: str, options: BatchOptions, after: str | None) -> BatchRecord:
+        dataset = self._datasets.records.get(dataset_id)
+        check_stands(dataset.resource, "dataset")
+        id = identity("batch", dataset_id, after, options.model_dump())
+        if options.frames * options.resolution**2 > self._most_cells:
+            raise InputError(
+                f"At this resolution a batch is limited to {self._most_cells // options.resolution**2:,} "
+                "frames. Lower `frames` or `resolution`, or continue one batch with another."
+            )
+        self._datasets.check_source(dataset)
+        if (known := self.records.find(id)) and stands(known.resource):
+            return known
+        resource = Batch(id=id, name=dataset.resource.name, dataset=dataset_id, after=after, request=options)
+        record = BatchRecord(resource=resource, seconds=self._check_and_cost(dataset, options))
+        with self._queue.lock:
+            if (known := self.records.find(id)) and stands(known.resource):
+                return known
+            self._datasets.records.get(dataset_id)  # it may have been deleted meanwhile
+            self._queue.check_room()
+            self.records.add(record)
+            self._enqueue(record)
+        return record
+
+    def _check_and_cost(self, dataset: DatasetRecord, options: BatchOptions) -> float:
+        overhead = options.frames * _SECONDS_PER_FRAME
+        if dataset.resource.status != "done":
+            options.check_alpha(dataset.expected.columns, fewest=dataset.expected.fewest)
+            return overhead + dataset.seconds * max(1.0, options.frames / 100)
+        described = load_description(self._datasets.records.result(dataset.resource.id))
+        check_batch(options, described.profile)
+        return overhead + pass_seconds(described.profile.input_rows, described.selection, options.frames)
+
+    def _enqueue(self, record: BatchRecord) -> None:
+        batch = record.resource
+        needs: list[Record | None] = [
+            self._datasets.records.find(batch.dataset or ""),
+            self.records.find(batch.after or ""),
+        ]
+        self._queue.put(Work(self.records, record, partial(self._make, record), list(filter(None, needs))))
+
+    def _plan(self, batch: Batch) -> tuple[StoredDataset, Tour]:
+        if batch.dataset is None:
+            raise ConflictError("A batch that was opened from a folder has no sample to preview.")
+        check_done(self._datasets.records.get(batch.dataset).resource, "dataset")
+        dataset = load_dataset(self._datasets.records.result(batch.dataset))
+        check_batch(batch.request, dataset.description.profile)
+        after = None
+        if batch.after:
+            earlier = self.stored(batch.after)
+            last = earlier.manifest.frames - 1
+            after = Tour([earlier.frame(last).view], earlier.manifest.first_step + last)
+        normalization = dataset.description.normalization(batch.request.model)
+        return dataset, plan_tour(batch.request, dataset.sample, normalization, after)
+
+    def _make(self, record: BatchRecord, progress: Progress) -> dict[str, Any]:
+        batch, target = record.resource, self.records.result(record.resource.id)
+        if exists(f"{target}/{MANIFEST}"):  # published just before a crash
+            return _summary(StoredBatch(target).manifest)
+        progress.part("Fitting the zoom", 0, 0)
+        dataset, tour = self.planned(record)
+        manifest = make_batch(
+            self._datasets.engine,
+            dataset,
+            self._datasets.reopen(self._datasets.records.get(batch.dataset or "")),
+            batch.request,
+            copies=str(self._datasets.workspace.copies),
+            target=target,
+            tour=tour,
+            progress=progress,
+        )
+        return _summary(manifest)
+
+    def _open_folder(self, source: str) -> BatchRecord:
+        stored = self._read_folder(source)
+        asked = {k: v for k, v in stored.manifest.request.items() if k in BatchOptions.model_fields}
+        resource = Batch(
+            id=_folder_id(stored),
+            name=os.path.basename(stored.folder),
+            status="done",
+            progress=1.0,
+            dataset=None,
+            source=stored.folder,
+            request=parse(BatchOptions, asked),
+            **_summary(stored.manifest),
+        )
+        with self._queue.lock:
+            if self.records.find(resource.id) is None:
+                self.records.add(BatchRecord(resource=resource))
+            return self.records.get(resource.id)
+
+    def _read_folder(self, source: str) -> StoredBatch:
+        sources = self._datasets.sources
+        folder = sources.permitted(source)
+        sources.check(f"{folder}/{MANIFEST}")
+        stored = StoredBatch(folder)
+        for path in stored.paths:
+            sources.check(path)
+        return stored
+
+
+class _Plan:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.result: tuple[StoredDataset, Tour] | None = None
+
+
+def _folder_id(stored: StoredBatch) -> str:
+    return identity("folder", stored.folder, stored.paths)
+
+
+def _summary(manifest: Manifest) -> dict[str, Any]:
+    return {name: getattr(manifest, name) for name in ("rows", "columns", "label", "classes")}

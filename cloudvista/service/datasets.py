@@ -1,0 +1,138 @@
+"""Registering datasets."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, BinaryIO
+
+from cloudvista.errors import ConflictError
+from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
+from cloudvista.service.queue import Work, WorkQueue
+from cloudvista.service.records import DatasetRecord
+from cloudvista.service.resources import Dataset, DatasetWithProfile, Resource
+from cloudvista.service.sources import Sources, upload_id
+from cloudvista.service.workspace import Workspace
+from cloudvista.spark.engine import Engine
+from cloudvista.spark.profile import make_dataset
+from cloudvista.spark.progress import Progress
+from cloudvista.store.copies import copy_key
+from cloudvista.store.datasets import load_description
+from cloudvista.tables.source import Source, open_source
+
+_BYTES_PER_SECOND = 30e6
+
+
+class Datasets:
+    def __init__(self, workspace: Workspace, sources: Sources, queue: WorkQueue, engine: Engine) -> None:
+        self.workspace = workspace
+        self.records = workspace.datasets
+        self.sources = sources
+        self.queue = queue
+        self.engine = engine
+        self._pinned = Counter[str]()  # uploads in use by a request that has no record yet
+
+    def submit(self, request: DatasetRequest) -> DatasetRecord:
+        """Queue the dataset, unless the same one is already there. Bad input is refused now."""
+        options = narrow(request, DatasetOptions)
+        listing = self.sources.list(request.source)
+        id = identity("dataset", listing.fingerprint, options.model_dump(exclude_defaults=True))
+        if (known := self.records.find(id)) and stands(known.resource):
+            return known
+        record = DatasetRecord(
+            resource=Dataset(
+                id=id,
+                name=os.path.basename(listing.source),
+                request=request.model_copy(update={"source": listing.upload or listing.source}),
+            ),
+            seconds=sum(file.size for file in listing.files) / _BYTES_PER_SECOND,
+            listing=listing,
+            copy=copy_key(listing, options.reading),
+            expected=open_source(listing, options.reading).expect(options),
+        )
+        with self.queue.lock:
+            if (known := self.records.find(id)) and stands(known.resource):
+                return known
+            self.queue.check_room()
+            self.records.add(record)
+            self._enqueue(record)
+        return record
+
+    def upload(self, name: str, content: BinaryIO, fields: Mapping[str, Any]) -> DatasetRecord:
+        options = parse(DatasetOptions, fields)
+        draft, source = self.sources.receive(name, content)
+        pin = Counter([upload_id(source)])
+        with self.queue.lock:
+            self.sources.keep(draft, source)
+            self._pinned += pin
+        try:
+            return self.submit(DatasetRequest(source=source, **dict(options)))
+        finally:
+            with self.queue.lock:
+                self._pinned -= pin
+                self.sweep()
+
+    def resume(self) -> None:
+        for record in self.records:
+            if not record.resource.ended:
+                self.records.update(record, status="queued", progress=0.0, step=None)
+                self._enqueue(record)
+
+    def sweep(self) -> None:
+        self.workspace.sweep(self._pinned)
+
+    def with_profile(self, record: DatasetRecord) -> DatasetWithProfile:
+        dataset = record.resource
+        done = dataset.status == "done"
+        profile = load_description(self.records.result(dataset.id)).profile if done else None
+        return DatasetWithProfile(**dict(dataset), profile=profile)
+
+    def reopen(self, record: DatasetRecord) -> Source:
+        """The dataset's source, if it is still as it was and may still be read."""
+        self.check_source(record)
+        request = record.resource.request
+        return open_source(self.sources.list(request.source), request.reading)
+
+    def check_source(self, record: DatasetRecord) -> None:
+        if not record.listing.upload:
+            for file in record.listing.files:
+                file.check_unchanged()
+        self.sources.list(record.resource.request.source).check_same(record.listing)
+
+    def _enqueue(self, record: DatasetRecord) -> None:
+        self.queue.put(Work(self.records, record, partial(self._make, record)))
+
+    def _make(self, record: DatasetRecord, progress: Progress) -> dict[str, Any]:
+        options = narrow(record.resource.request, DatasetOptions)
+        copies = str(self.workspace.copies)
+        dataset = make_dataset(self.engine, self.reopen(record), options, copies, progress)
+        progress.check()
+        dataset.save(self.records.result(record.resource.id))
+        profile = dataset.description.profile
+        return {"rows": profile.rows, "columns": profile.columns, "label": profile.label}
+
+
+def identity(*parts: object) -> str:
+    """An id that follows from the request, so that identical requests share one result."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def stands(resource: Resource) -> bool:
+    """Whether it is done or on its way. Asking again for anything else starts it anew."""
+    return resource.status not in ("failed", "cancelled")
+
+
+def check_stands(resource: Resource, noun: str) -> None:
+    if not stands(resource):
+        why = f"failed: {resource.error}" if resource.error else "was cancelled. Ask for it again."
+        raise ConflictError(f"The {noun} {resource.id} {why}")
+
+
+def check_done(resource: Resource, noun: str) -> None:
+    check_stands(resource, noun)
+    if resource.status != "done":
+        raise ConflictError(
+            f"The {noun} {resource.id} is still {resource.status}. Wait for it with ?wait=SECONDS."
+        )

@@ -1,0 +1,34 @@
+"""Prometheus metrics."""
+
+import prometheus_client as prometheus
+
+from cloudvista.service.queue import WorkQueue
+from cloudvista.spark.engine import Engine
+
+_WORK_BUCKETS = (0.25, 1, 4, 15, 60, 240, 900, 3600)
+
+
+class Metrics:
+    def __init__(self, queue: WorkQueue, engine: Engine) -> None:
+        self._registry = registry = prometheus.CollectorRegistry()
+        prometheus.ProcessCollector(registry=registry)
+        self._requests = prometheus.Histogram(
+            "cloudvista_request_seconds", "Time to answer a request.", ["method", "route", "status"], registry=registry
+        )
+        self._work = prometheus.Histogram(
+            "cloudvista_work_seconds", "Time that work ran.", ["kind", "status"], buckets=_WORK_BUCKETS, registry=registry
+        )
+        waiting = prometheus.Gauge("cloudvista_work", "Work that has not ended.", ["status"], registry=registry)
+        waiting.labels("queued").set_function(lambda: queue.sizes["queued"])
+        waiting.labels("running").set_function(lambda: queue.sizes["running"])
+        starts = prometheus.Gauge("cloudvista_spark_starts", "Times that Spark has started.", registry=registry)
+        starts.set_function(lambda: engine.starts)
+
+    def request_answered(self, method: str, route: str, status: int, seconds: float) -> None:
+        self._requests.labels(method, route, status).observe(seconds)
+
+    def work_ended(self, kind: str, status: str, seconds: float) -> None:
+        self._work.labels(kind, status).observe(seconds)
+
+    def text(self) -> bytes:
+        return prometheus.generate_latest(self._registry)

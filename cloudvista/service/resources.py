@@ -1,0 +1,53 @@
+"""Datasets and batches as the routes show them, and as the workspace records them."""
+
+from datetime import UTC, datetime
+from typing import Generic, Literal, TypeVar
+
+from pydantic import BaseModel, Field
+
+from cloudvista.requests import BatchOptions, DatasetRequest
+from cloudvista.tables.profile import Profile
+
+Status = Literal["queued", "running", "done", "failed", "cancelled"]
+
+
+class Resource(BaseModel):
+    id: str
+    name: str = Field(description="The source's file name.")
+    status: Status = "queued"
+    progress: float = Field(default=0.0, description="From 0 to 1.")
+    step: str | None = Field(default=None, description="What running work is doing.")
+    error: str | None = Field(default=None, description="Why it failed.")
+    created: datetime = Field(default_factory=lambda: datetime.now(UTC))
+    rows: int | None = Field(default=None, description="Usable rows, once they are known.")
+    columns: list[str] | None = Field(default=None, description="The axes, in the order of alpha.")
+    label: str | None = None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+class Dataset(Resource):
+    request: DatasetRequest
+
+
+class DatasetWithProfile(Dataset):
+    profile: Profile | None = None
+
+
+class Batch(Resource):
+    dataset: str | None = Field(description="Null for a batch that was opened from a folder.")
+    after: str | None = Field(default=None, description="The batch that this one continues.")
+    source: str | None = Field(default=None, description="The folder that it was opened from.")
+    classes: list[str] | None = None
+    request: BatchOptions
+
+
+Item = TypeVar("Item", bound=Resource)
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item] = Field(description="Newest first.")
+    total: int
+    next: int | None = Field(description="The offset of the next page, if there is one.")

@@ -1,0 +1,40 @@
+"""Reading request bodies whose model depends on what was sent."""
+
+import json
+from typing import Any
+
+from fastapi import Request
+from starlette.datastructures import FormData
+
+from cloudvista.errors import InputError
+
+_LIST_FIELDS = ("columns", "exclude", "missing_values")
+
+
+async def json_object(request: Request) -> dict[str, Any]:
+    return _object(await request.body(), "The body")
+
+
+def form_options(form: FormData) -> dict[str, Any]:
+    """The options of an upload: a JSON object in `options`, or one form field each."""
+    texts = [(name, value) for name, value in form.multi_items() if isinstance(value, str) and value]
+    fields: dict[str, Any] = {}
+    for name, value in texts:
+        if name == "options":
+            fields |= _object(value, "The field options")
+        elif name in _LIST_FIELDS:
+            fields[name] = [*fields.get(name, []), *value.split(",")]
+        else:
+            fields[name] = _object(value, name) if name == "column_bounds" else value
+    return fields
+
+
+def _object(text: str | bytes, what: str) -> dict[str, Any]:
+    try:
+        fields = json.loads(text)
+        json.dumps(fields, ensure_ascii=False).encode()  # half a surrogate pair is not text
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{what} is not valid JSON ({error}). Send a JSON object.") from None
+    if not isinstance(fields, dict):
+        raise InputError(f"{what} is JSON, but not an object. Send a JSON object.")
+    return fields

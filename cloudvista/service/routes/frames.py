@@ -1,0 +1,101 @@
+"""The frames of a batch, in each form."""
+
+import io
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from cloudvista.render import wire
+from cloudvista.render.images import AnimationFormat
+from cloudvista.requests import MAX_RESOLUTION, AnimationOptions, PictureOptions
+from cloudvista.service.datasets import check_stands
+from cloudvista.service.previews import preview_stream
+from cloudvista.service.routes.delivery import immutable
+from cloudvista.service.routes.lifecycle import Running
+from cloudvista.store import exports
+from cloudvista.store.batches import StoredBatch
+
+router = APIRouter(prefix="/v1/batches/{id}", tags=["frames"], default_response_class=Response)
+
+_PARQUET = "application/vnd.apache.parquet"
+_BYTES = "application/octet-stream"
+
+
+def _stored(id: str, service: Running) -> StoredBatch:
+    return service.batches.stored(id)
+
+
+def _gives(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": {kind: {} for kind in media_types}}, 304: {"description": "Unchanged."}}
+
+
+Stored = Annotated[StoredBatch, Depends(_stored)]
+Start = Annotated[int, Query(ge=0, description="The first frame.")]
+Stop = Annotated[int | None, Query(ge=0, description="The frame to stop before.")]
+Resolution = Annotated[
+    int | None, Query(ge=1, le=MAX_RESOLUTION, description="A divisor of the batch's resolution.")
+]
+
+
+@router.get("/frames", responses=_gives(wire.MEDIA_TYPE))
+async def stream_frames(
+    request: Request, batch: Stored, start: Start = 0, stop: Stop = None, resolution: Resolution = None
+) -> Response:
+    """The lossless frame stream."""
+    indices = exports.frame_range(batch.manifest.frames, start, stop)
+    size = exports.checked_resolution(batch.manifest.resolution, resolution)
+    return await immutable(
+        request, wire.MEDIA_TYPE, lambda: exports.as_stream(batch, indices, size), compressible=True
+    )
+
+
+@router.get("/preview", responses=_gives(wire.MEDIA_TYPE))
+async def stream_preview(
+    request: Request, id: str, service: Running, start: Start = 0, stop: Stop = None, resolution: Resolution = None
+) -> Response:
+    """The same views counted on the sample only, at once. The stream is marked `approximate`."""
+    record = service.batches.records.get(id)
+    check_stands(record.resource, "batch")
+    asked = record.resource.request
+    indices = exports.frame_range(asked.frames, start, stop)
+    size = exports.checked_resolution(asked.resolution, resolution)
+    dataset, tour = await run_in_threadpool(service.batches.planned, record)
+    return await immutable(
+        request, wire.MEDIA_TYPE, lambda: preview_stream(dataset, tour, asked.model, indices, size), compressible=True
+    )
+
+
+@router.get("/frames.parquet", responses=_gives(_PARQUET))
+async def get_parquet(request: Request, batch: Stored) -> Response:
+    """Every frame, as one Parquet file."""
+    return await immutable(request, _PARQUET, lambda: ([data] for data in exports.as_parquet_file(batch)))
+
+
+@router.get("/frames.{kind}", responses=_gives("image/gif", "image/webp"))
+async def get_animation(
+    request: Request, batch: Stored, kind: AnimationFormat, options: Annotated[AnimationOptions, Query()]
+) -> Response:
+    return await immutable(request, f"image/{kind}", lambda: exports.as_animation(batch, kind, options), slow=True)
+
+
+@router.get("/frames/{n}.npy", responses=_gives(_BYTES))
+async def get_counts(request: Request, batch: Stored, n: int, resolution: Resolution = None) -> Response:
+    """One frame as an R×R array of int64 counts, top row first."""
+    size = exports.checked_resolution(batch.manifest.resolution, resolution)
+
+    def as_npy() -> Iterator[list[bytes]]:
+        file = io.BytesIO()
+        np.save(file, batch.frame(n).coarsened(size).dense())
+        return iter([[file.getvalue()]])
+
+    return await immutable(request, _BYTES, as_npy, compressible=True)
+
+
+@router.get("/frames/{n}.png", responses=_gives("image/png"))
+async def get_picture(
+    request: Request, batch: Stored, n: int, options: Annotated[PictureOptions, Query()]
+) -> Response:
+    return await immutable(request, "image/png", lambda: exports.as_png(batch, n, options))

@@ -1,0 +1,29 @@
+"""Loading the compiled code before the first request needs it."""
+
+import threading
+
+import numpy as np
+
+from cloudvista.model.counting import count_rows
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.sums import moments
+from cloudvista.model.tiles import Rows
+from cloudvista.model.views import View, default_theta
+from cloudvista.spark.engine import Engine
+from cloudvista.spark.progress import Progress
+
+
+def warm_up(engine: Engine, cancelled: threading.Event) -> None:
+    """Run the kernel on two rows, in this process and in one worker per core."""
+    workers = range(engine.context.defaultParallelism)
+    _exercise(0)
+    engine.map(_exercise, workers, Progress(cancelled=cancelled, step="Warming up"))
+
+
+def _exercise(_: int) -> int:
+    import cloudvista.spark.frames  # noqa: F401  (importing is most of a cold worker's delay)
+
+    ends = np.array([0.0, 1.0])
+    normalization = Normalization(np.zeros(2), np.ones(2), np.zeros(2), (-1.0, 1.0))
+    view = View(ends, default_theta(2), 1.0, np.zeros(2))
+    return moments(ends).count + len(list(count_rows([Rows([ends, ends])], normalization, [view], 2)))

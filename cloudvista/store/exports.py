@@ -1,0 +1,72 @@
+"""A stored batch in the forms that leave CloudVista: stream, pictures, one Parquet file."""
+
+import io
+from collections.abc import Iterator
+
+from cloudvista.errors import InputError
+from cloudvista.model.frames import Frame, check_coarser
+from cloudvista.render import images
+from cloudvista.render.wire import Opening, encode_stream
+from cloudvista.requests import AnimationOptions, PictureOptions
+from cloudvista.store.batches import StoredBatch
+from cloudvista.store.parts import frame_row, frame_writer
+
+
+def frame_range(frames: int, start: int, stop: int | None) -> range:
+    """Frames `start` to `stop`, which may lie past the end as in a slice."""
+    if start > frames or (stop is not None and stop < start):
+        raise InputError(
+            f"`start` cannot be {start}. The batch has {frames} frames, and `start` may pass "
+            "neither that nor `stop`."
+        )
+    return range(frames)[start:stop]
+
+
+def checked_resolution(stored: int, wanted: int | None) -> int:
+    check_coarser(wanted or stored, stored)
+    return wanted or stored
+
+
+def as_stream(batch: StoredBatch, indices: range, resolution: int) -> Iterator[list[bytes]]:
+    about = batch.manifest
+    opening = Opening(
+        len(indices), resolution, about.columns, about.label, about.classes, about.class_rows, batch.curve(resolution)
+    )
+    return encode_stream(opening, _frames(batch, indices, resolution))
+
+
+def as_png(batch: StoredBatch, index: int, options: PictureOptions) -> bytes:
+    resolution = checked_resolution(batch.manifest.resolution, options.resolution)
+    frame = batch.frame(index).coarsened(resolution)
+    return images.encode_png(images.picture(frame, batch.curve(resolution), options))
+
+
+def as_animation(batch: StoredBatch, kind: images.AnimationFormat, options: AnimationOptions) -> bytes:
+    resolution = checked_resolution(batch.manifest.resolution, options.resolution)
+    indices = frame_range(batch.manifest.frames, options.start, options.stop)
+    images.check_animation(len(indices), resolution)
+    curve = batch.curve(resolution)
+    pictures = (images.picture(frame, curve, options) for frame in _frames(batch, indices, resolution))
+    return images.encode_animation(pictures, kind, options)
+
+
+def as_parquet_file(batch: StoredBatch) -> Iterator[bytes]:
+    """All frames as one file, made a frame at a time."""
+    sink = _Pipe()
+    with frame_writer(sink) as writer:
+        for frame in batch.frames(range(batch.manifest.frames)):
+            writer.write_table(frame_row(frame))
+            yield sink.take()
+    yield sink.take()
+
+
+def _frames(batch: StoredBatch, indices: range, resolution: int) -> Iterator[Frame]:
+    return (frame.coarsened(resolution) for frame in batch.frames(indices))
+
+
+class _Pipe(io.BytesIO):
+    def take(self) -> bytes:
+        data = self.getvalue()
+        self.seek(0)
+        self.truncate()
+        return data

@@ -1,0 +1,81 @@
+/** Building elements. Strings become text nodes, so nothing that a user supplied is ever parsed. */
+
+/** @typedef {Node | string | null | undefined | false} Child */
+/** @typedef {Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>} Attributes */
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} [attributes] a function is a listener for the event of that name
+ * @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function el(tag, attributes = {}, ...children) {
+  return dress(document.createElement(tag), attributes, children);
+}
+
+/**
+ * @template {keyof SVGElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} [attributes]
+ * @param {Child[]} children
+ * @returns {SVGElementTagNameMap[Tag]}
+ */
+export function svg(tag, attributes = {}, ...children) {
+  return dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/**
+ * @param {Element} parent
+ * @param {Child[]} children
+ */
+export function fill(parent, ...children) {
+  parent.replaceChildren(...children.flatMap((child) => (child ? [child] : [])));
+}
+
+/**
+ * A control with its caption.
+ * @param {string} caption
+ * @param {HTMLElement} control
+ */
+export function field(caption, control) {
+  control.setAttribute("aria-label", caption);
+  return el("label", { class: "field" }, el("span", {}, caption), control);
+}
+
+/**
+ * @param {[value: string, text: string][]} options
+ * @param {string} chosen
+ * @param {Attributes} [attributes]
+ */
+export function select(options, chosen, attributes = {}) {
+  const choices = options.map(([value, text]) => el("option", { value }, text));
+  const element = el("select", attributes, ...choices);
+  element.value = chosen;
+  return element;
+}
+
+/** @param {string} path on a grid of 16 × 16 */
+export function icon(path) {
+  return svg(
+    "svg",
+    { viewBox: "0 0 16 16", class: "icon", "aria-hidden": "true" },
+    svg("path", { d: path }),
+  );
+}
+
+/**
+ * @template {Element} Built
+ * @param {Built} element
+ * @param {Attributes} attributes
+ * @param {Child[]} children
+ */
+function dress(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value === true) element.setAttribute(name, "");
+    else if (value || value === 0 || value === "") element.setAttribute(name, String(value));
+  }
+  fill(element, ...children);
+  return element;
+}

@@ -1,0 +1,139 @@
+/** The REST service. Addresses are relative, so the explorer also works below a proxy's prefix. */
+
+/** @typedef {"queued" | "running" | "done" | "failed" | "cancelled"} Status */
+/** @typedef {Record<string, any>} Options */
+
+/**
+ * @typedef {object} Resource
+ * @property {string} id
+ * @property {string} name
+ * @property {Status} status
+ * @property {number} progress
+ * @property {string | null} step
+ * @property {string | null} error
+ * @property {number | null} rows
+ * @property {string[] | null} columns
+ * @property {string | null} label
+ * @property {Options} request
+ */
+
+/**
+ * @typedef {object} ColumnProfile
+ * @property {string} name
+ * @property {"dimension" | "component" | "label" | "skipped"} role
+ * @property {"number" | "text" | "empty" | "other"} kind
+ * @property {string | null} reason
+ * @property {number | null} missing
+ * @property {number | null} min
+ * @property {number | null} max
+ * @property {number} lower
+ * @property {number} upper
+ * @property {boolean} narrowed
+ * @property {number[] | null} histogram
+ * @property {number | null} distinct
+ */
+
+/**
+ * @typedef {object} Profile
+ * @property {number} rows
+ * @property {number} sample_rows
+ * @property {string[]} columns
+ * @property {string | null} label
+ * @property {string[]} label_candidates
+ * @property {Options} read_as
+ * @property {string[]} notices
+ * @property {ColumnProfile[]} details
+ */
+
+/** @typedef {Resource & {profile?: Profile | null}} Dataset */
+/** @typedef {Resource & {dataset: string | null, after: string | null, classes: string[] | null}} Batch */
+
+export class ApiError extends Error {
+  /**
+   * @param {number} status 0 if there was no answer
+   * @param {string} body
+   */
+  constructor(status, body) {
+    super(status ? detailOf(status, body) : "The service does not answer. Is it still running?");
+    this.status = status;
+  }
+}
+
+/** @param {Resource} resource */
+export const isBusy = (resource) => resource.status === "queued" || resource.status === "running";
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [init]
+ */
+export async function send(path, init) {
+  const response = await fetch(`v1/${path}`, init).catch((error) => {
+    throw error.name === "AbortError" ? error : new ApiError(0, "");
+  });
+  if (!response.ok) throw new ApiError(response.status, await response.text());
+  return response;
+}
+
+/**
+ * @param {"GET" | "POST" | "DELETE"} method
+ * @param {string} path
+ * @param {object} [body]
+ */
+export async function call(method, path, body) {
+  const headers = { "Content-Type": "application/json" };
+  const response = await send(
+    path,
+    body ? { method, headers, body: JSON.stringify(body) } : { method },
+  );
+  return response.status === 204 ? null : response.json();
+}
+
+/**
+ * Every resource of a kind, newest first.
+ * @param {"datasets" | "batches"} kind
+ */
+export async function listAll(kind) {
+  const items = [];
+  for (let offset = 0; offset !== null; ) {
+    const page = await call("GET", `${kind}?limit=500&offset=${offset}`);
+    items.push(...page.items);
+    offset = page.next;
+  }
+  return items;
+}
+
+/**
+ * fetch cannot report the progress of an upload.
+ * @param {File} file
+ * @param {Options} options
+ * @param {(fraction: number) => void} report
+ * @returns {Promise<Dataset>}
+ */
+export function upload(file, options, report) {
+  const form = new FormData();
+  form.append("options", JSON.stringify(options));
+  form.append("file", file);
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.upload.onprogress = (event) => report(event.loaded / event.total);
+    request.onloadend = () => {
+      if (request.status === 200 || request.status === 202)
+        resolve(JSON.parse(request.responseText));
+      else reject(new ApiError(request.status, request.responseText));
+    };
+    request.open("POST", "v1/datasets");
+    request.send(form);
+  });
+}
+
+/**
+ * @param {number} status
+ * @param {string} body
+ */
+function detailOf(status, body) {
+  try {
+    return String(JSON.parse(body).detail);
+  } catch {
+    return `The service answered with status ${status}.`;
+  }
+}

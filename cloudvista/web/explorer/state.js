@@ -1,0 +1,55 @@
+/** The explorer's state. */
+
+/** @import { Batch, Dataset, Options } from "./api.js" */
+/** @import { PlayerState } from "../player/state.js" */
+import { playerState } from "../player/state.js";
+import { Store } from "../store.js";
+
+/**
+ * A table in the dialog where its columns are chosen.
+ * @typedef {object} Draft
+ * @property {string} name
+ * @property {File | string} origin a file to upload, or a source that the service can read
+ * @property {Options} options as last sent
+ * @property {Dataset | null} dataset the last one that was made of it
+ * @property {{step: string, fraction: number} | null} busy
+ * @property {string | null} error
+ */
+
+/**
+ * @typedef {object} ExplorerState
+ * @property {boolean} started whether the lists have come
+ * @property {Dataset[]} datasets
+ * @property {Batch[]} batches
+ * @property {string | null} datasetId
+ * @property {string | null} batchId
+ * @property {Draft | null} draft
+ * @property {string | null} error
+ * @property {boolean} needsToken
+ */
+
+/** @typedef {PlayerState & ExplorerState} State */
+/** @typedef {Store<State>} PageStore */
+
+/** @returns {PageStore} */
+export function createStore() {
+  /** @type {State} */
+  const state = {
+    ...playerState(),
+    started: false,
+    datasets: [],
+    batches: [],
+    datasetId: null,
+    batchId: null,
+    draft: null,
+    error: null,
+    needsToken: false,
+  };
+  return new Store(state);
+}
+
+/** @param {State} state */
+export const currentDataset = (state) => state.datasets.find(({ id }) => id === state.datasetId);
+
+/** @param {State} state */
+export const currentBatch = (state) => state.batches.find(({ id }) => id === state.batchId);

@@ -1,0 +1,115 @@
+/** Adding a table, revising how it is read, and deleting it. */
+
+/** @import { Dataset, Options } from "./api.js" */
+/** @import { Draft, PageStore } from "./state.js" */
+import { ApiError, call, isBusy, upload } from "./api.js";
+import { follow } from "./resources.js";
+import { chooseDataset } from "./tours.js";
+
+/**
+ * @param {PageStore} store
+ * @param {File | string} origin
+ */
+export function addTable(store, origin) {
+  const name = typeof origin === "string" ? origin : origin.name;
+  store.set({ draft: { name, origin, options: {}, dataset: null, busy: null, error: null } });
+  return revise(store, {});
+}
+
+/**
+ * @param {PageStore} store
+ * @param {string} id
+ */
+export async function reviewTable(store, id) {
+  /** @type {Dataset} */
+  const dataset = await call("GET", `datasets/${id}`);
+  const { source, ...options } = dataset.request;
+  store.set({
+    draft: {
+      name: dataset.name,
+      origin: source,
+      options,
+      dataset,
+      busy: null,
+      error: dataset.error,
+    },
+  });
+}
+
+/**
+ * Make a dataset of the draft with `options`. The one before it goes, unless it has tours.
+ * @param {PageStore} store
+ * @param {Options} options
+ * @returns {Promise<Dataset | null>} null if that failed, or the dialog was closed meanwhile
+ */
+export async function revise(store, options) {
+  let draft = store.state.draft;
+  if (!draft) return null;
+  const { origin, dataset: before } = draft;
+  /** @param {Partial<Draft>} changes */
+  const amend = (changes) => {
+    if (!draft || store.state.draft !== draft) return;
+    draft = { ...draft, ...changes };
+    store.set({ draft });
+  };
+  /** @type {(step: string, fraction: number) => void} */
+  const report = (step, fraction) => amend({ busy: { step, fraction } });
+
+  amend({ options, error: null, busy: { step: "Sending", fraction: 0 } });
+  try {
+    /** @type {Dataset} */
+    let dataset =
+      typeof origin === "string"
+        ? await call("POST", "datasets", { ...options, source: origin })
+        : await upload(origin, options, (fraction) => report("Uploading", fraction));
+    amend({ origin: dataset.request.source });
+    const ended = follow(store, "datasets", dataset);
+    const timer = setInterval(() => {
+      const latest = store.state.datasets.find(({ id }) => id === dataset.id);
+      if (latest && isBusy(latest)) report(latest.step ?? "Waiting", latest.progress);
+    }, 100);
+    dataset = await ended.finally(() => clearInterval(timer));
+
+    if (dataset.status !== "done") {
+      await forget(store, dataset.id);
+      amend({ origin, busy: null, error: dataset.error ?? "It was cancelled." });
+      return null;
+    }
+    const unused = before && !store.state.batches.some((batch) => batch.dataset === before.id);
+    if (unused && before.id !== dataset.id) await forget(store, before.id);
+    amend({ dataset, busy: null });
+    if (store.state.draft !== draft) return null;
+    if (store.state.datasetId !== dataset.id) await chooseDataset(store, dataset.id);
+    return dataset;
+  } catch (error) {
+    if (!(error instanceof ApiError) || error.status === 401) throw error;
+    amend({ busy: null, error: error.message });
+    return null;
+  }
+}
+
+/**
+ * @param {PageStore} store
+ * @param {string} id
+ */
+export async function deleteTable(store, id) {
+  await call("DELETE", `datasets/${id}?cascade=true`);
+  const datasets = store.state.datasets.filter((dataset) => dataset.id !== id);
+  store.set({ datasets, batches: store.state.batches.filter((batch) => batch.dataset !== id) });
+  await chooseDataset(store, datasets[0]?.id ?? null);
+}
+
+/**
+ * Delete a dataset that was only a step on the way. If another page has made use of it, it stays.
+ * @param {PageStore} store
+ * @param {string} id
+ */
+async function forget(store, id) {
+  try {
+    await call("DELETE", `datasets/${id}`);
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 409) return;
+    throw error;
+  }
+  store.set({ datasets: store.state.datasets.filter((dataset) => dataset.id !== id) });
+}

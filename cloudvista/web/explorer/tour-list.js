@@ -1,0 +1,74 @@
+/** The sidebar's list of the table's tours, with the progress of those being made. */
+
+/** @import { Batch } from "./api.js" */
+/** @import { PageStore } from "./state.js" */
+import { el, fill, icon } from "../dom.js";
+import { counted } from "../numbers.js";
+import { isBusy } from "./api.js";
+import { progressBar } from "./message.js";
+import { attempt } from "./resources.js";
+import { cancelTour, chooseBatch, deleteTour } from "./tours.js";
+
+const CROSS = "M4 3l4 4 4-4 1 1-4 4 4 4-1 1-4-4-4 4-1-1 4-4-4-4z";
+
+/** @param {PageStore} store */
+export function createTourList(store) {
+  const list = el("ul", { class: "tours" });
+  const section = el("section", {}, el("h2", {}, "Tours"), list);
+  /** @type {Map<string, HTMLElement>} */
+  const meters = new Map();
+  let listed = "";
+
+  store.watch(["batches", "datasetId", "batchId"], ({ batches, datasetId, batchId }) => {
+    const own = batches.filter((batch) =>
+      datasetId ? batch.dataset === datasetId : batch.id === batchId,
+    );
+    section.hidden = !own.length;
+    // Progress changes often. Rebuilding the buttons each time would swallow clicks on them.
+    const listing = JSON.stringify([
+      batchId,
+      own.map((batch) => [batch.id, isBusy(batch) || batch.status]),
+    ]);
+    if (listing !== listed) {
+      meters.clear();
+      fill(list, ...own.map((batch) => item(batch, batch.id === batchId)));
+    }
+    listed = listing;
+    for (const batch of own.filter(isBusy)) {
+      meters.get(batch.id)?.replaceChildren(progressBar(batch.step ?? "Queued", batch.progress));
+    }
+  });
+
+  /**
+   * @param {Batch} batch
+   * @param {boolean} chosen
+   */
+  function item(batch, chosen) {
+    const { seed, frames, step, alpha } = batch.request;
+    const title = `Seed ${seed}${batch.after ? ", continued" : alpha ? ", own alpha" : ""}`;
+    const ended = batch.status === "done" || isBusy(batch) ? "" : ` · ${batch.status}`;
+    const choose = el(
+      "button",
+      {
+        type: "button",
+        class: "choose",
+        click: () => attempt(store, () => chooseBatch(store, batch)),
+      },
+      title,
+      el("span", { class: "muted" }, `${counted(frames, "frame")} · step ${step}${ended}`),
+    );
+    const [name, action] = isBusy(batch)
+      ? ["Cancel tour", cancelTour]
+      : ["Delete tour", deleteTour];
+    const click = () => attempt(store, () => action(store, batch));
+    const remove = el(
+      "button",
+      { type: "button", class: "remove", "aria-label": name, title: name, click },
+      icon(CROSS),
+    );
+    const meter = el("div", { class: "meter" });
+    meters.set(batch.id, meter);
+    return el("li", { "aria-current": chosen && "true" }, choose, remove, meter);
+  }
+  return section;
+}

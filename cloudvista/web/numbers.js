@@ -1,0 +1,24 @@
+/** Numbers as text. */
+
+const WHOLE = new Intl.NumberFormat("en");
+const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+
+/** @param {number} value */
+export const whole = (value) => WHOLE.format(value);
+
+/** @param {number} value */
+export const compact = (value) => COMPACT.format(value);
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** @param {number} value a measurement of any size */
+export function measure(value) {
+  const size = Math.abs(value);
+  return size >= 1e4 && size < 1e13
+    ? whole(Math.round(value))
+    : String(Number(value.toPrecision(4)));
+}

@@ -1,0 +1,111 @@
+/** Reading the frame stream that docs/formats.md defines. */
+
+const FORMAT_VERSION = 1;
+
+/**
+ * @typedef {object} Opening
+ * @property {number} format_version
+ * @property {number} frames
+ * @property {number} resolution
+ * @property {string[]} columns
+ * @property {string | null} label
+ * @property {string[] | null} classes
+ * @property {number[] | null} class_rows
+ * @property {boolean} approximate
+ * @property {{counts: number[], levels: number[]}} curve
+ * @property {{background: number[], density: number[][], classes: number[][], class_floor: number}} palette
+ */
+
+/**
+ * A frame stays in its byte planes, at three or four bytes per occupied cell, until it is drawn.
+ * @typedef {object} Frame
+ * @property {number} frame
+ * @property {number} resolution
+ * @property {number[]} alpha
+ * @property {number[]} theta
+ * @property {number} zoom
+ * @property {number[]} center
+ * @property {number} rows
+ * @property {number} out_of_area
+ * @property {number} entries
+ * @property {number} gap_planes
+ * @property {number} count_planes
+ * @property {number} class_planes
+ * @property {Uint8Array} planes
+ */
+
+/**
+ * The stream's opening, and its frames as they arrive.
+ * @param {ReadableStream<Uint8Array>} body
+ * @returns {Promise<{opening: Opening, frames: AsyncGenerator<Frame>}>}
+ */
+export async function openStream(body) {
+  const bytes = new ByteReader(body);
+  if (new TextDecoder().decode(await bytes.take(4)) !== "CVFS") {
+    throw new Error("The server did not send a frame stream.");
+  }
+  /** @type {Opening} */
+  const opening = await bytes.header();
+  if (opening.format_version > FORMAT_VERSION) {
+    throw new Error("The frames are in a newer format. Reload the page.");
+  }
+  async function* frames() {
+    for (let index = 0; index < opening.frames; index++) {
+      const header = await bytes.header();
+      const planes = header.gap_planes + header.count_planes + header.class_planes;
+      yield { ...header, planes: await bytes.take(planes * header.entries) };
+    }
+  }
+  return { opening, frames: frames() };
+}
+
+/**
+ * A frame's parallel arrays. Counts are doubles, which are exact far past any table's rows.
+ * @param {Frame} frame
+ */
+export function unpack({ planes, entries, gap_planes, count_planes, class_planes }) {
+  const cells = new Int32Array(entries);
+  const counts = new Float64Array(entries);
+  let at = 0;
+  for (let plane = 0; plane < gap_planes; plane++) {
+    for (let entry = 0; entry < entries; entry++) cells[entry] |= planes[at++] << (8 * plane);
+  }
+  for (let entry = 1; entry < entries; entry++) cells[entry] += cells[entry - 1];
+  for (let plane = 0, weight = 1; plane < count_planes; plane++, weight *= 256) {
+    for (let entry = 0; entry < entries; entry++) counts[entry] += planes[at++] * weight;
+  }
+  return { cells, counts, classes: class_planes ? planes.subarray(at) : null };
+}
+
+class ByteReader {
+  /** @type {Uint8Array} */
+  #chunk = new Uint8Array(0);
+  #reader;
+
+  /** @param {ReadableStream<Uint8Array>} body */
+  constructor(body) {
+    this.#reader = body.getReader();
+  }
+
+  /** @param {number} size */
+  async take(size) {
+    const taken = new Uint8Array(size);
+    for (let filled = 0; filled < size; ) {
+      if (!this.#chunk.length) {
+        const { value } = await this.#reader.read();
+        if (!value) throw new Error("The frames stopped arriving. Choose the tour again.");
+        this.#chunk = value;
+      }
+      const part = this.#chunk.subarray(0, size - filled);
+      taken.set(part, filled);
+      filled += part.length;
+      this.#chunk = this.#chunk.subarray(part.length);
+    }
+    return taken;
+  }
+
+  async header() {
+    const size = new DataView((await this.take(4)).buffer).getUint32(0, true);
+    return JSON.parse(new TextDecoder().decode(await this.take(size)));
+  }
+}
