@@ -1,8 +1,40 @@
 """See the clusters in a numeric table too big to plot, using every row.
 
-The public surface is the command line, the REST routes and the stored formats. The modules of this
-package are internal.
+The names below and the classes in `cloudvista.errors` are the public surface. Every other module
+is internal.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cloudvista import errors
+    from cloudvista.client import Client
+    from cloudvista.library.batch import Batch
+    from cloudvista.library.dataset import Dataset
+    from cloudvista.library.folder import open_batch
+    from cloudvista.local import Local
+
 __version__ = "0.1.0"
-__all__ = ["__version__"]
+__all__ = ["Batch", "Client", "Dataset", "Local", "__version__", "errors", "open_batch"]
+
+# Each is imported on first use, so that a client never loads Spark and a worker never loads HTTP.
+_HOMES = {
+    "Batch": "library.batch",
+    "Client": "client",
+    "Dataset": "library.dataset",
+    "Local": "local",
+    "open_batch": "library.folder",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "errors":
+        return import_module(f"{__name__}.errors")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,6 +4,8 @@ A message names the cause and the remedy. It writes an option as `its_name` in b
 command line shows as --its-name.
 """
 
+DISK_FULL = "The disk is full. Free some space, and try again."
+
 
 class CloudVistaError(Exception):
     """Anything that CloudVista can explain without a traceback."""
@@ -29,6 +31,13 @@ class ConflictError(InputError):
     """The request is sound, but not in the present state of things."""
 
 
+class UnseenError(ConflictError):
+    """A file or folder that was there is not, from where it is being read."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} is gone. Put it back, or register the source again."
+
+
 class UnauthorizedError(InputError):
     """The service needs a token, and this is not it."""
 
@@ -39,6 +48,10 @@ class BusyError(CloudVistaError):
 
 class EngineError(CloudVistaError):
     """Java or Spark could not do the work."""
+
+
+class UnreachableError(CloudVistaError):
+    """The client got no answer from the service."""
 
 
 class CancelledError(CloudVistaError):
@@ -56,3 +69,7 @@ STATUS: dict[type[CloudVistaError], int] = {
     BusyError: 429,
     EngineError: 503,
 }
+
+
+def status_of(error: BaseException) -> int:
+    return next((STATUS[kind] for kind in type(error).__mro__ if kind in STATUS), 500)

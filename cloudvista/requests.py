@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, cast
 
 from pydantic import (
     BaseModel,
@@ -162,7 +162,9 @@ class BatchOptions(Request):
         try:
             return validate(given)
         except ValidationError:
-            raise ValueError(f"give auto, origin or a number above 0, up to {MAX_ZOOM:,.0f}") from None
+            raise ValueError(
+                f"give auto, origin or a number above 0, up to {MAX_ZOOM:,.0f}"
+            ) from None
 
     @model_validator(mode="after")
     def _alpha_in_range(self) -> Self:
@@ -229,15 +231,21 @@ Model = TypeVar("Model", bound=Request)
 
 def parse(model: type[Model], fields: Mapping[str, Any]) -> Model:
     """Validate `fields`, with a user's mistake as an InputError."""
+    # NumPy arrays and pandas indexes, as a Python caller may give for alpha or columns.
+    plain = {
+        name: value.tolist() if hasattr(value, "tolist") else value
+        for name, value in fields.items()
+    }
     try:
-        return model.model_validate(fields)
+        return model.model_validate(plain)
     except ValidationError as error:
         raise InputError(explain(error.errors())) from None
 
 
 def narrow(request: Request, model: type[Model]) -> Model:
     """The part of `request` that its base class `model` describes."""
-    return model.model_construct(**{name: getattr(request, name) for name in model.model_fields})
+    fields = {name: getattr(request, name) for name in model.model_fields}
+    return cast("Model", model.model_construct(**fields))
 
 
 def explain(errors: Iterable[Mapping[str, Any]]) -> str:

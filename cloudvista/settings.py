@@ -27,7 +27,7 @@ def conf_file(name: str) -> Path:
     return in_wheel if in_wheel.is_file() else package.parent / "conf" / name
 
 
-def _default_cache() -> Path:
+def user_cache() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cloudvista"
 
 
@@ -39,6 +39,7 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     workspace: Path = Path("cloudvista-workspace")
+    results: str | None = None
     data_roots: list[Path] = [Path()]
     remote_prefixes: list[str] = []
     token: SecretStr | None = None
@@ -49,7 +50,7 @@ class Settings(BaseSettings):
     max_queued: int = Field(default=64, ge=1)
     master: str | None = None
     partitions: int | None = Field(default=None, ge=1)
-    cache: Path = Field(default_factory=_default_cache)
+    cache: str | None = None
     max_cache_bytes: int = Field(default=20 * 2**30, ge=0)
 
     @classmethod

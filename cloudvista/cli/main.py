@@ -8,13 +8,14 @@ from typing import NoReturn
 import click
 
 from cloudvista import __version__
-from cloudvista.cli.serving import demo, serve
+from cloudvista.cli.export import export
+from cloudvista.cli.serving import demo, play, serve
 from cloudvista.cli.tables import frames, inspect
 from cloudvista.errors import CloudVistaError, InputError
 
 
 @click.group(
-    commands=[demo, serve, inspect, frames],
+    commands=[demo, serve, inspect, frames, play, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cloudvista")

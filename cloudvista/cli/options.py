@@ -8,7 +8,15 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 import click
 
 from cloudvista.errors import InputError
-from cloudvista.requests import BatchOptions, DatasetOptions, Model, ReadOptions, Request, parse
+from cloudvista.requests import (
+    AnimationOptions,
+    BatchOptions,
+    DatasetOptions,
+    Model,
+    ReadOptions,
+    Request,
+    parse,
+)
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -22,9 +30,11 @@ _METAVARS = {
     "alpha": "A,B,…",
     "zoom": "auto|origin|NUMBER",
     "step": "NUMBER",
-    **dict.fromkeys(("seed", "frames", "resolution", "reduce", "skip_lines"), "N"),
+    **dict.fromkeys(
+        ("seed", "frames", "resolution", "reduce", "skip_lines", "start", "stop", "fps"), "N"
+    ),
 }
-_OTHER_FLAGS = ("out", "overwrite", "master", "port", "host", "workspace", "data_root")
+_OTHER_FLAGS = ("out", "overwrite", "master", "port", "host", "workspace", "data_root", "results")
 
 
 def flag(name: str) -> str:
@@ -33,9 +43,16 @@ def flag(name: str) -> str:
 
 def with_flags(message: str) -> str:
     """`message` with the options that it names spelled as flags."""
-    known = {*DatasetOptions.model_fields, *BatchOptions.model_fields, *_OTHER_FLAGS}
+    known = {
+        *DatasetOptions.model_fields,
+        *BatchOptions.model_fields,
+        *AnimationOptions.model_fields,
+        *_OTHER_FLAGS,
+    }
     message = message.replace("switch `header` off", "give --no-header")
-    return re.sub(r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message)
+    return re.sub(
+        r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
+    )
 
 
 def model_options(model: type[Request]) -> Callable[[Command], Command]:
@@ -61,8 +78,12 @@ def model_options(model: type[Request]) -> Callable[[Command], Command]:
 
 def table_options(command: Command) -> Command:
     """What every command that takes INPUT has."""
-    command = click.option("--master", metavar="URL", help="The Spark master.  [default: local[*]]")(command)
-    command = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")(command)
+    command = click.option(
+        "--master", metavar="URL", help="The Spark master.  [default: local[*]]"
+    )(command)
+    command = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")(
+        command
+    )
     return click.argument("source", metavar="INPUT")(model_options(DatasetOptions)(command))
 
 
@@ -76,11 +97,17 @@ def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
 
 def _split(text: str) -> list[str]:
     """Comma-separated items; one that holds a comma goes in double quotes."""
-    return [item.strip() for item in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True)) if item.strip()]
+    return [
+        item.strip()
+        for item in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+        if item.strip()
+    ]
 
 
 def _bounds(item: str) -> tuple[str, list[str]]:
     name, _, pair = item.rpartition("=")
     if not name or pair.count(":") != 1:
-        raise InputError(f"`column_bounds` cannot be {item!r}. Write NAME=LOW:HIGH, as in age=0:100.")
+        raise InputError(
+            f"`column_bounds` cannot be {item!r}. Write NAME=LOW:HIGH, as in age=0:100."
+        )
     return name, pair.split(":")

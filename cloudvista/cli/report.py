@@ -51,14 +51,18 @@ def print_profile(source: str, profile: Profile) -> None:
         classes = [f"{shorten(name, 30)} ({rows:,})" for name, rows in profile.classes.items()]
         console.print(printable(f"Classes: {', '.join(classes[:12])}{', …' * (len(classes) > 12)}"))
     elif profile.label_candidates:
-        console.print(printable(f"Could be the --label: {listing(profile.label_candidates, most=8)}"))
+        console.print(
+            printable(f"Could be the --label: {listing(profile.label_candidates, most=8)}")
+        )
 
 
 def _as_flags(profile: Profile) -> str:
     """The guesses as the flags that would override them."""
     return printable(
         " ".join(
-            flag(name if value else f"no_{name}") if isinstance(value, bool) else f"{flag(name)}={value}"
+            flag(name if value else f"no_{name}")
+            if isinstance(value, bool)
+            else f"{flag(name)}={value}"
             for name, value in profile.read_as.items()
         )
     )

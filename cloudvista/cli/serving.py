@@ -4,13 +4,25 @@ from pathlib import Path
 
 import click
 
+# A server whose workspace is deleted afterwards must leave nothing elsewhere.
+_TEMPORARY = {"results": None}
 _PORT = click.option(
-    "--port", type=click.IntRange(0, 65535), metavar="P", help="0 takes any free port.  [default: 8000]"
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="P",
+    help="0 takes any free port.  [default: 8000]",
 )
 
 
 @click.command()
-@click.option("--workspace", metavar="DIR", help="Where results are kept.  [default: cloudvista-workspace]")
+@click.option(
+    "--workspace", metavar="DIR", help="Where results are kept.  [default: cloudvista-workspace]"
+)
+@click.option(
+    "--results",
+    metavar="URL",
+    help="Keep results here, such as s3://bucket/prefix, and not in the workspace.",
+)
 @click.option("--host", metavar="H", help="The address to listen on.  [default: 127.0.0.1]")
 @_PORT
 @click.option(
@@ -30,6 +42,35 @@ def serve(data_root: tuple[Path, ...], **flags: object) -> None:
         click.echo(f"CloudVista is at {url}  (Ctrl+C stops it)")
 
     run_server(load_settings(data_roots=list(data_root) or None, **flags), announce)
+
+
+@click.command()
+@click.argument("batch", metavar="DIR")
+@_PORT
+def play(batch: str, port: int | None) -> None:
+    """Play a batch that `frames` or a job wrote."""
+    from tempfile import TemporaryDirectory
+
+    from cloudvista.requests import OpeningRequest
+    from cloudvista.service.server import run_server
+    from cloudvista.service.service import Service
+    from cloudvista.settings import load_settings
+    from cloudvista.store.batches import StoredBatch
+    from cloudvista.tables import storage
+
+    folder = StoredBatch(storage.absolute(batch)).folder
+    allowed = {
+        "data_roots": [],
+        "remote_prefixes" if storage.is_url(folder) else "data_roots": [folder],
+    }
+
+    def announce(url: str, service: Service) -> None:
+        service.batches.submit(OpeningRequest(source=folder))
+        click.echo(f"The batch is playing at {url}  (Ctrl+C stops it)")
+
+    with TemporaryDirectory(prefix="cloudvista-play-") as workspace:
+        settings = load_settings(port=port, workspace=workspace, **allowed)
+        run_server(settings.model_copy(update=_TEMPORARY), announce, quiet=True)
 
 
 @click.command()
@@ -53,5 +94,7 @@ def demo(port: int | None) -> None:
                 prepare_demo(service, examples, bar)
             click.echo(f"The demo is playing at {url}  (Ctrl+C stops it, and deletes its files)")
 
-        settings = load_settings(port=port, workspace=Path(folder, "workspace"), data_roots=[examples])
-        run_server(settings, announce, quiet=True)
+        settings = load_settings(
+            port=port, workspace=Path(folder, "workspace"), data_roots=[examples]
+        )
+        run_server(settings.model_copy(update=_TEMPORARY), announce, quiet=True)

@@ -23,7 +23,10 @@ def inspect(source: str, as_json: bool, master: str | None, **flags: Any) -> Non
     from cloudvista.store import documents
 
     opened = look_at(source, options)
-    with Session(load_settings(master=master)) as session, terminal.progress_bar(as_json=as_json) as bar:
+    with (
+        Session(load_settings(master=master)) as session,
+        terminal.progress_bar(as_json=as_json) as bar,
+    ):
         profile = session.dataset(opened, options, bar).description.profile
     if as_json:
         terminal.print_json(documents.as_json(profile))
@@ -54,9 +57,10 @@ def frames(
 
     target = check_target(out, overwrite=overwrite)
     opened = look_at(source, options, tour)
-    with Session(load_settings(master=master)) as session, terminal.progress_bar(as_json=as_json) as bar:
+    session = Session(load_settings(master=master), near=target.rpartition("/")[0])
+    with session, terminal.progress_bar(as_json=as_json) as bar:
         dataset = session.dataset(opened, options, bar.part("", 0, 0.4))
-        session.batch(dataset, opened, tour, target, replace=overwrite, progress=bar.part("", 0.4, 1))
+        session.batch(dataset, tour, target, replace=overwrite, progress=bar.part("", 0.4, 1))
     profile = dataset.description.profile
     terminal.print_notices(profile.notices, as_json=as_json)
     if as_json:

@@ -79,7 +79,9 @@ class Grid:
 
 
 class _Counter:
-    def __init__(self, views: Sequence[View], resolution: int, room: int, advance: Callable[[float], None]) -> None:
+    def __init__(
+        self, views: Sequence[View], resolution: int, room: int, advance: Callable[[float], None]
+    ) -> None:
         self._advance = advance
         self._frames = len(views)
         self._weights = kernel.pack_views(views)

@@ -102,7 +102,7 @@ class _Vectors:
         )
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _locate_tile(
     typing: Any, tiles: Any, tile: Any, weights: Any, resolution: Any, cells: Any, at: Any
 ) -> Any:
@@ -159,7 +159,9 @@ def increment(grid: NDArray[np.uint32], cells: NDArray[np.uint32]) -> None:
 
 @compiled
 def scatter(
-    grid: NDArray[np.unsignedinteger], cells: NDArray[np.uint32], counts: NDArray[np.unsignedinteger]
+    grid: NDArray[np.unsignedinteger],
+    cells: NDArray[np.uint32],
+    counts: NDArray[np.unsignedinteger],
 ) -> None:
     """Add `counts` to `grid` at `cells`."""
     for entry in range(len(cells)):
@@ -168,7 +170,9 @@ def scatter(
 
 @compiled
 def drain(
-    grid: NDArray[np.unsignedinteger], cells: NDArray[np.uint32], counts: NDArray[np.unsignedinteger]
+    grid: NDArray[np.unsignedinteger],
+    cells: NDArray[np.uint32],
+    counts: NDArray[np.unsignedinteger],
 ) -> int:
     """Move the occupied cells of `grid` to `cells` and `counts`; return how many there were.
 

@@ -60,5 +60,7 @@ def plan_tour(
         steps_taken=taken,
     )
     points = Sample(normalization.apply(sample.values), sample.population)
-    views = fit_views(TOURS[options.tour](start), default_theta(columns), points, options.zoom, last)
+    views = fit_views(
+        TOURS[options.tour](start), default_theta(columns), points, options.zoom, last
+    )
     return Tour(views[1:], taken + 1) if last else Tour(views)

@@ -21,7 +21,11 @@ _FRAMES_AT_ONCE = 32
 
 
 def fit_views(
-    alphas: NDArray[np.float64], theta: NDArray[np.float64], sample: Sample, zoom: str | float, first: View | None = None
+    alphas: NDArray[np.float64],
+    theta: NDArray[np.float64],
+    sample: Sample,
+    zoom: str | float,
+    first: View | None = None,
 ) -> list[View]:
     """One view per row of `alphas`, shape (frames, columns).
 

@@ -16,7 +16,10 @@ def compress(frames: Iterable[list[bytes]], encoding: Encoding) -> Iterator[byte
         tuning = zstandard.ZstdCompressionParameters.from_level(1, min_match=7)
         zstd = zstandard.ZstdCompressor(compression_params=tuning).compressobj()
         for parts in frames:
-            yield b"".join(zstd.compress(part) + zstd.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK) for part in parts)
+            yield b"".join(
+                zstd.compress(part) + zstd.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
+                for part in parts
+            )
         yield zstd.flush()
     elif encoding == "gzip":
         gzip = zlib.compressobj(wbits=31, strategy=zlib.Z_RLE)

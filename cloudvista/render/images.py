@@ -9,7 +9,7 @@ from PIL import Image
 
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
-from cloudvista.render.palettes import BACKGROUND, CLASS_FLOOR, class_colors, density_colors
+from cloudvista.render.palettes import BACKGROUND, class_colors, density_colors
 from cloudvista.render.shading import Curve
 from cloudvista.requests import AnimationOptions, PictureOptions
 
@@ -29,7 +29,7 @@ def picture(frame: Frame, curve: Curve, options: PictureOptions) -> Image.Image:
     if frame.classes is None or options.color == "density":
         pixels[occupied] = density_colors()[np.round(levels * 255).astype(int)]
     else:
-        strength = CLASS_FLOOR + (1 - CLASS_FLOOR) * levels
+        strength = curve.floor + (1 - curve.floor) * levels
         for channel, ground in enumerate(BACKGROUND):
             shares = class_colors()[frame.classes, channel] * frame.counts
             mixed = np.bincount(frame.cells, shares, len(totals))[occupied] / totals[occupied]
@@ -65,7 +65,16 @@ def encode_animation(
         first.save(file, "GIF", save_all=True, append_images=others, optimize=False, **timing)
     else:
         # Lossy compression would smear away single rows.
-        first.save(file, "WEBP", save_all=True, append_images=others, lossless=True, method=1, quality=20, **timing)
+        first.save(
+            file,
+            "WEBP",
+            save_all=True,
+            append_images=others,
+            lossless=True,
+            method=1,
+            quality=20,
+            **timing,
+        )
     return file.getvalue()
 
 

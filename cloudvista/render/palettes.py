@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from cloudvista.model.frames import MAX_CLASSES
 
 BACKGROUND = (11, 14, 20)
-# The share of full brightness that the emptiest cell of a class keeps, so that single rows show.
-CLASS_FLOOR = 0.42
 
 # Okabe and Ito's colour-blind-safe set, without black, and with its darkest blue last.
 _FIRST_CLASSES = ["#56b4e9", "#e69f00", "#009e73", "#f0e442", "#cc79a7", "#d55e00", "#0072b2"]
-_DARKEST = 36  # the ramp's first colours are too near the background for a single row
+# The ramp's dark end is cut off and mixed with white, or a single row would not show.
+_DARKEST = 32
+_TINT = 0.26
 
 
 @cache
@@ -21,7 +21,10 @@ def density_colors() -> NDArray[np.uint8]:
     """The ramp from one row to the fullest cell: shape (256, 3)."""
     import colorcet  # slow to import
 
-    return _rgb([colorcet.bmy[round(place)] for place in np.linspace(_DARKEST, 255, 256)])
+    ramp = _rgb([colorcet.bmy[round(place)] for place in np.linspace(_DARKEST, 255, 256)])
+    tint = _TINT * np.linspace(1, 0, 256)[:, None] ** 3
+    tinted: NDArray[np.uint8] = np.round(ramp + (255 - ramp) * tint).astype(np.uint8)
+    return tinted
 
 
 @cache

@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from cloudvista.model.frames import Frame
 
-
-
 _KNOTS = 256
 
 
@@ -22,6 +20,11 @@ class Curve:
 
     counts: NDArray[np.int64]  # (knots,), ascending
     levels: NDArray[np.float64]  # (knots,), ascending to 1
+
+    @property
+    def floor(self) -> float:
+        """The share of its class's brightness that a single row gets: more if no cell is full."""
+        return round(max(0.45, 1 / (1 + float(np.log(self.counts[-1])) / 5)), 3)
 
     def shade(self, counts: NDArray[np.int64], shading: str) -> NDArray[np.float64]:
         """The level of each count of at least 1. Counts past the last knot get 1."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.model.views import View
-from cloudvista.render.palettes import BACKGROUND, CLASS_FLOOR, class_colors, density_colors
+from cloudvista.render.palettes import BACKGROUND, class_colors, density_colors
 from cloudvista.render.planes import from_planes, gaps, to_planes
 from cloudvista.render.shading import Curve
 
@@ -43,7 +43,7 @@ def encode_stream(opening: Opening, frames: Iterable[Frame]) -> Iterator[list[by
             "background": BACKGROUND,
             "density": density_colors().tolist(),
             "classes": class_colors()[: len(opening.classes or ())].tolist(),
-            "class_floor": CLASS_FLOOR,
+            "class_floor": opening.curve.floor,
         },
     }
     yield [_MAGIC + _header({"format_version": FORMAT_VERSION, **fields})]

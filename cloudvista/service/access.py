@@ -1,4 +1,4 @@
-"""Who may talk to the service: the token, the explorer's sign-in, and the Host and Origin checks."""
+"""Who may talk to the service: the token, the explorer's sign-in, and Host and Origin checks."""
 
 import hashlib
 import hmac
@@ -29,7 +29,11 @@ class Access:
         self._hosts = {host.lower() for host in settings.allowed_hosts}
         self._origins = set(settings.cors_origins)
         if len(self._token) < SHORTEST_TOKEN and (self._token or not is_loopback(settings.host)):
-            needs = "The token is too short" if self._token else f"Listening on {settings.host} needs a token"
+            needs = (
+                "The token is too short"
+                if self._token
+                else f"Listening on {settings.host} needs a token"
+            )
             raise InputError(
                 f"{needs}. Set CLOUDVISTA_TOKEN to {SHORTEST_TOKEN} or more random characters, "
                 "such as the output of: openssl rand -hex 24"
@@ -47,15 +51,19 @@ class Access:
             raise ForbiddenError("This Host is not allowed. Add its name to allowed_hosts.")
         origin = request.headers.get("origin")
         if origin and origin.partition("://")[2] != authority and origin not in self._origins:
-            raise ForbiddenError("Requests from this Origin are not allowed. Add it to cors_origins.")
+            raise ForbiddenError(
+                "Requests from this Origin are not allowed. Add it to cors_origins."
+            )
 
     def check_credentials(self, request: HTTPConnection) -> None:
         if not self._token:
             # `uvicorn api.main:app` can be told to listen anywhere without our knowing.
             address = (request.scope.get("server") or ("", None))[0]
-            if address[:1].isdigit() or ":" in address:
-                if not is_loopback(address.removeprefix("::ffff:")):
-                    raise ForbiddenError("Without CLOUDVISTA_TOKEN, only loopback addresses are served.")
+            numeric = address[:1].isdigit() or ":" in address
+            if numeric and not is_loopback(address.removeprefix("::ffff:")):
+                raise ForbiddenError(
+                    "Without CLOUDVISTA_TOKEN, only loopback addresses are served."
+                )
             return
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer" and self._is_token(given.strip().encode("latin-1")):
@@ -68,7 +76,7 @@ class Access:
             )
 
     def sign_in(self, token: str) -> str:
-        """The value of a session cookie. It proves that the token was known, and does not hold it."""
+        """The value of a session cookie. It proves the token was known, and does not hold it."""
         if not (self._token and self._is_token(token.encode(errors="replace"))):
             raise UnauthorizedError("That is not the token. Ask whoever runs this service.")
         expires = str(int(time.time()) + SESSION_SECONDS)
@@ -76,7 +84,9 @@ class Access:
 
     def _is_token(self, given: bytes) -> bool:
         # Digests have one length, so the time taken does not tell the token's either.
-        return hmac.compare_digest(hashlib.sha256(given).digest(), hashlib.sha256(self._token).digest())
+        return hmac.compare_digest(
+            hashlib.sha256(given).digest(), hashlib.sha256(self._token).digest()
+        )
 
     def _sign(self, expires: str) -> str:
         return hmac.new(self._token, f"session {expires}".encode(), hashlib.sha256).hexdigest()

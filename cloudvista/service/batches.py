@@ -25,7 +25,7 @@ from cloudvista.spark.frames import check_batch, make_batch, pass_seconds
 from cloudvista.spark.progress import Progress
 from cloudvista.store.batches import MANIFEST, Manifest, StoredBatch
 from cloudvista.store.datasets import StoredDataset, load_dataset, load_description
-from cloudvista.store.documents import exists
+from cloudvista.tables import storage
 
 _SECONDS_PER_FRAME = 0.004  # fitting, merging and writing, whatever the rows
 
@@ -69,7 +69,9 @@ class Batches:
         with self._caches:
             if id not in self._opened:
                 folder = batch.source
-                self._opened[id] = self._read_folder(folder) if folder else StoredBatch(self.records.result(id))
+                self._opened[id] = (
+                    self._read_folder(folder) if folder else StoredBatch(self.records.result(id))
+                )
                 if folder and _folder_id(self._opened[id]) != id:
                     del self._opened[id]
                     raise ConflictError(f"The batch in {folder} has been replaced. Open it again.")
@@ -93,15 +95,17 @@ class Batches:
         dataset = self._datasets.records.get(dataset_id)
         check_stands(dataset.resource, "dataset")
         id = identity("batch", dataset_id, after, options.model_dump())
-        if options.frames * options.resolution**2 > self._most_cells:
+        if options.frames > (most := self._most_cells // options.resolution**2):
             raise InputError(
-                f"At this resolution a batch is limited to {self._most_cells // options.resolution**2:,} "
-                "frames. Lower `frames` or `resolution`, or continue one batch with another."
+                f"At this resolution a batch is limited to {most:,} frames. "
+                "Lower `frames` or `resolution`, or continue one batch with another."
             )
         self._datasets.check_source(dataset)
         if (known := self.records.find(id)) and stands(known.resource):
             return known
-        resource = Batch(id=id, name=dataset.resource.name, dataset=dataset_id, after=after, request=options)
+        resource = Batch(
+            id=id, name=dataset.resource.name, dataset=dataset_id, after=after, request=options
+        )
         record = BatchRecord(resource=resource, seconds=self._check_and_cost(dataset, options))
         with self._queue.lock:
             if (known := self.records.find(id)) and stands(known.resource):
@@ -119,7 +123,9 @@ class Batches:
             return overhead + dataset.seconds * max(1.0, options.frames / 100)
         described = load_description(self._datasets.records.result(dataset.resource.id))
         check_batch(options, described.profile)
-        return overhead + pass_seconds(described.profile.input_rows, described.selection, options.frames)
+        return overhead + pass_seconds(
+            described.profile.input_rows, described.selection, options.frames
+        )
 
     def _enqueue(self, record: BatchRecord) -> None:
         batch = record.resource
@@ -127,7 +133,9 @@ class Batches:
             self._datasets.records.find(batch.dataset or ""),
             self.records.find(batch.after or ""),
         ]
-        self._queue.put(Work(self.records, record, partial(self._make, record), list(filter(None, needs))))
+        self._queue.put(
+            Work(self.records, record, partial(self._make, record), list(filter(None, needs)))
+        )
 
     def _plan(self, batch: Batch) -> tuple[StoredDataset, Tour]:
         if batch.dataset is None:
@@ -145,16 +153,16 @@ class Batches:
 
     def _make(self, record: BatchRecord, progress: Progress) -> dict[str, Any]:
         batch, target = record.resource, self.records.result(record.resource.id)
-        if exists(f"{target}/{MANIFEST}"):  # published just before a crash
+        if storage.is_file(f"{target}/{MANIFEST}"):  # published just before a crash
             return _summary(StoredBatch(target).manifest)
         progress.part("Fitting the zoom", 0, 0)
         dataset, tour = self.planned(record)
         manifest = make_batch(
             self._datasets.engine,
             dataset,
-            self._datasets.reopen(self._datasets.records.get(batch.dataset or "")),
+            self._datasets.check_source(self._datasets.records.get(batch.dataset or "")),
             batch.request,
-            copies=str(self._datasets.workspace.copies),
+            copies=self._datasets.workspace.copies,
             target=target,
             tour=tour,
             progress=progress,

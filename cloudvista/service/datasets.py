@@ -13,20 +13,23 @@ from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
 from cloudvista.service.queue import Work, WorkQueue
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Resource
-from cloudvista.service.sources import Sources, upload_id
+from cloudvista.service.sources import Sources, upload_id, upload_source
 from cloudvista.service.workspace import Workspace
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.profile import make_dataset
 from cloudvista.spark.progress import Progress
 from cloudvista.store.copies import copy_key
 from cloudvista.store.datasets import load_description
-from cloudvista.tables.source import Source, open_source
+from cloudvista.tables.files import Listing
+from cloudvista.tables.source import open_source
 
 _BYTES_PER_SECOND = 30e6
 
 
 class Datasets:
-    def __init__(self, workspace: Workspace, sources: Sources, queue: WorkQueue, engine: Engine) -> None:
+    def __init__(
+        self, workspace: Workspace, sources: Sources, queue: WorkQueue, engine: Engine
+    ) -> None:
         self.workspace = workspace
         self.records = workspace.datasets
         self.sources = sources
@@ -62,12 +65,12 @@ class Datasets:
 
     def upload(self, name: str, content: BinaryIO, fields: Mapping[str, Any]) -> DatasetRecord:
         options = parse(DatasetOptions, fields)
-        draft, source = self.sources.receive(name, content)
+        source = upload_source(name, content)
         pin = Counter([upload_id(source)])
         with self.queue.lock:
-            self.sources.keep(draft, source)
             self._pinned += pin
         try:
+            self.sources.keep(source, content)
             return self.submit(DatasetRequest(source=source, **dict(options)))
         finally:
             with self.queue.lock:
@@ -89,25 +92,19 @@ class Datasets:
         profile = load_description(self.records.result(dataset.id)).profile if done else None
         return DatasetWithProfile(**dict(dataset), profile=profile)
 
-    def reopen(self, record: DatasetRecord) -> Source:
-        """The dataset's source, if it is still as it was and may still be read."""
-        self.check_source(record)
-        request = record.resource.request
-        return open_source(self.sources.list(request.source), request.reading)
-
-    def check_source(self, record: DatasetRecord) -> None:
-        if not record.listing.upload:
-            for file in record.listing.files:
-                file.check_unchanged()
-        self.sources.list(record.resource.request.source).check_same(record.listing)
+    def check_source(self, record: DatasetRecord) -> Listing:
+        """The dataset's files, if they are still as they were and may still be read."""
+        listing = self.sources.list(record.resource.request.source)
+        listing.check_same(record.listing)
+        return listing
 
     def _enqueue(self, record: DatasetRecord) -> None:
         self.queue.put(Work(self.records, record, partial(self._make, record)))
 
     def _make(self, record: DatasetRecord, progress: Progress) -> dict[str, Any]:
         options = narrow(record.resource.request, DatasetOptions)
-        copies = str(self.workspace.copies)
-        dataset = make_dataset(self.engine, self.reopen(record), options, copies, progress)
+        source = open_source(self.check_source(record), options.reading)
+        dataset = make_dataset(self.engine, source, options, self.workspace.copies, progress)
         progress.check()
         dataset.save(self.records.result(record.resource.id))
         profile = dataset.description.profile

@@ -21,7 +21,10 @@ _NOISE = 0.02
 def prepare_demo(service: Service, folder: Path, progress: Progress) -> None:
     """Write the tables to `folder`, a data root, and wait for their batches."""
     progress.part("Making the tables", 0, 0)
-    examples = [("wine.parquet", wine_table(), "cultivar"), ("shapes.parquet", shapes_table(ROWS), "shape")]
+    examples = [
+        ("wine.parquet", wine_table(), "cultivar"),
+        ("shapes.parquet", shapes_table(ROWS), "shape"),
+    ]
     records: list[tuple[str, Record]] = []
     for name, table, label in examples:  # the explorer opens the newest, so that comes last
         pq.write_table(table, folder / name, row_group_size=125_000)
@@ -47,18 +50,29 @@ def wine_table() -> pa.Table:
 def shapes_table(rows: int, seed: int = 0) -> pa.Table:
     """Irregular clusters, each turned at random in eight dimensions, and uniform noise."""
     random = np.random.default_rng(seed)
-    shares = {"ring": 0.2, "spiral": 0.22, "crescent": 0.16, "knot": 0.2, "star": 0.12, "blob": 0.08}
+    shares = {
+        "ring": 0.2,
+        "spiral": 0.22,
+        "crescent": 0.16,
+        "knot": 0.2,
+        "star": 0.12,
+        "blob": 0.08,
+    }
     names = [*shares, "noise"]
     codes = random.choice(len(names), rows, p=[*shares.values(), _NOISE])
-    values = random.uniform(-1, 1, (rows, _COLUMNS))
+    values = random.uniform(-0.7, 0.7, (rows, _COLUMNS))
     centers = np.linalg.qr(random.normal(size=(_COLUMNS, _COLUMNS)))[0] * 0.95
     for code, name in enumerate(shares):
         members = np.flatnonzero(codes == code)
         turn = np.linalg.qr(random.normal(size=(_COLUMNS, 3)))[0]
-        blur = random.normal(0, 0.06 if name == "blob" else 0.016, (len(members), _COLUMNS))
-        values[members] = centers[code] + _shape(name, random.random(len(members))).T @ turn.T + blur
+        blur = random.normal(0, 0.05 if name == "blob" else 0.01, (len(members), _COLUMNS))
+        values[members] = (
+            centers[code] + _shape(name, random.random(len(members))).T @ turn.T + blur
+        )
     columns = {f"x{place + 1}": column for place, column in enumerate(values.astype(np.float32).T)}
-    return pa.table(columns | {"shape": pa.DictionaryArray.from_arrays(codes.astype(np.int8), names)})
+    return pa.table(
+        columns | {"shape": pa.DictionaryArray.from_arrays(codes.astype(np.int8), names)}
+    )
 
 
 def _shape(name: str, along: NDArray[np.float64]) -> NDArray[np.float64]:

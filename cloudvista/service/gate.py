@@ -1,4 +1,4 @@
-"""The middleware that every request passes: access checks, size limits, headers, log and metrics."""
+"""What every request passes: access checks, size limits, headers, log and metrics."""
 
 import logging
 import time
@@ -67,7 +67,9 @@ class Gate:
             f"The {'upload' if uploading else 'body'} is larger than the limit of {most:,} bytes. "
             f"{remedy if uploading else 'Send a table as a multipart upload.'}"
         )
-        if (declared := request.headers.get("content-length", "")).isdigit() and int(declared) > most:
+        if (declared := request.headers.get("content-length", "")).isdigit() and int(
+            declared
+        ) > most:
             raise refusal
 
         async def counting() -> Message:
@@ -81,9 +83,16 @@ class Gate:
 
 
 def _record(scope: Scope, status: int, seconds: float) -> None:
-    """Only the route's template is kept, so nothing that a caller sent reaches a log or a metric."""
+    """Only the route's template is kept, so nothing that a caller sent reaches log or metric."""
     method = scope["method"] if scope["method"] in _METHODS else "other"
     route = getattr(scope.get("route"), "path", "") or "other"
     scope["app"].state.service.metrics.request_answered(method, route, status, seconds)
     notable = method in ("POST", "DELETE") or status in (401, 403, 413, 429) or status >= 500
-    log.log(logging.INFO if notable else logging.DEBUG, "%s %s %d in %.0f ms", method, route, status, seconds * 1000)
+    log.log(
+        logging.INFO if notable else logging.DEBUG,
+        "%s %s %d in %.0f ms",
+        method,
+        route,
+        status,
+        seconds * 1000,
+    )

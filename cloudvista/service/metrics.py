@@ -13,15 +13,26 @@ class Metrics:
         self._registry = registry = prometheus.CollectorRegistry()
         prometheus.ProcessCollector(registry=registry)
         self._requests = prometheus.Histogram(
-            "cloudvista_request_seconds", "Time to answer a request.", ["method", "route", "status"], registry=registry
+            "cloudvista_request_seconds",
+            "Time to answer a request.",
+            ["method", "route", "status"],
+            registry=registry,
         )
         self._work = prometheus.Histogram(
-            "cloudvista_work_seconds", "Time that work ran.", ["kind", "status"], buckets=_WORK_BUCKETS, registry=registry
+            "cloudvista_work_seconds",
+            "Time that work ran.",
+            ["kind", "status"],
+            buckets=_WORK_BUCKETS,
+            registry=registry,
         )
-        waiting = prometheus.Gauge("cloudvista_work", "Work that has not ended.", ["status"], registry=registry)
+        waiting = prometheus.Gauge(
+            "cloudvista_work", "Work that has not ended.", ["status"], registry=registry
+        )
         waiting.labels("queued").set_function(lambda: queue.sizes["queued"])
         waiting.labels("running").set_function(lambda: queue.sizes["running"])
-        starts = prometheus.Gauge("cloudvista_spark_starts", "Times that Spark has started.", registry=registry)
+        starts = prometheus.Gauge(
+            "cloudvista_spark_starts", "Times that Spark has started.", registry=registry
+        )
         starts.set_function(lambda: engine.starts)
 
     def request_answered(self, method: str, route: str, status: int, seconds: float) -> None:

@@ -29,7 +29,9 @@ def preview_stream(
             views = [tour.views[index] for index in some]
             # The sample fits one block, so each class of each frame comes exactly once.
             found: list[dict[int, Counts]] = [{} for _ in some]
-            for partial in count_rows([rows], normalization, views, resolution, block_rows=len(rows)):
+            for partial in count_rows(
+                [rows], normalization, views, resolution, block_rows=len(rows)
+            ):
                 found[partial.frame][partial.code] = partial.counts
             for index, view, by_class in zip(some, views, found, strict=True):
                 yield assemble(index, view, resolution, by_class, labelled=bool(profile.label))

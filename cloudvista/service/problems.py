@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 
 from cloudvista import errors
 from cloudvista.requests import explain
-from cloudvista.service.queue import DISK_FULL, disk_is_full
+from cloudvista.service.queue import disk_is_full
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -41,8 +41,7 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
 
 
 def problem_of(error: errors.CloudVistaError, detail: str | None = None) -> JSONResponse:
-    status = next((errors.STATUS[kind] for kind in type(error).__mro__ if kind in errors.STATUS), 500)
-    return problem(status, detail or str(error))
+    return problem(errors.status_of(error), detail or str(error))
 
 
 def add_handlers(app: FastAPI) -> None:
@@ -64,9 +63,11 @@ def add_handlers(app: FastAPI) -> None:
     async def unwritable(request: Request, error: OSError) -> JSONResponse:
         if not disk_is_full(error):
             raise error
-        return problem(507, DISK_FULL)
+        return problem(507, errors.DISK_FULL)
 
     # Starlette raises the error again afterwards, so that it is logged with its traceback.
     @app.exception_handler(Exception)
     async def unexpected(request: Request, error: Exception) -> JSONResponse:
-        return problem(500, "An unexpected fault stopped the request. The service's log has the details.")
+        return problem(
+            500, "An unexpected fault stopped the request. The service's log has the details."
+        )

@@ -8,14 +8,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from cloudvista.errors import BusyError, CancelledError, CloudVistaError, InputError
+from cloudvista.errors import (
+    DISK_FULL,
+    BusyError,
+    CancelledError,
+    CloudVistaError,
+    InputError,
+    status_of,
+)
 from cloudvista.service.records import Record, Records
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 
 SMALL_SECONDS = 5.0
 MAX_ATTEMPTS = 3
-DISK_FULL = "The disk is full. Free some space, or delete some batches, and ask again."
 
 log = logging.getLogger("cloudvista")
 
@@ -35,7 +41,11 @@ class Work:
 
 class WorkQueue:
     def __init__(
-        self, engine: Engine, most_waiting: int, ended: Callable[[Work, float], None], tidy: Callable[[str], str]
+        self,
+        engine: Engine,
+        most_waiting: int,
+        ended: Callable[[Work, float], None],
+        tidy: Callable[[str], str],
     ) -> None:
         """`ended` is told of each piece of work that ran, and its seconds; `tidy` edits errors."""
         self.lock = threading.Condition()  # guards the queue and every change of status
@@ -135,19 +145,23 @@ class WorkQueue:
             self._engine.discard_if_dead()
             deaths = self._engine.deaths
             try:
-                return {**work.run(Progress(report, work.cancelled)), "status": "done", "progress": 1.0}
+                return {
+                    **work.run(Progress(report, work.cancelled)),
+                    "status": "done",
+                    "progress": 1.0,
+                }
             except Exception as error:
                 if isinstance(error, CancelledError) or work.cancelled.is_set():
                     return {"status": "cancelled"}
                 self._engine.discard_if_dead()
                 if isinstance(error, InputError) or self._engine.deaths == deaths:
-                    return {"status": "failed", "error": self._tidy(_explain(work, error))}
+                    return _failed(self._tidy(_explain(work, error)), status_of(error))
                 log.warning("%s: Spark died; starting it again", work)
-        return {
-            "status": "failed",
-            "error": f"Spark or the service died {MAX_ATTEMPTS} times during this work. It may "
-            "need more memory; see spark.log in the workspace.",
-        }
+        return _failed(
+            f"Spark or the service died {MAX_ATTEMPTS} times during this work. It may need more "
+            "memory; see spark.log in the workspace.",
+            503,
+        )
 
     def _finish(self, work: Work, **changes: Any) -> None:
         work.record.attempts = 0
@@ -160,10 +174,18 @@ def disk_is_full(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
+def _failed(error: str, status: int) -> dict[str, Any]:
+    return {"status": "failed", "error": error, "error_status": status}
+
+
 def _explain(work: Work, error: Exception) -> str:
     if isinstance(error, CloudVistaError):
         return str(error)
     if disk_is_full(error):
         return DISK_FULL
+    if isinstance(error, OSError):
+        return f"The storage failed ({error}). Check it, and try again."
     log.error("%s: unexpected failure", work, exc_info=error)
-    return f"An unexpected {type(error).__name__} stopped the work. The service's log has the details."
+    return (
+        f"An unexpected {type(error).__name__} stopped the work. The service's log has the details."
+    )

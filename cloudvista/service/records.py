@@ -43,13 +43,16 @@ Kept = TypeVar("Kept", bound=Record)
 
 
 class Records(Generic[Kept]):
-    """The records of one kind. A result is the folder beside its record."""
+    """The records of one kind. Each result is a folder under `results`."""
 
-    def __init__(self, folder: Path, kind: type[Kept], noun: str) -> None:
-        folder.mkdir(exist_ok=True)
+    def __init__(self, folder: Path, results: str, kind: type[Kept], noun: str) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.results = results
         self.noun = noun
         self._folder = folder
-        found = [read_document(str(path), kind, FORMAT_VERSION) for path in folder.glob("[!.]*.json")]
+        found = [
+            read_document(str(path), kind, FORMAT_VERSION) for path in folder.glob("[!.]*.json")
+        ]
         found.sort(key=lambda record: record.resource.created)
         self._records = {record.resource.id: record for record in found}
 
@@ -66,7 +69,7 @@ class Records(Generic[Kept]):
         raise NotFoundError(f"There is no {self.noun} {id[:64]!r}. It may have been deleted.")
 
     def result(self, id: str) -> str:
-        return str(self._folder / id)
+        return f"{self.results}/{id}"
 
     def add(self, record: Kept) -> None:
         self._write(record)
@@ -79,11 +82,13 @@ class Records(Generic[Kept]):
         try:
             self._write(record)
         except OSError as error:
-            log.warning("%s %s: its state could not be saved: %s", self.noun, record.resource.id, error)
+            log.warning(
+                "%s %s: its state could not be saved: %s", self.noun, record.resource.id, error
+            )
 
     def remove(self, id: str) -> None:
         (self._folder / f"{id}.json").unlink(missing_ok=True)
         self._records.pop(id, None)
 
     def _write(self, record: Kept) -> None:
-        write_document(f"{self.result(record.resource.id)}.json", record, FORMAT_VERSION)
+        write_document(f"{self._folder}/{record.resource.id}.json", record, FORMAT_VERSION)

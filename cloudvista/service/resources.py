@@ -18,6 +18,7 @@ class Resource(BaseModel):
     progress: float = Field(default=0.0, description="From 0 to 1.")
     step: str | None = Field(default=None, description="What running work is doing.")
     error: str | None = Field(default=None, description="Why it failed.")
+    error_status: int | None = Field(default=None, description="The HTTP status of that error.")
     created: datetime = Field(default_factory=lambda: datetime.now(UTC))
     rows: int | None = Field(default=None, description="Usable rows, once they are known.")
     columns: list[str] | None = Field(default=None, description="The axes, in the order of alpha.")

@@ -27,10 +27,14 @@ class _Server(uvicorn.Server):
         super().handle_exit(sig, frame)
 
 
-def run_server(settings: Settings, ready: Callable[[str, Service], None], *, quiet: bool = False) -> None:
+def run_server(
+    settings: Settings, ready: Callable[[str, Service], None], *, quiet: bool = False
+) -> None:
     """Serve until interrupted. `ready` is called in a thread with the address, once it answers."""
     Access(settings)
-    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    logging.basicConfig(
+        format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%Y-%m-%d %H:%M:%S"
+    )
     logging.getLogger("cloudvista").setLevel(logging.WARNING if quiet else logging.INFO)
     faults: list[CloudVistaError] = []
     with _listen(settings.host, settings.port) as listener:
@@ -68,8 +72,10 @@ def _listen(host: str, port: int) -> socket.socket:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=512)
     except OSError as error:
-        reason = os.strerror(error.errno) if (error.errno or 0) > 0 else error
-        raise InputError(f"Cannot listen on {host}:{port} ({reason}). Choose another `port`.") from None
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        raise InputError(
+            f"Cannot listen on {host}:{port} ({reason}). Choose another `port`."
+        ) from None
     # Accepted sockets inherit this. Without it, a small reply waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

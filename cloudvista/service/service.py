@@ -29,8 +29,8 @@ class Service:
         """Take the workspace. Nothing runs until `start`."""
         check_master(settings.master)
         self.settings = settings
-        self.workspace = Workspace(settings.workspace)
-        self.workspace.sweep(drafts=True)
+        self.workspace = Workspace(settings.workspace, settings.results)
+        self.workspace.recover()
         self.engine = Engine(settings, log=self.workspace.folder / "spark.log", shared=True)
         self.sources = Sources(settings, self.workspace)
         self.queue = WorkQueue(self.engine, settings.max_queued, self._ended, self.sources.tidy)
@@ -72,8 +72,9 @@ class Service:
         record = self.workspace.datasets.get(id)
         dependents = [r for r in self.workspace.batches if r.resource.dataset == id]
         if dependents and not cascade:
+            ids = ", ".join(batch.resource.id for batch in dependents)
             raise ConflictError(
-                f"These batches depend on the dataset: {', '.join(r.resource.id for r in dependents)}. "
+                f"These batches depend on the dataset: {ids}. "
                 "Delete them first, or set `cascade` to delete them with it."
             )
         self._delete([*reversed(dependents), record])

@@ -1,42 +1,53 @@
-"""What a request may name as its source: an upload, or files under a data root."""
+"""What a request may name as its source: an upload, files under a data root, or an allowed URL."""
 
 import hashlib
 import os
 import re
 import shutil
-import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 from cloudvista.errors import ForbiddenError, InputError
 from cloudvista.service.workspace import Workspace
 from cloudvista.settings import Settings
-from cloudvista.tables.files import Listing, absolute, fixed_part, list_files
+from cloudvista.tables import storage
+from cloudvista.tables.files import Listing, SourceFile, fixed_part, list_files
 
-_UPLOAD = re.compile(r"upload:([0-9a-f]{24})/([^/\0]+)")
+_UPLOAD = re.compile(r"upload:([0-9a-f]{24})/([^/\0.][^/\0]*)")
 
 
 class Sources:
     def __init__(self, settings: Settings, workspace: Workspace) -> None:
         self._roots = [root.expanduser().resolve() for root in settings.data_roots]
-        self._workspace = workspace
+        self._prefixes = [f"{storage.absolute(prefix)}/" for prefix in settings.remote_prefixes]
+        self._uploads = workspace.uploads
 
     def permitted(self, source: str) -> str:
-        """`source` as an absolute path, if it lies under a data root once links are resolved.
+        """`source` in its absolute form, if it may be read.
 
         A relative path is taken from the first data root that has it.
         """
-        if "://" in source and not source.startswith("file://"):
-            raise ForbiddenError("This service reads no URLs. Upload the file, or name a local path.")
-        if not source.startswith(("/", "~", "file://")):
-            tried = [absolute(os.path.join(root, source)) for root in self._roots]
-            source = next((path for path in tried if os.path.exists(path)), tried[0] if tried else source)
-        source = absolute(source)
+        if storage.is_url(source) and not source.startswith("file://"):
+            try:
+                source = storage.absolute(source)
+            except InputError as error:
+                raise ForbiddenError(str(error)) from None
+        elif source.startswith(("/", "file://")) or not self._roots:
+            source = storage.absolute(source)
+        else:
+            tried = [storage.absolute(os.path.join(root, source)) for root in self._roots]
+            source = next(filter(os.path.exists, tried), tried[0])
         self.check(fixed_part(source))
         return source
 
     def check(self, path: str) -> None:
+        if storage.is_url(path):
+            if not f"{path}/".startswith(tuple(self._prefixes)):
+                raise ForbiddenError(
+                    "The URL is not under an allowed prefix. Add one to the service's "
+                    "remote_prefixes, or upload the file."
+                )
+            return
         real = Path(os.path.realpath(path))
         if not any(real.is_relative_to(root) for root in self._roots):
             raise ForbiddenError(
@@ -46,43 +57,44 @@ class Sources:
 
     def list(self, source: str) -> Listing:
         if upload := _UPLOAD.fullmatch(source):
-            path = self._workspace.uploads / upload[1] / upload[2]
-            if not os.path.isfile(path):
+            entry = (
+                storage.find(f"{self._uploads}/{upload[1]}/{upload[2]}")
+                if len(source) < 250
+                else None
+            )
+            if entry is None:
                 raise InputError("That upload has been deleted. Upload the file again.")
-            return replace(list_files(str(path)), upload=source)
+            return Listing(
+                entry.path, [SourceFile(entry.path, entry.size, entry.modified_ns)], [], source
+            )
         found = list_files(self.permitted(source))
         for path in [*(file.path for file in found.files), *found.ignored]:
             self.check(path)
         return found
 
-    def receive(self, name: str, content: BinaryIO) -> tuple[Path, str]:
-        """Copy an upload into a hidden folder; return that and the source that it will become."""
-        name = re.sub(r"[\0-\x1f\x7f]", "", re.split(r"[/\\]", name)[-1]).strip(". ")
-        name = name.encode(errors="replace")[-200:].decode(errors="ignore") or "table"
-        draft = Path(tempfile.mkdtemp(prefix=".", dir=self._workspace.uploads))
-        digest = hashlib.sha256(name.encode() + b"\0")
-        try:
-            with (draft / name).open("wb") as file:
-                while data := content.read(2**20):
-                    digest.update(data)
-                    file.write(data)
-        except BaseException:
-            shutil.rmtree(draft, ignore_errors=True)
-            raise
-        return draft, f"upload:{digest.hexdigest()[:24]}/{name}"
-
-    def keep(self, draft: Path, source: str) -> None:
-        """Make a received upload the `source`, unless the same file is there already."""
-        try:
-            draft.rename(self._workspace.uploads / upload_id(source))
-        except OSError:
-            shutil.rmtree(draft)
+    def keep(self, source: str, content: BinaryIO) -> None:
+        """Store an upload under its `source`, unless the same file is there already."""
+        path = f"{self._uploads}/{source.removeprefix('upload:')}"
+        if not storage.is_file(path):
+            storage.make_folder(os.path.dirname(path))
+            with storage.publish(path) as file:
+                content.seek(0)
+                shutil.copyfileobj(content, file, 2**20)
 
     def tidy(self, message: str) -> str:
         """`message` with uploads called by their own names."""
-        return re.sub(rf"{re.escape(str(self._workspace.uploads))}/[0-9a-f]{{24}}/", "", message)
+        return re.sub(rf"{re.escape(self._uploads)}/[0-9a-f]{{24}}/", "", message)
+
+
+def upload_source(name: str, content: BinaryIO) -> str:
+    """The `source` that an upload is known by, which follows from its name and content."""
+    name = re.sub(r"[\0-\x1f\x7f]", "", re.split(r"[/\\]", name)[-1])
+    name = name.encode(errors="replace")[-200:].decode(errors="ignore").strip(". ") or "table"
+    digest = hashlib.sha256(name.encode() + b"\0")
+    while data := content.read(2**20):
+        digest.update(data)
+    return f"upload:{digest.hexdigest()[:24]}/{name}"
 
 
 def upload_id(source: str) -> str:
-    found = _UPLOAD.fullmatch(source)
-    return found[1] if found else ""
+    return source.removeprefix("upload:").partition("/")[0]

@@ -1,40 +1,48 @@
-"""The service's folder, which one server holds at a time."""
+"""The service's folder, which one server holds at a time, and the place for its results."""
 
 import fcntl
 import os
-import shutil
+import uuid
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from cloudvista.errors import ConflictError, InputError
 from cloudvista.service.records import BatchRecord, DatasetRecord, Records
 from cloudvista.store.documents import read_document, write_document
+from cloudvista.tables import storage
 
 FORMAT_VERSION = 1
 _MARKER = "_workspace.json"
+_FOLDERS = ("records", "uploads", "copies", "datasets", "batches")
 
 
 @dataclass(frozen=True)
 class _Marker:
-    pass
+    id: str  # names this workspace's own folder under `results`
+    results: str | None
 
 
 class Workspace:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, results: str | None = None) -> None:
         self.folder = folder.expanduser().resolve()
-        self.uploads, self.copies = self.folder / "uploads", self.folder / "copies"
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._lock = os.open(self.folder, os.O_RDONLY)
         except OSError as error:
-            raise InputError(f"{folder} cannot be used ({error.strerror}). Choose another `workspace`.") from None
+            raise InputError(
+                f"{folder} cannot be used ({error.strerror}). Choose another `workspace`."
+            ) from None
         try:
-            self._claim()
-            self.datasets = Records(self.folder / "datasets", DatasetRecord, "dataset")
-            self.batches = Records(self.folder / "batches", BatchRecord, "batch")
-            self.uploads.mkdir(exist_ok=True)
-            self.copies.mkdir(exist_ok=True)
+            marker = self._claim(results and storage.absolute(results))
+            root = f"{marker.results}/{marker.id}" if marker.results else str(self.folder)
+            self.uploads, self.copies = f"{root}/uploads", f"{root}/copies"
+            records = self.folder / "records"
+            self.datasets = Records(
+                records / "datasets", f"{root}/datasets", DatasetRecord, "dataset"
+            )
+            self.batches = Records(records / "batches", f"{root}/batches", BatchRecord, "batch")
         except BaseException:
             self.close()
             raise
@@ -42,21 +50,32 @@ class Workspace:
     def close(self) -> None:
         os.close(self._lock)
 
-    def sweep(self, pinned: Collection[str] = (), *, drafts: bool = False) -> None:
-        """Delete what no record needs. `drafts` may go only while no work is running."""
+    def sweep(self, pinned: Collection[str] = ()) -> None:
+        """Delete what no record needs, apart from the drafts of running work."""
         uploads = {os.path.dirname(record.listing.upload or "") for record in self.datasets}
         needed = {
             self.uploads: {name.removeprefix("upload:") for name in uploads} | set(pinned),
             self.copies: {record.copy for record in self.datasets},
-            self.folder / "datasets": {record.resource.id for record in self.datasets},
-            self.folder / "batches": {record.resource.id for record in self.batches},
+            self.datasets.results: {record.resource.id for record in self.datasets},
+            self.batches.results: {record.resource.id for record in self.batches},
         }
         for folder, names in needed.items():
-            for path in folder.iterdir():
-                if drafts if path.name.startswith(".") else path.stem not in names:
-                    shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
+            for entry in storage.list_folder(folder):
+                if entry.name not in names and not entry.name.startswith("."):
+                    with suppress(OSError):
+                        storage.delete(entry.path)
 
-    def _claim(self) -> None:
+    def recover(self) -> None:
+        """Delete what a killed server left half written. No work may be running."""
+        folders = [self.uploads, self.copies, self.datasets.results, self.batches.results]
+        for folder in [*folders, *map(str, self.folder.glob("records/*"))]:
+            for entry in storage.list_folder(folder):
+                if entry.name.startswith("."):
+                    with suppress(OSError):
+                        storage.delete(entry.path)
+        self.sweep()
+
+    def _claim(self, results: str | None) -> _Marker:
         try:
             # The system drops the lock when its process ends, however it ends.
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -65,15 +84,19 @@ class Workspace:
                 f"Another CloudVista server is already using {self.folder}. Stop it, or choose "
                 "another `workspace`."
             ) from None
-        marker = self.folder / _MARKER
-        if marker.exists():
-            read_document(str(marker), _Marker, FORMAT_VERSION)
-            return
-        # The service deletes what it does not know in these folders, so they must be its own.
-        for name in ("uploads", "copies", "datasets", "batches"):
-            if (self.folder / name).exists():
+        path = self.folder / _MARKER
+        if not path.exists():
+            # The service deletes what it does not know in these folders, so they must be its own.
+            if taken := [name for name in _FOLDERS if (self.folder / name).exists()]:
                 raise ConflictError(
-                    f"{self.folder} is not a CloudVista workspace, yet holds {name!r}. Choose an "
-                    "empty folder as the `workspace`."
+                    f"{self.folder} is not a CloudVista workspace, yet holds {taken[0]!r}. Choose "
+                    "an empty folder as the `workspace`."
                 )
-        write_document(str(marker), _Marker(), FORMAT_VERSION)
+            write_document(str(path), _Marker(uuid.uuid4().hex[:12], results), FORMAT_VERSION)
+        marker = read_document(str(path), _Marker, FORMAT_VERSION)
+        if marker.results != results:
+            raise ConflictError(
+                f"{self.folder} keeps its results in {marker.results or 'itself'}. Set `results` "
+                "as it was, or choose another `workspace`."
+            )
+        return marker

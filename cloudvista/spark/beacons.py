@@ -33,7 +33,10 @@ class Beacon:
         if self._path and time.monotonic() >= self._due:
             self._due = time.monotonic() + _SECONDS
             # One byte, written in place, is never seen half done.
-            with suppress(OSError), open(os.open(self._path, os.O_WRONLY | os.O_CREAT), "wb") as file:
+            with (
+                suppress(OSError),
+                open(os.open(self._path, os.O_WRONLY | os.O_CREAT), "wb") as file,
+            ):
                 file.write(bytes([int(255 * min(self._done / self._total, 1.0))]))
 
     def follow(self, items: Iterable[Item], size: Callable[[Item], float]) -> Iterator[Item]:

@@ -1,26 +1,31 @@
 """The conversion pass: any other format to Parquet, once."""
 
 import math
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from itertools import accumulate, chain, groupby
+from weakref import WeakValueDictionary
 
 from cloudvista.errors import ConflictError
 from cloudvista.spark.beacons import Beacon
 from cloudvista.spark.engine import Engine
+from cloudvista.spark.footers import all_footers
 from cloudvista.spark.progress import Progress
 from cloudvista.store import folders
 from cloudvista.store.copies import Copy, copy_key, find_copy
+from cloudvista.tables import storage
 from cloudvista.tables.conversion import Converted, convert_pieces
 from cloudvista.tables.files import Listing
 from cloudvista.tables.pieces import PieceSurvey, chain_pieces, cut_file, survey_piece
 from cloudvista.tables.source import Recipe, Source
-from cloudvista.tables.table import Outline, Table
+from cloudvista.tables.table import Outline, Table, open_table
 from cloudvista.tables.text.decimals import reconsider, refuse_mixed
+from cloudvista.tables.text.layout import empty_table
 from cloudvista.tables.text.lines import Piece
 
+_CONVERTING = WeakValueDictionary[str, threading.Lock]()
 _BYTES_PER_SECOND = 50e6
 _PIECE_BYTES = 2**26
 _FILE_BYTES = 2**19  # opening a file and guessing its dialect costs as much as parsing this many
@@ -38,23 +43,47 @@ class Opened:
 
 def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) -> Opened:
     """The source itself if it is Parquet, or else its copy under `copies`, made if need be."""
-    if isinstance(source.content, Table):
-        return Opened(source.content, source.outline)
-    folder = f"{copies}/{copy_key(source.listing, source.content.options)}"
-    if (copy := find_copy(folder)) is None:
-        folders.remove(folder)
-        # If another process made the same copy meanwhile, its files are the ones to read.
-        with suppress(ConflictError), folders.draft_of(folder) as draft:
-            _convert(engine, source.listing, source.content, draft, progress).write(draft)
-        if (copy := find_copy(folder)) is None:
-            raise ConflictError(
-                f"{source.listing.source} changed while it was read. Try again once nothing is "
-                "writing to it."
-            )
-    return Opened(*copy.open(folder, source.listing), copy.malformed_rows, copy.notices)
+    if source.recipe is None:
+        files = source.listing.files
+        return Opened(
+            *open_table(files, all_footers(engine, files, progress), source.outline.numbers)
+        )
+    folder = f"{copies}/{copy_key(source.listing, source.recipe.options)}"
+    with _CONVERTING.setdefault(folder, threading.Lock()):
+        copy = find_copy(folder) or _make_copy(
+            engine, source.listing, source.recipe, folder, progress
+        )
+    if not (files := copy.files(folder, source.listing)):
+        raise empty_table(source.listing.source)
+    table, outline = open_table(
+        files,
+        all_footers(engine, files, progress.part(progress.step, 1, 1)),
+        copy.numbers,
+        origins=[source.listing.files[index].path for _, index in copy.parts],
+        census=copy.census,
+        verbatim=copy.verbatim,
+    )
+    return Opened(table, outline, copy.malformed_rows, copy.notices)
 
 
-def _convert(engine: Engine, files: Listing, recipe: Recipe, draft: str, progress: Progress) -> Copy:
+def _make_copy(
+    engine: Engine, files: Listing, recipe: Recipe, folder: str, progress: Progress
+) -> Copy:
+    storage.delete(folder)
+    try:
+        with folders.draft_of(folder) as draft:
+            copy = _convert(engine, files, recipe, draft, progress)
+            copy.write(draft)
+    except ConflictError:
+        if made := find_copy(folder):  # by another process, meanwhile
+            return made
+        raise
+    return copy
+
+
+def _convert(
+    engine: Engine, files: Listing, recipe: Recipe, draft: str, progress: Progress
+) -> Copy:
     size = sum(file.size for file in files.files)
     tasks = engine.tasks_for((size + _FILE_BYTES * (len(files.files) - 1)) / _BYTES_PER_SECOND)
     piece_bytes = math.ceil(size / tasks / math.ceil(size / tasks / _PIECE_BYTES))
@@ -69,7 +98,9 @@ def _convert(engine: Engine, files: Listing, recipe: Recipe, draft: str, progres
 
     def run(recipe: Recipe) -> Converted:
         convert = partial(_convert_share, recipe=recipe, folder=draft)
-        return reduce(Converted.extend, engine.map(convert, shares, progress.part(progress.step, 0.15, 1)))
+        return reduce(
+            Converted.extend, engine.map(convert, shares, progress.part(progress.step, 0.15, 1))
+        )
 
     converted = run(recipe)
     if (numbers := reconsider(recipe.numbers, converted.census, recipe.options)) != recipe.numbers:
@@ -91,6 +122,7 @@ def _survey_share(pieces: list[Piece], recipe: Recipe) -> list[PieceSurvey]:
 
 
 def _convert_share(pieces: list[Piece], recipe: Recipe, folder: str) -> Converted:
+    folders.check_visible(folder)
     return convert_pieces(_followed(pieces), recipe, folder)
 
 
@@ -106,6 +138,9 @@ def _share(pieces: Sequence[Piece], tasks: int) -> list[list[Piece]]:
     """Runs of consecutive pieces, of about equal cost."""
     costs = [_cost(piece) for piece in pieces]
     total = sum(costs)
-    owners = [(end - cost // 2) * tasks // total for end, cost in zip(accumulate(costs), costs, strict=True)]
+    owners = [
+        (end - cost // 2) * tasks // total
+        for end, cost in zip(accumulate(costs), costs, strict=True)
+    ]
     runs = groupby(zip(owners, pieces, strict=True), key=lambda pair: pair[0])
     return [[piece for _, piece in run] for _, run in runs]

@@ -5,6 +5,7 @@ import re
 import shutil
 import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -28,8 +29,10 @@ Result = TypeVar("Result")
 # slow machines.
 _TASK_SECONDS = 2.0
 # More waves would only add to the shuffle, which then would grow with the rows.
-_MOST_WAVES = 16
+_MOST_WAVES = 4
 _POLL_SECONDS = 0.1
+_EXECUTOR_SECONDS = 30.0
+_SETTLE_SECONDS = 1.0
 _LAST_STAGE_SHARE = 0.15
 
 
@@ -73,7 +76,9 @@ class Engine:
             if self._context is None:
                 self._context = SparkContext._active_spark_context
             if self._context is None:
-                self._context = start_spark(self.settings, self._log, self.scratch, shared=self._shared)
+                self._context = start_spark(
+                    self.settings, self._log, self.scratch, shared=self._shared
+                )
                 self._owned = True
                 self.starts += 1
             return self._context
@@ -81,7 +86,8 @@ class Engine:
     def start(self, progress: Progress) -> None:
         if self._context is None:
             progress.part("Starting Spark", 0, 0)
-        _ = self.context
+        if not self.local:
+            self._await_executors(progress)
 
     @property
     def alive(self) -> bool:
@@ -106,7 +112,7 @@ class Engine:
 
     @property
     def local(self) -> bool:
-        return bool(re.fullmatch(r"local(\[.*\])?", self.context.master))
+        return bool(re.fullmatch(r"local(\[.*\])?", str(self.context.master)))
 
     def tasks_for(self, seconds: float) -> int:
         """How many tasks should share work that one core would do in about `seconds`."""
@@ -124,7 +130,9 @@ class Engine:
         self, function: Callable[[Item], Result], items: Sequence[Item], progress: Progress
     ) -> list[Result]:
         """`function` of each item, one task each, in order."""
-        results = self.distribute(items).mapPartitions(failures.explained(lambda some: map(function, some)))
+        results = self.distribute(items).mapPartitions(
+            failures.explained(lambda some: map(function, some))
+        )
         return self.run(results.collect, progress)
 
     def run(self, action: Callable[[], Result], progress: Progress) -> Result:
@@ -158,6 +166,20 @@ class Engine:
                     context.setLocalProperty(name, earlier)  # type: ignore[arg-type]
         progress.report(1.0)
         return result
+
+    def _await_executors(self, progress: Progress) -> None:
+        """Tasks are sized by the cores, which a new application does not have yet."""
+
+        def executors() -> int:
+            return len(self.context._jsc.sc().statusTracker().getExecutorInfos()) - 1
+
+        if executors() or self.context.getConf().get("spark.dynamicAllocation.enabled") == "true":
+            return
+        progress.part("Waiting for executors", 0, 0)
+        seen, deadline = 0, time.monotonic() + _EXECUTOR_SECONDS
+        while time.monotonic() < deadline and not progress.cancelled.wait(_POLL_SECONDS):
+            if (count := executors()) != seen:
+                seen, deadline = count, time.monotonic() + _SETTLE_SECONDS
 
     def _watch(self) -> None:
         while not self._closed.wait(_POLL_SECONDS):

@@ -27,10 +27,11 @@ from cloudvista.store.datasets import Description, StoredDataset
 from cloudvista.store.parts import write_part
 from cloudvista.tables.blocks import Scan, read_blocks
 from cloudvista.tables.classes import class_codes
+from cloudvista.tables.files import Listing
 from cloudvista.tables.profile import Profile
 from cloudvista.tables.selection import Selection
-from cloudvista.tables.source import Source
-from cloudvista.tables.splits import Split, plan_splits
+from cloudvista.tables.source import open_source
+from cloudvista.tables.splits import Split, cost_in_rows, plan_splits
 from cloudvista.tables.table import Table
 
 # The most (cell, class) pairs that one merging task answers for. Each takes a byte or two.
@@ -50,12 +51,18 @@ class FramePass:
     resolution: int
     cuts: list[int]  # merging task i writes frames cuts[i] to cuts[i + 1]
     folder: str
+    run: str  # tells this batch's files from those of one that it replaces
 
     def count(self, shares: Iterable[list[Split]]) -> Iterator[tuple[int, Parcel]]:
+        folders.check_visible(self.folder)
         splits = list(chain.from_iterable(shares))
         beacon = Beacon(sum(len(split.rows) for split in splits))
         for partial in counting.count_rows(
-            self._rows(splits, beacon), self.normalization, self.views, self.resolution, advance=beacon.advance
+            self._rows(splits, beacon),
+            self.normalization,
+            self.views,
+            self.resolution,
+            advance=beacon.advance,
         ):
             for parcel in pack(partial.code, partial.counts):
                 yield partial.frame, parcel
@@ -69,8 +76,8 @@ class FramePass:
             merger.add(frame, parcel)
         if frame is not None:
             task = self.owner(frame)
-            # A name of its own, so that a retried task never writes over another attempt's file.
-            name = f"part-{task:05}-{uuid.uuid4().hex[:12]}.parquet"
+            # Every attempt publishes the same bytes under one name, so a late one adds nothing.
+            name = f"part-{task:05}-{self.run}.parquet"
             part = Part(name, self.cuts[task], self.cuts[task + 1])
             frames = (self._frame(index, merger) for index in range(part.start, part.stop))
             write_part(f"{self.folder}/{name}", frames)
@@ -80,7 +87,9 @@ class FramePass:
         selection = self.scan.selection
         for block in read_blocks(self.scan, splits):
             names = block.cells.names(selection.label)[block.usable] if selection.label else None
-            rows = Rows(block.values(selection), class_codes(names, self.classes) if names else None)
+            rows = Rows(
+                block.values(selection), class_codes(names, self.classes) if names else None
+            )
             beacon.advance(len(block.cells) - len(rows))
             yield rows
 
@@ -94,18 +103,22 @@ class FramePass:
 
 def check_batch(options: BatchOptions, profile: Profile) -> None:
     options.check_alpha(profile.columns)
-    check_size(options, rows=profile.rows, columns=len(profile.columns), classes=len(profile.classes))
+    check_size(
+        options, rows=profile.rows, columns=len(profile.columns), classes=len(profile.classes)
+    )
 
 
 def pass_seconds(rows: int, selection: Selection, frames: int) -> float:
     """A rough time on one core. It sizes tasks and picks queues, and never affects a result."""
-    return rows * (5 * len(selection.dimensions) + frames * (0.9 + 0.045 * len(selection.names))) / 1e9
+    return (
+        rows * (5 * len(selection.dimensions) + frames * (0.9 + 0.045 * len(selection.names))) / 1e9
+    )
 
 
 def make_batch(
     engine: Engine,
     dataset: StoredDataset,
-    source: Source,
+    files: Listing,
     options: BatchOptions,
     *,
     copies: str,
@@ -114,15 +127,17 @@ def make_batch(
     tour: Tour | None = None,
     progress: Progress,
 ) -> Manifest:
-    """Write the batch to `target`. `source` is the dataset's source as it is now.
+    """Write the batch to `target`. `files` are the dataset's source as it is now.
 
     The `tour` is planned here unless it is given.
     """
     described = dataset.description
     check_batch(options, described.profile)
-    source.listing.check_same(described.listing)
+    files.check_same(described.listing)
     engine.start(progress)
-    table = as_parquet(engine, source, copies, progress.part("Reading the table", 0, 0)).table
+    if (table := described.table) is None or files.files != described.listing.files:
+        source = open_source(files, described.options.reading)
+        table = as_parquet(engine, source, copies, progress.part("Reading the table", 0, 0)).table
     normalization = described.normalization(options.model)
     progress.part("Fitting the zoom", 0, 0.05)
     tour = tour or plan_tour(options, dataset.sample, normalization)
@@ -137,17 +152,20 @@ def make_batch(
             resolution=options.resolution,
             cuts=_merge_cuts(engine, described.profile, options),
             folder=draft,
+            run=uuid.uuid4().hex[:12],
         )
         parts = _run(engine, table, work, progress.part("Counting the frames", 0.05, 1))
+        progress.check()
         folders.keep_only(draft, {part.name for part in parts})
         manifest = _manifest(described, options, tour, parts)
         manifest.write(draft)
-        progress.check()
     return manifest
 
 
 def _run(engine: Engine, table: Table, work: FramePass, progress: Progress) -> list[Part]:
-    tasks = engine.tasks_for(pass_seconds(table.rows, work.scan.selection, len(work.views)))
+    tasks = engine.tasks_for(
+        pass_seconds(cost_in_rows(table), work.scan.selection, len(work.views))
+    )
     shares = plan_splits(table, max(tasks, math.ceil(1.25 * table.rows / counting.MAX_ROWS)))
     written = (
         engine.distribute(shares)
@@ -188,7 +206,9 @@ def _manifest(
         label=profile.label,
         classes=list(profile.classes) if profile.label else None,
         class_rows=list(profile.classes.values()) if profile.label else None,
-        reduction={"columns": reduced, **asdict(selection.reduction)} if selection.reduction else None,
+        reduction={"columns": reduced, **asdict(selection.reduction)}
+        if selection.reduction
+        else None,
         notices=profile.notices,
         request={
             "source": described.listing.upload or described.listing.source,

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import socket
 import sys
 import warnings
 from contextlib import suppress
@@ -15,7 +16,7 @@ from pyspark.errors import PySparkException
 from pyspark.java_gateway import launch_gateway
 
 from cloudvista.errors import EngineError, InputError
-from cloudvista.settings import Settings, conf_file
+from cloudvista.settings import Settings, conf_file, user_cache
 from cloudvista.spark.java import java_home
 
 _MASTER = re.compile(
@@ -49,8 +50,10 @@ def start_spark(settings: Settings, log: Path, scratch: Path, *, shared: bool) -
         context = SparkContext.getOrCreate(conf)
     else:
         context = _launch(settings, log, scratch, shared)
-    if context.master.startswith("local"):
-        context.pythonExec = sys.executable  # the one Python that surely has this package
+    # This Python surely has the package; a cluster from one image has it at the same path.
+    chosen = "PYSPARK_PYTHON" in os.environ and not str(context.master).startswith("local")
+    if not chosen and not str(context.master).startswith(("yarn", "k8s")):
+        context.pythonExec = sys.executable
     return context
 
 
@@ -77,6 +80,7 @@ def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> Spark
     if theirs := os.environ.get("SPARK_CONF_DIR"):
         options |= _read(Path(theirs, "spark-defaults.conf"))
     master = options["spark.master"] = settings.master or options.get("spark.master", "local[*]")
+    _check_listening(master)
     log4j = f"-Dlog4j2.configurationFile={conf_file('log4j2.properties').as_uri()}"
     given = options.get("spark.driver.extraJavaOptions", "")
     options["spark.driver.extraJavaOptions"] = f"{log4j} {given}".strip()
@@ -84,14 +88,16 @@ def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> Spark
         options.setdefault("spark.driver.host", "127.0.0.1")
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     try:
-        os.environ["JAVA_HOME"] = str(java_home(settings.cache.expanduser().absolute()))
+        os.environ["JAVA_HOME"] = str(java_home(user_cache().absolute()))
     except OSError:
         os.environ["JAVA_HOME"] = str(java_home(scratch))
 
     conf = SparkConf(loadDefaults=False).setAll(list(options.items()))
     try:
         with log.open("ab") as output:
-            gateway: Any = SparkContext._gateway or launch_gateway(conf, {"stdout": output, "stderr": output})
+            gateway: Any = SparkContext._gateway or launch_gateway(
+                conf, {"stdout": output, "stderr": output}
+            )
         if shared:
             _share(conf, master, gateway.jvm.Runtime.getRuntime().availableProcessors())
         return SparkContext(conf=conf, gateway=gateway)
@@ -102,6 +108,19 @@ def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> Spark
             f"Spark did not start on {master} with the Java in {os.environ['JAVA_HOME']}. Check "
             f"`master` and spark-defaults.conf. It said: {' '.join(said)[:600]}"
         ) from None
+
+
+def _check_listening(master: str) -> None:
+    """Spark itself would try for a minute before it gave up."""
+    addresses = re.findall(r"([^/,]+):(\d+)", master) if master.startswith("spark://") else []
+    for host, port in addresses:
+        with (
+            suppress(OSError, OverflowError),
+            socket.create_connection((host.strip("[]"), int(port)), 5),
+        ):
+            return
+    if master.startswith("spark://"):
+        raise EngineError(f"No Spark master answers at {master}. Start it, or check `master`.")
 
 
 def _share(conf: SparkConf, master: str, processors: int) -> None:

@@ -28,7 +28,9 @@ class Parcel:
 
     def counts(self) -> Counts:
         size = self.entries * (self.gap_planes + self.count_planes)
-        planes = np.frombuffer(pa.decompress(self.data, size, "zstd"), np.uint8).reshape(-1, self.entries)
+        planes = np.frombuffer(pa.decompress(self.data, size, "zstd"), np.uint8).reshape(
+            -1, self.entries
+        )
         cells = np.cumsum(from_planes(planes[: self.gap_planes])).astype(np.uint32)
         return Counts(cells, from_planes(planes[self.gap_planes :]))
 

@@ -22,7 +22,7 @@ from cloudvista.tables.names import listing
 from cloudvista.tables.profile import build_profile
 from cloudvista.tables.selection import Choice, choose
 from cloudvista.tables.source import Source
-from cloudvista.tables.splits import Split, plan_splits
+from cloudvista.tables.splits import Split, cost_in_rows, plan_splits
 from cloudvista.tables.table import Outline, Table
 from cloudvista.tables.tally import Survey, Tally, tally_blocks
 
@@ -35,7 +35,7 @@ def make_dataset(
 ) -> StoredDataset:
     """Convert the source if it needs it, and profile every row."""
     engine.start(progress)
-    converting = 0.0 if isinstance(source.content, Table) else 0.7
+    converting = 0.7 if source.recipe else 0.05
     opened = as_parquet(engine, source, copies, progress.part("Reading the table", 0, converting))
     table, choice = opened.table, choose(opened.outline, options)
     run = partial(_run, engine, table, progress.part("Profiling the columns", converting, 1))
@@ -73,12 +73,21 @@ def make_dataset(
     shown = components or measures
     scaled = shown.normalization(MODEL_RANGES["vista"])
     lower, upper, fill = scaled.lower.tolist(), scaled.upper.tolist(), scaled.fill.tolist()
-    description = Description(source.listing, options, choice.selection, lower, upper, fill, profile)
+    description = Description(
+        source.listing,
+        options,
+        choice.selection,
+        lower,
+        upper,
+        fill,
+        profile,
+        None if source.recipe else table,
+    )
     return StoredDataset(description, shown.sample, shown.positions, shown.codes)
 
 
 def _run(engine: Engine, table: Table, progress: Progress, survey: Survey) -> Tally:
-    values = table.rows * len(survey.scan.selection.dimensions)
+    values = cost_in_rows(table) * len(survey.scan.selection.dimensions)
     shares = plan_splits(table, engine.tasks_for(values / _VALUES_PER_SECOND))
     tallies = engine.distribute(shares).mapPartitions(
         failures.explained(lambda some: (_tally(survey, splits) for splits in some))
@@ -106,7 +115,8 @@ def _scouted(outline: Outline, choice: Choice) -> list[Column]:
         for column in outline.columns
         if column.kind == "text"
         and column.name in choice.skipped
-        and len({name for cells in blocks for name in cells.names(column).names.to_pylist()}) <= MAX_CLASSES
+        and len({name for cells in blocks for name in cells.names(column).names.to_pylist()})
+        <= MAX_CLASSES
     ]
 
 
@@ -115,7 +125,9 @@ def _empty_columns(choice: Choice, tally: Tally) -> list[str]:
     if not tally.matching:
         raise InputError("No row passes `where`, so the table is empty. Loosen the filter.")
     names = choice.selection.names
-    empty = [name for name, count in zip(names, tally.missing, strict=True) if count == tally.matching]
+    empty = [
+        name for name, count in zip(names, tally.missing, strict=True) if count == tally.matching
+    ]
     if not empty and not tally.usable:
         worst = [names[place] for place in (-tally.missing).argsort(kind="stable")[:3]]
         raise InputError(

@@ -21,7 +21,10 @@ class Progress:
         """Begin a step that takes this work from fraction `start` to `stop`."""
         self.check()
         part = replace(
-            self, step=step, start=self.start + start * self.width, width=(stop - start) * self.width
+            self,
+            step=step,
+            start=self.start + start * self.width,
+            width=(stop - start) * self.width,
         )
         part.report(0.0)
         return part

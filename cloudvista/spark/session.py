@@ -1,10 +1,12 @@
 """The passes without a service: for the command line, the jobs and Python."""
 
 import os
+from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
+from cloudvista.model.planning import Tour
 from cloudvista.requests import BatchOptions, DatasetOptions
-from cloudvista.settings import Settings
+from cloudvista.settings import Settings, user_cache
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.frames import make_batch
 from cloudvista.spark.profile import make_dataset
@@ -12,7 +14,9 @@ from cloudvista.spark.progress import Progress
 from cloudvista.store.batches import Manifest
 from cloudvista.store.copies import trim_copies
 from cloudvista.store.datasets import StoredDataset
-from cloudvista.tables.files import list_files
+from cloudvista.store.folders import draft_name
+from cloudvista.tables import storage
+from cloudvista.tables.files import Listing, list_files
 from cloudvista.tables.source import Source, open_source
 
 if TYPE_CHECKING:
@@ -32,9 +36,13 @@ def look_at(path: str, options: DatasetOptions, tour: BatchOptions | None = None
 
 
 class Session:
-    def __init__(self, settings: Settings, context: "SparkContext | None" = None) -> None:
+    def __init__(
+        self, settings: Settings, context: "SparkContext | None" = None, *, near: str | None = None
+    ) -> None:
+        """On a cluster, temporary files go `near` the output unless the settings name a cache."""
         self.engine = Engine(settings, context=context)
-        self._cache = str(settings.cache.expanduser().absolute() / "copies")
+        self._cache = storage.absolute(settings.cache or str(user_cache()))
+        self._shared = draft_name(self._cache if settings.cache or not near else near)
 
     def __enter__(self) -> Self:
         return self
@@ -44,44 +52,54 @@ class Session:
 
     def close(self) -> None:
         self.engine.close()
+        with suppress(OSError):
+            storage.delete(self._shared)
+
+    @property
+    def scratch(self) -> str:
+        """A folder that executors can see, and that goes when the session ends."""
+        return str(self.engine.scratch) if self.engine.local else self._shared
 
     def dataset(self, source: Source, options: DatasetOptions, progress: Progress) -> StoredDataset:
-        copies = self._copies(source)
+        self.engine.start(progress)
+        copies = self._copies(source.listing)
         dataset = make_dataset(self.engine, source, options, copies, progress)
-        trim_copies(copies, self.engine.settings.max_cache_bytes)
+        if source.recipe:
+            trim_copies(copies, self.engine.settings.max_cache_bytes)
         return dataset
 
     def batch(
         self,
         dataset: StoredDataset,
-        source: Source,
         options: BatchOptions,
         target: str,
         *,
         replace: bool,
+        tour: Tour | None = None,
         progress: Progress,
     ) -> Manifest:
+        files = list_files(dataset.description.listing.source)
         return make_batch(
             self.engine,
             dataset,
-            source,
+            files,
             options,
-            copies=self._copies(source),
+            copies=self._copies(files),
             target=target,
             replace=replace,
+            tour=tour,
             progress=progress,
         )
 
-    def _copies(self, source: Source) -> str:
-        big = sum(file.size for file in source.listing.files) >= _CACHED_BYTES
-        if big and self.engine.settings.max_cache_bytes and _writable(self._cache):
-            return self._cache
-        return str(self.engine.scratch / "copies")
+    def _copies(self, files: Listing) -> str:
+        settings = self.engine.settings
+        big = sum(file.size for file in files.files) >= _CACHED_BYTES
+        reachable = settings.cache or (self.engine.local and _writable(self._cache))
+        cached = big and settings.max_cache_bytes and reachable
+        return f"{self._cache if cached else self.scratch}/copies"
 
 
 def _writable(folder: str) -> bool:
-    try:
+    with suppress(OSError):
         os.makedirs(folder, mode=0o700, exist_ok=True)
-    except OSError:
-        return False
     return os.access(folder, os.W_OK)

@@ -26,4 +26,6 @@ def _exercise(_: int) -> int:
     ends = np.array([0.0, 1.0])
     normalization = Normalization(np.zeros(2), np.ones(2), np.zeros(2), (-1.0, 1.0))
     view = View(ends, default_theta(2), 1.0, np.zeros(2))
-    return moments(ends).count + len(list(count_rows([Rows([ends, ends])], normalization, [view], 2)))
+    return moments(ends).count + len(
+        list(count_rows([Rows([ends, ends])], normalization, [view], 2))
+    )

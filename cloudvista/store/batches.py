@@ -13,9 +13,9 @@ from cloudvista.errors import ConflictError, InputError, NotFoundError
 from cloudvista.model.frames import Frame
 from cloudvista.render.shading import Curve, fit_curve
 from cloudvista.store import folders
-from cloudvista.store.documents import exists, read_document, write_document
+from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.parts import read_part
-from cloudvista.tables.files import absolute
+from cloudvista.tables import storage
 
 FORMAT_VERSION = 1
 MANIFEST = "_manifest.json"
@@ -56,7 +56,7 @@ class Manifest:
 
 class StoredBatch:
     def __init__(self, folder: str) -> None:
-        if not exists(f"{folder}/{MANIFEST}"):
+        if not storage.is_file(f"{folder}/{MANIFEST}"):
             raise InputError(f"{folder} is not a complete batch: it has no {MANIFEST}.")
         self.folder = folder
         self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION)
@@ -73,11 +73,15 @@ class StoredBatch:
     def frames(self, indices: Sequence[int]) -> Iterator[Frame]:
         """The frames at ascending `indices`, one in memory at a time."""
         for part, path in zip(self.manifest.parts, self.paths, strict=True):
-            if places := [index - part.start for index in indices if part.start <= index < part.stop]:
+            if places := [
+                index - part.start for index in indices if part.start <= index < part.stop
+            ]:
                 try:
                     yield from read_part(path, places)
                 except (OSError, pa.ArrowException) as error:
-                    raise ConflictError(f"{path} cannot be read ({error}). Make the batch again.") from None
+                    raise ConflictError(
+                        f"{path} cannot be read ({error}). Make the batch again."
+                    ) from None
 
     def curve(self, resolution: int) -> Curve:
         """The batch's one shading curve, fitted on frames spread evenly along it."""
@@ -89,12 +93,13 @@ class StoredBatch:
 
 
 def check_target(out: str, *, overwrite: bool) -> str:
-    """The folder that a batch may be written to. Only a batch is ever replaced, and only if asked."""
-    target = os.path.realpath(absolute(out))
-    if os.path.exists(target) and not os.path.isdir(target):
-        raise ConflictError(f"{out} already exists, and is a file. Choose another `out`.")
+    """The folder to write a batch to. Only a batch is ever replaced, and only if asked."""
+    target = storage.absolute(out)
+    target = target if storage.is_url(target) else os.path.realpath(target)
     try:
-        names = [info.base_name for info in folders.entries(target)]
+        if storage.is_file(target):
+            raise ConflictError(f"{out} already exists, and is a file. Choose another `out`.")
+        names = [entry.name for entry in folders.entries(target)]
     except OSError as error:
         raise InputError(f"Cannot write to {out} ({error}). Choose another `out`.") from None
     if not all(map(_OWN_FILE.fullmatch, names)):

@@ -12,9 +12,11 @@ from cloudvista.model.sampling import Sample
 from cloudvista.requests import DatasetOptions
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.folders import draft_of
-from cloudvista.tables.files import FILESYSTEM, Listing
+from cloudvista.tables import storage
+from cloudvista.tables.files import Listing
 from cloudvista.tables.profile import Profile
 from cloudvista.tables.selection import Selection
+from cloudvista.tables.table import Table
 
 FORMAT_VERSION = 1
 _DESCRIPTION = "_dataset.json"
@@ -30,6 +32,7 @@ class Description:
     upper: list[float]
     fill: list[float]
     profile: Profile
+    table: Table | None  # if the source is read in place, so that no footer is read twice
 
     def normalization(self, model: str) -> Normalization:
         lower, upper, fill = np.array([self.lower, self.upper, self.fill])
@@ -53,7 +56,8 @@ class StoredDataset:
             }
         )
         with draft_of(folder, replace=True) as draft:
-            pq.write_table(sample, f"{draft}/{_SAMPLE}", filesystem=FILESYSTEM, compression="zstd")
+            with storage.publish(f"{draft}/{_SAMPLE}") as file:
+                pq.write_table(sample, file, compression="zstd", use_dictionary=False)
             write_document(f"{draft}/{_DESCRIPTION}", self.description, FORMAT_VERSION)
 
 
@@ -63,7 +67,7 @@ def load_description(folder: str) -> Description:
 
 def load_dataset(folder: str) -> StoredDataset:
     description = load_description(folder)
-    with FILESYSTEM.open_input_file(f"{folder}/{_SAMPLE}") as file:
+    with storage.open_file(f"{folder}/{_SAMPLE}") as file:
         stored = pq.ParquetFile(file).read()
     values = stored["values"].combine_chunks().flatten().to_numpy().reshape(len(stored), -1)
     codes = stored["class"].to_numpy() if description.profile.label else None

@@ -1,21 +1,16 @@
 """Versioned JSON documents, written whole or not at all."""
 
 import json
-import uuid
-from contextlib import suppress
+from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
 from cloudvista.errors import InputError
-from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables import storage
 
 Document = TypeVar("Document")
-
-
-def exists(path: str) -> bool:
-    return bool(FILESYSTEM.get_file_info(path).is_file)
 
 
 def as_json(document: object) -> Any:
@@ -25,22 +20,14 @@ def as_json(document: object) -> Any:
 
 def write_document(path: str, document: object, version: int) -> None:
     text = json.dumps({"format_version": version, **as_json(document)}, indent=1)
-    folder, _, name = path.rpartition("/")
-    draft = f"{folder}/.{name}.{uuid.uuid4().hex}"
-    try:
-        with FILESYSTEM.open_output_stream(draft, compression=None) as file:
-            file.write(text.encode())
-        FILESYSTEM.move(draft, path)
-    except OSError:
-        with suppress(OSError):
-            FILESYSTEM.delete_file(draft)
-        raise
+    with storage.publish(path) as file:
+        file.write(text.encode())
 
 
 def read_document(path: str, kind: type[Document], version: int) -> Document:
     """Read a document of format `version` or older."""
     try:
-        with FILESYSTEM.open_input_stream(path, compression=None) as file:
+        with storage.open_file(path) as file:
             fields = json.loads(file.read())
         found = int(fields.pop("format_version"))
         if found <= version:
@@ -55,6 +42,4 @@ def read_document(path: str, kind: type[Document], version: int) -> Document:
     )
 
 
-@cache
-def _adapter(kind: type[Any]) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)

@@ -30,7 +30,13 @@ def checked_resolution(stored: int, wanted: int | None) -> int:
 def as_stream(batch: StoredBatch, indices: range, resolution: int) -> Iterator[list[bytes]]:
     about = batch.manifest
     opening = Opening(
-        len(indices), resolution, about.columns, about.label, about.classes, about.class_rows, batch.curve(resolution)
+        len(indices),
+        resolution,
+        about.columns,
+        about.label,
+        about.classes,
+        about.class_rows,
+        batch.curve(resolution),
     )
     return encode_stream(opening, _frames(batch, indices, resolution))
 
@@ -41,12 +47,16 @@ def as_png(batch: StoredBatch, index: int, options: PictureOptions) -> bytes:
     return images.encode_png(images.picture(frame, batch.curve(resolution), options))
 
 
-def as_animation(batch: StoredBatch, kind: images.AnimationFormat, options: AnimationOptions) -> bytes:
+def as_animation(
+    batch: StoredBatch, kind: images.AnimationFormat, options: AnimationOptions
+) -> bytes:
     resolution = checked_resolution(batch.manifest.resolution, options.resolution)
     indices = frame_range(batch.manifest.frames, options.start, options.stop)
     images.check_animation(len(indices), resolution)
     curve = batch.curve(resolution)
-    pictures = (images.picture(frame, curve, options) for frame in _frames(batch, indices, resolution))
+    pictures = (
+        images.picture(frame, curve, options) for frame in _frames(batch, indices, resolution)
+    )
     return images.encode_animation(pictures, kind, options)
 
 

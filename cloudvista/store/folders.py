@@ -4,84 +4,102 @@ import os
 import re
 import socket
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 
-from pyarrow import fs
-
-from cloudvista.errors import ConflictError, InputError
-from cloudvista.tables.files import FILESYSTEM
+from cloudvista.errors import ConflictError, InputError, UnseenError
+from cloudvista.tables import storage
 
 _DRAFT = re.compile(r"\.draft-(?P<host>.*)-(?P<pid>\d+)-[0-9a-f]{32}")
 
 
-def entries(folder: str) -> list[fs.FileInfo]:
+def entries(folder: str) -> list[storage.Entry]:
     """What `folder` holds, apart from drafts; nothing if it does not exist."""
-    return [info for info in _list(folder) if not _DRAFT.fullmatch(info.base_name)]
+    return [entry for entry in storage.list_folder(folder) if not _DRAFT.fullmatch(entry.name)]
 
 
-def remove(folder: str) -> None:
-    with suppress(FileNotFoundError):
-        FILESYSTEM.delete_dir(folder)
+def keep_only(folder: str, names: Collection[str]) -> None:
+    """Delete all else, such as a failed attempt's files. An old manifest goes before its files."""
+    for entry in _manifest_last(storage.list_folder(folder))[::-1]:
+        if entry.name not in names:
+            storage.delete(entry.path)
 
 
-def keep_only(folder: str, names: set[str]) -> None:
-    """Delete the files of task attempts whose results were not used."""
-    for info in _list(folder):
-        if info.base_name not in names:
-            FILESYSTEM.delete_file(info.path)
+def draft_of(target: str, *, replace: bool = False) -> AbstractContextManager[str]:
+    """The folder to write in, which is `target` if the block ends without an error.
+
+    The writer puts a manifest, whose name starts with an underscore, last. In an object store,
+    which cannot rename, that alone marks the folder as complete.
+    """
+    return _renamed(target, replace) if storage.can_rename(target) else _direct(target)
+
+
+def check_visible(folder: str) -> None:
+    """For a task to call before its work: the driver's folder may not be shared with it."""
+    if storage.can_rename(folder) and not storage.find(folder):
+        raise UnseenError(os.path.dirname(folder))
+
+
+def draft_name(parent: str) -> str:
+    """A hidden name in `parent`. If this process is killed, a later one deletes what it left."""
+    return f"{parent}/.draft-{socket.gethostname()}-{os.getpid()}-{uuid.uuid4().hex}"
 
 
 @contextmanager
-def draft_of(target: str, *, replace: bool = False) -> Iterator[str]:
-    """A hidden folder to write in, which becomes `target` if the block ends without an error."""
+def _direct(target: str) -> Iterator[str]:
+    before = {entry.name for entry in entries(target)}
+    try:
+        yield target
+    except BaseException:
+        with suppress(OSError):
+            keep_only(target, before)
+        raise
+
+
+@contextmanager
+def _renamed(target: str, replace: bool) -> Iterator[str]:
     # An empty folder may be a mount point or a shell's current folder, so it is filled in place.
     in_place = os.path.isdir(target) and not entries(target)
     parent = target if in_place else os.path.dirname(target)
-    draft = _draft_name(parent)
+    draft = draft_name(parent)
     try:
-        FILESYSTEM.create_dir(draft)
-        sweep_drafts(parent)
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else error
+        storage.make_folder(draft)
+        _sweep_drafts(parent)
+    except (PermissionError, NotADirectoryError, FileNotFoundError) as error:
+        reason = os.strerror(error.errno or 0)
         raise InputError(f"Cannot write in {parent} ({reason}). Choose another place.") from None
     try:
         yield draft
         if entries(target) and not replace:
             raise ConflictError(f"{target} was written by something else meanwhile, and is kept.")
         if in_place:
-            # The manifest, whose name starts with an underscore, comes last.
-            for info in sorted(_list(draft), key=lambda info: info.base_name.startswith("_")):
-                FILESYSTEM.move(info.path, f"{target}/{info.base_name}")
+            for entry in _manifest_last(storage.list_folder(draft)):
+                storage.move(entry.path, f"{target}/{entry.name}")
         else:
             _swap(draft, target)
     finally:
-        remove(draft)
-
-
-def sweep_drafts(folder: str) -> None:
-    """Delete the drafts that killed processes of this machine left in `folder`."""
-    for info in _list(folder):
-        found = _DRAFT.fullmatch(info.base_name)
-        if found and found["host"] == socket.gethostname() and not _alive(int(found["pid"])):
-            with suppress(OSError):
-                remove(info.path)
+        with suppress(OSError):  # a killed task may still be writing; the next run sweeps it
+            storage.delete(draft)
 
 
 def _swap(draft: str, target: str) -> None:
-    old = _draft_name(os.path.dirname(target))
-    if entries(target):
-        FILESYSTEM.move(target, old)
-    FILESYSTEM.move(draft, target)
-    remove(old)
+    old = draft_name(os.path.dirname(target))
+    if storage.find(target):
+        storage.move(target, old)
+    storage.move(draft, target)
+    storage.delete(old)
 
 
-def _draft_name(parent: str) -> str:
-    return f"{parent}/.draft-{socket.gethostname()}-{os.getpid()}-{uuid.uuid4().hex}"
+def _sweep_drafts(folder: str) -> None:
+    for entry in storage.list_folder(folder):
+        found = _DRAFT.fullmatch(entry.name)
+        if found and found["host"] == socket.gethostname() and not _alive(int(found["pid"])):
+            with suppress(OSError):
+                storage.delete(entry.path)
 
 
-def _list(folder: str) -> list[fs.FileInfo]:
-    return list(FILESYSTEM.get_file_info(fs.FileSelector(folder, allow_not_found=True)))
+def _manifest_last(found: list[storage.Entry]) -> list[storage.Entry]:
+    return sorted(found, key=lambda entry: entry.name.startswith("_"))
 
 
 def _alive(pid: int) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.frames import Frame
 from cloudvista.model.views import View
-from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables import storage
 
 SCHEMA = pa.schema(
     {
@@ -35,7 +35,9 @@ def frame_writer(sink: Any) -> pq.ParquetWriter:
         SCHEMA,
         compression="zstd",
         use_dictionary=False,
-        column_encoding={f"{name}.list.element": "DELTA_BINARY_PACKED" for name in ("cells", "counts")},
+        column_encoding={
+            f"{name}.list.element": "DELTA_BINARY_PACKED" for name in ("cells", "counts")
+        },
         write_statistics=["frame"],
     )
 
@@ -59,7 +61,7 @@ def frame_row(frame: Frame) -> pa.Table:
 
 
 def write_part(path: str, frames: Iterable[Frame]) -> None:
-    with FILESYSTEM.open_output_stream(path, compression=None) as file, frame_writer(file) as writer:
+    with storage.publish(path) as file, frame_writer(file) as writer:
         for row in map(frame_row, frames):
             writer.write_table(row)
             del row  # or two frames would be in memory while the next is made
@@ -67,13 +69,14 @@ def write_part(path: str, frames: Iterable[Frame]) -> None:
 
 def read_part(path: str, places: Iterable[int]) -> Iterator[Frame]:
     """The frames at `places` within one file."""
-    with FILESYSTEM.open_input_file(path) as file:
+    with storage.open_file(path) as file:
         parquet = pq.ParquetFile(file)
         for place in places:
             stored = parquet.read_row_group(place, use_threads=False)
             row = {name: stored[name][0] for name in SCHEMA.names}
             alpha, theta, center, cells, counts = (
-                row[name].values.to_numpy() for name in ("alpha", "theta", "center", "cells", "counts")
+                row[name].values.to_numpy()
+                for name in ("alpha", "theta", "center", "cells", "counts")
             )
             yield Frame(
                 index=row["frame"].as_py(),

@@ -40,7 +40,9 @@ class Block:
         return selection.reduction.apply(columns) if selection.reduction else columns
 
 
-def read_blocks(scan: Scan, splits: Iterable[Split], also: Sequence[Column] = ()) -> Iterator[Block]:
+def read_blocks(
+    scan: Scan, splits: Iterable[Split], also: Sequence[Column] = ()
+) -> Iterator[Block]:
     """The blocks of `splits`. Their cells hold the selection's columns, and `also`."""
     selection = scan.selection
     needed = [*selection.dimensions, *(test.column for test in selection.conditions), *also]

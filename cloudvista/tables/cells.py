@@ -16,7 +16,7 @@ from cloudvista.tables.values import is_numeric, plain, to_floats, to_names, to_
 
 @dataclass(frozen=True, eq=False)
 class Names:
-    """A column of names. Row i has `names[codes[i]]`, which is null if missing; names may repeat."""
+    """Row i has the name `names[codes[i]]`, which is null if missing. Names may repeat."""
 
     names: pa.Array
     codes: NDArray[np.int32]  # (rows,)
@@ -51,7 +51,7 @@ class Cells:
     def floats(self, column: Column) -> NDArray[np.floating]:
         """The column's numbers. Whatever is missing or no number is not finite."""
         if column.element is not None:
-            values = self._vector(column)[column.element]
+            values: NDArray[np.floating] = self._vector(column)[column.element]
         else:
             array = self._stored(column)
             if not is_numeric(array.type) and array.type != pa.null():

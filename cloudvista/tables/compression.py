@@ -13,7 +13,8 @@ from typing import IO, Any
 import pyarrow as pa
 
 from cloudvista.errors import InputError
-from cloudvista.tables.files import FILESYSTEM, SourceFile
+from cloudvista.tables import storage
+from cloudvista.tables.files import SourceFile
 from cloudvista.tables.limits import MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO
 from cloudvista.tables.names import listing
 
@@ -44,7 +45,7 @@ class Unpacked:
 
 
 def compression_of(file: SourceFile) -> str | None:
-    with FILESYSTEM.open_input_file(file.path) as raw:
+    with storage.open_file(file.path) as raw:
         start = raw.read(10)
     if start.startswith(b"BZh") and start[4:] in _BZIP2_BLOCKS:
         return "bzip2"
@@ -56,7 +57,7 @@ def unpack(file: SourceFile, start: int = 0) -> Iterator[Unpacked]:
     """The content of `file`. Only a file that is not compressed can be read from a `start`."""
     compression = compression_of(file)
     with ExitStack() as stack:
-        stream: Any = stack.enter_context(FILESYSTEM.open_input_file(file.path))
+        stream: Any = stack.enter_context(storage.open_file(file.path))
         stream.seek(start)
         try:
             if compression == "zip":
@@ -72,7 +73,7 @@ def unpack(file: SourceFile, start: int = 0) -> Iterator[Unpacked]:
 
 def zip_members(file: SourceFile) -> list[zipfile.ZipInfo]:
     try:
-        with FILESYSTEM.open_input_file(file.path) as raw, zipfile.ZipFile(raw) as archive:
+        with storage.open_file(file.path) as raw, zipfile.ZipFile(raw) as archive:
             return archive.infolist()
     except zipfile.BadZipFile as error:
         raise OSError(str(error)) from error

@@ -67,7 +67,9 @@ def parse_conditions(text: str, columns: Sequence[Column]) -> Iterator[Condition
             )
         position = found.end()
         column = by_name[match(_unquote(found["name"]), list(by_name), "where")]
-        values = [_unquote(value) for value in re.findall(_VALUE, found["values"] or found["value"])]
+        values = [
+            _unquote(value) for value in re.findall(_VALUE, found["values"] or found["value"])
+        ]
         negated = found["not"] or found["sign"] in ("!=", "<>")
         sign = found["sign"] if found["sign"] in _ORDERS else "not in" if negated else "in"
         if column.kind == "other":

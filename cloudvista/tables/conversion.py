@@ -8,8 +8,8 @@ from itertools import groupby
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from cloudvista.tables import storage
 from cloudvista.tables.census import Census
-from cloudvista.tables.files import FILESYSTEM
 from cloudvista.tables.limits import check_width
 from cloudvista.tables.names import align
 from cloudvista.tables.pieces import CHUNK_BYTES
@@ -47,14 +47,16 @@ def convert_pieces(pieces: Iterable[Piece], recipe: Recipe, folder: str) -> Conv
         for schema, blocks in groupby(_typed_blocks(piece, recipe, converted), lambda b: b.schema):
             # A name of its own, so that a retried task never writes over another attempt's file.
             name = f"{uuid.uuid4().hex}.parquet"
-            with pq.ParquetWriter(
-                f"{folder}/{name}",
-                schema,
-                filesystem=FILESYSTEM,
-                compression="snappy",
-                use_dictionary=[column.name for column in schema if is_text(column.type)],
-                write_statistics=False,
-            ) as writer:
+            with (
+                storage.publish(f"{folder}/{name}") as file,
+                pq.ParquetWriter(
+                    file,
+                    schema,
+                    compression="snappy",
+                    use_dictionary=[column.name for column in schema if is_text(column.type)],
+                    write_statistics=False,
+                ) as writer,
+            ):
                 for group in _row_groups(blocks):
                     writer.write_table(group)
             converted.parts.append((name, piece.file.path))

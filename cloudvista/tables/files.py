@@ -1,26 +1,26 @@
 """Finding the files of a source, and noticing when they change."""
 
+import fnmatch
 import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 import pyarrow as pa
-from pyarrow import fs
 
-from cloudvista.errors import ConflictError, InputError
-from cloudvista.tables.names import listing, natural_order
-
-FILESYSTEM = fs.LocalFileSystem()
+from cloudvista.errors import ConflictError, InputError, UnseenError
+from cloudvista.tables import storage
+from cloudvista.tables.names import natural_order
 
 _NOT_TABLES = re.compile(
     r"(readme|license|licence|changelog)(\..*)?|thumbs\.db|desktop\.ini|~\$.*"
     r"|.*\.(md|names|pdf|html?|docx?|png|jpe?g|crc|md5|sha\d*|py|ipynb)",
     re.IGNORECASE,
 )
+_TRANSACTION_LOGS = {"_delta_log": "Delta", ".hoodie": "Hudi"}
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
@@ -33,26 +33,33 @@ class SourceFile:
     modified_ns: int
     partition: dict[str, str | None] = field(default_factory=dict)  # from key=value folders
 
-    def check_unchanged(self) -> None:
-        now = FILESYSTEM.get_file_info(self.path)
-        if (now.size, now.mtime_ns) != (self.size, self.modified_ns):
-            raise _changed(f"{self.path} {'has changed' if now.is_file else 'is gone'}")
-
     @contextmanager
     def reading(self) -> Iterator[None]:
         """Explain a failure to read the file, and refuse what was read if it changed meanwhile."""
-        self.check_unchanged()
+        self._check_unchanged()
         try:
             yield
         except PermissionError:
             raise InputError(f"{self.path} may not be read. Check its permissions.") from None
         except (OSError, EOFError, pa.ArrowException) as error:
-            self.check_unchanged()
+            self._check_unchanged()
+            if str(error).startswith(("AWS Error", "When ")):
+                raise _unreachable(self.path, error) from None
             raise InputError(
                 f"{self.path} is damaged or cut short ({str(error).strip()[:200]}). "
                 "Save or copy it again."
             ) from None
-        self.check_unchanged()
+        self._check_unchanged()
+
+    def _check_unchanged(self) -> None:
+        try:
+            now = storage.find(self.path)
+        except OSError as error:
+            raise _unreachable(self.path, error) from None
+        if now is None:
+            raise UnseenError(self.path)
+        if (now.size, now.modified_ns) != (self.size, self.modified_ns):
+            raise _changed(f"{self.path} has changed")
 
 
 @dataclass(frozen=True)
@@ -68,21 +75,10 @@ class Listing:
 
     def check_same(self, earlier: "Listing") -> None:
         if self.fingerprint != earlier.fingerprint:
-            for file in earlier.files:
-                file.check_unchanged()
-            added = {file.path for file in self.files} - {file.path for file in earlier.files}
-            raise _changed(f"{self.source} has gained {listing(sorted(added), most=1)}")
-
-
-def absolute(source: str) -> str:
-    """`source` as an absolute local path or pattern."""
-    if source.startswith("file://"):
-        source = unquote(source.removeprefix("file://"))
-    if re.match(r"[a-z][a-z0-9+.-]*://", source, re.IGNORECASE):
-        raise InputError("URLs are not supported. Copy the table to a local or mounted folder.")
-    if not source.isprintable() and re.search("[\0\ud800-\udfff]", source):
-        raise InputError("The path holds a character that is not valid text. Rename the file.")
-    return os.path.abspath(os.path.expanduser(source))
+            now, then = ({file.path: file for file in each.files} for each in (self, earlier))
+            path = next(path for path in then | now if now.get(path) != then.get(path))
+            how = "is new" if path not in then else "has changed" if path in now else "is gone"
+            raise _changed(f"{path} {how}")
 
 
 def fixed_part(source: str) -> str:
@@ -94,28 +90,31 @@ def fixed_part(source: str) -> str:
 
 def list_files(source: str) -> Listing:
     """The files of a file, folder or glob. Hidden and empty ones, and _SUCCESS, are passed over."""
-    source = absolute(source)
+    source = storage.absolute(source)
     root = fixed_part(source)
     try:
-        if root == source and (info := FILESYSTEM.get_file_info(source)).is_file:
-            return Listing(source, [SourceFile(source, info.size, info.mtime_ns)], [])
-        found = _walk(root, source)
+        if root == source and (entry := storage.find(source)) and entry.is_file:
+            return Listing(source, [SourceFile(source, entry.size, entry.modified_ns)], [])
+        found = {entry.path: entry for entry in _matches(root, source) if entry.is_file}
     except OSError as error:
-        raise InputError(f"{source} cannot be listed ({error}). Check the path.") from None
+        raise _unreachable(source, error) from None
 
     files, ignored = [], []
     for path in sorted(found, key=natural_order):
-        *folders, name = os.path.relpath(path, root).split(os.sep)
+        *folders, name = path[len(root) :].lstrip("/").split("/")
+        _refuse_transactions(root, folders)
         if _hidden(name) or any(_hidden(folder) and "=" not in folder for folder in folders):
             continue
         if _NOT_TABLES.fullmatch(name):
             ignored.append(path)
         elif found[path].size:
-            files.append(SourceFile(path, found[path].size, found[path].mtime_ns, _hive(folders)))
+            files.append(
+                SourceFile(path, found[path].size, found[path].modified_ns, _hive(folders))
+            )
     if not files:
         if root != source:
             raise InputError(f"No table file matches {source}. Check the pattern.")
-        if os.path.isdir(source):
+        if storage.find(source):
             raise InputError(f"The folder {source} is empty of table files. Check the path.")
         if os.path.exists(source):
             raise InputError(f"{source} is a pipe or a device. Save the table to a file first.")
@@ -123,23 +122,48 @@ def list_files(source: str) -> Listing:
     return Listing(source, files, ignored)
 
 
-def _walk(root: str, source: str) -> dict[str, fs.FileInfo]:
-    matches = glob.glob(glob.escape(root) + source.removeprefix(root), recursive=True)
-    found = []
-    for info in FILESYSTEM.get_file_info([match.rstrip(os.sep) or os.sep for match in matches]):
-        is_folder = info.type == fs.FileType.Directory
-        selector = fs.FileSelector(info.path, recursive=True)
-        found += FILESYSTEM.get_file_info(selector) if is_folder else [info]
-    return {info.path: info for info in found if info.is_file}
+def _matches(root: str, source: str) -> Iterator[storage.Entry]:
+    """Each file that matches, or lies in a folder that does."""
+    if storage.is_url(root) or root == source:
+        pattern = source[len(root) :].split("/")[1:]
+        for entry in storage.list_folder(root, recursive=True):
+            if _starts_like(entry.path[len(root) :].split("/")[1:], pattern):
+                yield entry
+        return
+    for match in glob.iglob(glob.escape(root) + source.removeprefix(root), recursive=True):
+        if found := storage.find(match.rstrip("/") or "/"):
+            yield from [found] if found.is_file else storage.list_folder(found.path, recursive=True)
+
+
+def _starts_like(parts: Sequence[str], pattern: Sequence[str]) -> bool:
+    if not pattern or not parts:
+        return not pattern
+    if pattern[0] == "**":
+        return _starts_like(parts, pattern[1:]) or _starts_like(parts[1:], pattern)
+    return fnmatch.fnmatchcase(parts[0], pattern[0]) and _starts_like(parts[1:], pattern[1:])
 
 
 def _hidden(name: str) -> bool:
     return name.startswith((".", "_"))
 
 
+def _refuse_transactions(root: str, folders: list[str]) -> None:
+    """Such a folder keeps deleted and superseded rows in its files."""
+    for folder in _TRANSACTION_LOGS.keys() & folders:
+        raise InputError(
+            f"{root} is a {_TRANSACTION_LOGS[folder]} table, whose files may hold deleted rows. "
+            "Load it with Spark, and give the DataFrame to cloudvista.Local."
+        )
+
+
 def _hive(folders: list[str]) -> dict[str, str | None]:
     pairs = [folder.split("=", 1) for folder in folders if "=" in folder[1:]]
     return {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, value in pairs}
+
+
+def _unreachable(path: str, error: BaseException) -> InputError:
+    check = "the endpoint and the credentials" if storage.is_url(path) else "the path"
+    return InputError(f"{path} cannot be reached ({str(error)[:300]}). Check {check}.")
 
 
 def _changed(what: str) -> ConflictError:

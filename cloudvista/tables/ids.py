@@ -32,7 +32,9 @@ def named_as_id(name: str) -> bool:
 def counts_rows(values: NDArray[np.floating]) -> bool:
     """Whether the values run 0, 1, 2, … or 1, 2, 3, … for too long to be chance."""
     values = values[np.isfinite(values)]
-    return len(values) >= _COUNTER_ROWS and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return (
+        len(values) >= _COUNTER_ROWS and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    )
 
 
 def may_be_id(values: NDArray[np.floating]) -> bool:

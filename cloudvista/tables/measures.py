@@ -70,8 +70,14 @@ def measure(
 
     bounds, narrowed = [], set()
     for place, (name, moments) in enumerate(zip(selection.names, tally.moments, strict=True)):
-        chosen = Bounds(*given[name]) if name in given else choose_bounds(rule, moments, sample, place)
-        if rule == "auto" and name not in given and chosen != Bounds(moments.lowest, moments.highest):
+        chosen = (
+            Bounds(*given[name]) if name in given else choose_bounds(rule, moments, sample, place)
+        )
+        if (
+            rule == "auto"
+            and name not in given
+            and chosen != Bounds(moments.lowest, moments.highest)
+        ):
             narrowed.add(place)
         bounds.append(chosen)
     return Measures(tally, sample, positions[drawn], codes, classes, bounds, frozenset(narrowed))

@@ -8,12 +8,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cloudvista.errors import InputError
-from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables import storage
+from cloudvista.tables.arrays import array_table, check_array, column_of
 from cloudvista.tables.names import unique_names
-from cloudvista.tables.readers.jsonl import column_of
-from cloudvista.tables.readers.npy import array_table, check_array
 
 _ROW_GROUP_ROWS = 2**18
+
+
+def is_spark_frame(table: Any) -> bool:
+    return type(table).__module__.startswith("pyspark.sql") and hasattr(table, "write")
 
 
 def save_table(table: Any, path: str) -> None:
@@ -22,7 +25,7 @@ def save_table(table: Any, path: str) -> None:
     names = unique_names(batches.schema.names)
     schema = pa.schema(zip(names, batches.schema.types, strict=True))
     try:
-        with pq.ParquetWriter(path, schema, filesystem=FILESYSTEM) as writer:
+        with storage.publish(path) as file, pq.ParquetWriter(file, schema) as writer:
             for batch in batches:
                 writer.write_table(pa.table(batch.columns, schema=schema), _ROW_GROUP_ROWS)
     except pa.ArrowNotImplementedError as error:
@@ -30,13 +33,20 @@ def save_table(table: Any, path: str) -> None:
 
 
 def _batches(table: Any) -> pa.RecordBatchReader:
+    if is_spark_frame(table):
+        raise InputError(
+            "A Spark DataFrame cannot be uploaded. Give it to cloudvista.Local, or write it as "
+            "Parquet where the service can read it and use `register`."
+        )
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(table, pandas.DataFrame):
         table = _from_pandas(table)
     elif isinstance(table, np.ndarray):
-        check_array(table, "The table")
+        check_array(table.dtype, table.shape, "The table")
         masked = isinstance(table, np.ma.MaskedArray) and not table.dtype.names
-        table = array_table(np.asarray(np.ma.filled(table.astype(float), np.nan) if masked else table))
+        table = array_table(
+            np.asarray(np.ma.filled(table.astype(float), np.nan) if masked else table)
+        )
     elif type(table).__name__ == "LazyFrame":
         table = table.collect()
     try:

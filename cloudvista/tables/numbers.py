@@ -41,7 +41,9 @@ class NumberFormat:
         if not self.markers:
             return []
         readings = [parse_numbers(pa.array([text]), comma=False) for text in self.markers]
-        return [value for parsed in readings for value in parsed.values.to_pylist() if value is not None]
+        return [
+            value for parsed in readings for value in parsed.values.to_pylist() if value is not None
+        ]
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,8 @@ def number_pattern(comma: bool) -> str:
     """A number with its sign, currency, thousands and per cent, for both RE2 and `re`."""
     point, other = (",", r"\.") if comma else (r"\.", ",")
     grouped = "|".join(
-        f"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+" for mark in (other, "[ \u00a0\u2009\u202f]", "['’]")
+        f"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+"
+        for mark in (other, "[ \u00a0\u2009\u202f]", "['’]")
     )
     lakhs = "" if comma else "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
     digits = f"(?:(?:[0-9]+|{grouped}{lakhs})(?:{point}[0-9]*)?|{point}[0-9]+)"

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from cloudvista.tables.files import FILESYSTEM, SourceFile
+from cloudvista.tables import storage
+from cloudvista.tables.files import SourceFile
 from cloudvista.tables.limits import MAX_LINE_BYTES
 from cloudvista.tables.remarks import Remarks
 from cloudvista.tables.source import Recipe
@@ -48,7 +49,9 @@ def survey_piece(piece: Piece, recipe: Recipe) -> PieceSurvey:
         for chunk in reader.text.chunks(piece, Remarks(), CHUNK_BYTES, skip=skip):
             lines = chunk.first_line - 1 + chunk.data.count(b"\n")
             if reader.quoting:
-                ends = {state: reader.quoting.scan(chunk.data, inside=state)[1] for state in set(states)}
+                ends = {
+                    state: reader.quoting.scan(chunk.data, inside=state)[1] for state in set(states)
+                }
                 states = ends[states[0]], ends[states[1]]
     return PieceSurvey(lines, states)
 
@@ -68,7 +71,7 @@ def chain_pieces(pieces: Sequence[Piece], surveys: Sequence[PieceSurvey]) -> Ite
 
 def _line_start(file: SourceFile, offset: int) -> int:
     """The start of the first line after `offset`, or 0 if there is none within the limit."""
-    with FILESYSTEM.open_input_file(file.path) as raw:
+    with storage.open_file(file.path) as raw:
         for start in range(offset, min(offset + MAX_LINE_BYTES, file.size), _STEP):
             if (found := raw.read_at(_STEP, start).find(b"\n")) >= 0:
                 return int(start + found + 1)

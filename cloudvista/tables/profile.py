@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.tables import ids
-from cloudvista.tables.columns import Column
 from cloudvista.tables.classes import MISSING, OTHER
+from cloudvista.tables.columns import Column
 from cloudvista.tables.measures import Measures
 from cloudvista.tables.names import counted, listing
 from cloudvista.tables.readers.base import Guesses

@@ -50,7 +50,9 @@ class Remarks:
     def extend(self, later: "Remarks") -> None:
         for topic, count in later.counts.items():
             self.counts[topic] = self.counts.get(topic, 0) + count
-            self.examples[topic] = (self.examples.get(topic, []) + later.examples[topic])[:_EXAMPLES]
+            self.examples[topic] = (self.examples.get(topic, []) + later.examples[topic])[
+                :_EXAMPLES
+            ]
 
     def sentences(self) -> list[str]:
         return [

@@ -19,7 +19,14 @@ from cloudvista.tables.numbers import NumberFormat
 from cloudvista.tables.readers.base import Guesses, Reader
 from cloudvista.tables.remarks import Remarks
 from cloudvista.tables.selection import choose
-from cloudvista.tables.table import Outline, Table, complete, open_table, partition_census
+from cloudvista.tables.table import (
+    FEW_FILES,
+    Outline,
+    complete,
+    open_table,
+    partition_census,
+    read_footers,
+)
 from cloudvista.tables.text.decimals import guess_numbers
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.layout import EmptyTableError, empty_table
@@ -71,14 +78,14 @@ class Expectation:
 @dataclass(frozen=True)
 class Source:
     listing: Listing
-    outline: Outline  # of the first rows, unless the source is Parquet
+    outline: Outline  # of the first rows or files
     guesses: Guesses
     notices: list[str]
-    content: Table | Recipe  # Parquet is used in place; the rest is converted
+    recipe: Recipe | None  # None for Parquet, which is used in place
 
     def expect(self, options: DatasetOptions) -> Expectation:
         """Try `options` on the first rows, and refuse them if they cannot work."""
-        choice = choose(self.outline, options, whole=isinstance(self.content, Table))
+        choice = choose(self.outline, options, whole=False)
         if options.reduce:
             return Expectation(component_names(options.reduce), options.reduce)
         return Expectation(choice.selection.names, choice.sure)
@@ -90,10 +97,12 @@ def open_source(files: Listing, options: ReadOptions) -> Source:
         kind = recognise(files.files[0], options)
     if kind == "parquet":
         numbers = NumberFormat(options.decimal == "comma", [], options.missing_values)
-        table, outline = open_table(files.files, numbers)
-        if not table.rows:
-            raise empty_table(files.source)
-        return Source(files, outline, {"format": kind}, notices, table)
+        for start in range(0, len(files.files), FEW_FILES):
+            some = files.files[start : start + FEW_FILES]
+            table, outline = open_table(some, read_footers(some), numbers)
+            if table.rows:
+                return Source(files, outline, {"format": kind}, notices, None)
+        raise empty_table(files.source)
 
     found = list(_first_blocks(files, Recipe(kind, options, None, NumberFormat(), [])))
     if not found:
@@ -117,9 +126,13 @@ def _first_blocks(files: Listing, recipe: Recipe) -> Iterator[tuple[Reader, pa.T
         with file.reading():
             if (reader := recipe.reader(file)) is None:
                 continue
-            recipe = Recipe(recipe.format, recipe.options, recipe.dialect or reader.dialect, recipe.numbers, [])
+            recipe = Recipe(
+                recipe.format, recipe.options, recipe.dialect or reader.dialect, recipe.numbers, []
+            )
             remarks = Remarks(skip_malformed=recipe.options.malformed == "skip")
-            for block in islice(reader.blocks(Piece(file), remarks, _HEAD_BLOCK_BYTES), _HEAD_BLOCKS):
+            for block in islice(
+                reader.blocks(Piece(file), remarks, _HEAD_BLOCK_BYTES), _HEAD_BLOCKS
+            ):
                 names = align(block.column_names, list(known))
                 known |= dict.fromkeys(names)
                 check_width(len(known), file.path)
@@ -148,7 +161,14 @@ def _outline(found: list[tuple[Reader, pa.Table]], recipe: Recipe, files: Listin
     in_folders = partition_census(files.files, list(types))
     types |= {name: [pa.string()] for name in in_folders}
     head = [
-        complete(dict(zip(block.column_names, block.columns, strict=True)), len(block), reader.file, list(types))
+        complete(
+            dict(zip(block.column_names, block.columns, strict=True)),
+            len(block),
+            reader.file,
+            list(types),
+        )
         for (reader, _), block in zip(found, blocks, strict=True)
     ]
-    return Outline(describe(types, head, census | in_folders, recipe.verbatim), head, recipe.numbers, {})
+    return Outline(
+        describe(types, head, census | in_folders, recipe.verbatim), head, recipe.numbers, {}
+    )

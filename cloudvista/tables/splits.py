@@ -6,6 +6,9 @@ from itertools import accumulate, pairwise
 
 from cloudvista.tables.table import Table, TableFile
 
+# Opening a file costs about as much as reading this many rows.
+FILE_ROWS = 10_000
+
 
 @dataclass(frozen=True)
 class Split:
@@ -16,21 +19,28 @@ class Split:
     position: int  # of the first of them in the whole table
 
 
+def cost_in_rows(table: Table) -> int:
+    return table.rows + FILE_ROWS * (len(table.files) - 1)
+
+
 def plan_splits(table: Table, tasks: int) -> list[list[Split]]:
-    """About equal shares of the rows, for at most `tasks` tasks.
+    """Shares of about equal cost, for at most `tasks` tasks.
 
     A share ends with a row group where one ends nearby. Otherwise two tasks share a row group, and
     the second decodes and discards the rows before its own.
     """
-    edges = [0, *accumulate(size for part in table.files for size in part.row_groups)]
     starts = [0, *accumulate(part.rows for part in table.files)]
-    total = starts[-1]
+    edges = [0, *accumulate(size for part in table.files for size in part.row_groups)]
+    costs = [start + FILE_ROWS * index for index, start in enumerate(starts[:-1])]
+    total = cost_in_rows(table)
 
     def cut(task: int) -> int:
-        even = total * task // tasks
+        cost = total * task // tasks
+        index = bisect_right(costs, cost) - 1
+        even = min(starts[index] + cost - costs[index], starts[index + 1])
         after = bisect_left(edges, even)
         nearest = min(edges[max(after - 1, 0) : after + 1], key=lambda edge: abs(edge - even))
-        return nearest if 8 * tasks * abs(nearest - even) <= total else even
+        return nearest if 16 * tasks * abs(nearest - even) <= total else even
 
     def share(first: int, last: int) -> list[Split]:
         splits = []

@@ -9,12 +9,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cloudvista.errors import InputError
+from cloudvista.tables import storage
 from cloudvista.tables.census import Census, retype
 from cloudvista.tables.columns import Column, describe
-from cloudvista.tables.files import FILESYSTEM, SourceFile
+from cloudvista.tables.files import SourceFile
 from cloudvista.tables.limits import HEAD_ROWS, check_width
 from cloudvista.tables.names import align, listing, unique_names
 from cloudvista.tables.numbers import NumberFormat
+
+FEW_FILES = 64  # the driver reads no more footers than this
 
 _BATCH_ROWS = 65_536
 _BATCH_VALUES = 2**23
@@ -53,21 +56,35 @@ class Outline:
     lacking: dict[str, str]  # for a field that some file lacks, the first such file
 
 
+@dataclass(frozen=True)
+class Footer:
+    schema: pa.Schema
+    row_groups: list[int]
+
+
+def read_footers(files: Sequence[SourceFile]) -> list[Footer]:
+    with ThreadPoolExecutor(8) as pool:
+        footers = list(pool.map(_footer, files))
+    # Files mostly share one schema, and pickle sends one object once.
+    shared: dict[pa.Schema, pa.Schema] = {}
+    return [Footer(shared.setdefault(f.schema, f.schema), f.row_groups) for f in footers]
+
+
 def open_table(
     files: Sequence[SourceFile],
+    footers: Sequence[Footer],
     numbers: NumberFormat,
     *,
     origins: Sequence[str] = (),
     census: Mapping[str, Census] | None = None,
     verbatim: Sequence[str] = (),
 ) -> tuple[Table, Outline]:
-    """Read the footers and first rows of Parquet `files`, which may be copies of `origins`."""
-    with ThreadPoolExecutor(8) as pool:
-        footers = list(pool.map(_footer, files))
+    """Match the columns of Parquet `files`, which may be copies of `origins`; read the head."""
     parts, types, held = [], dict[str, list[pa.DataType]](), dict[str, set[str]]()
-    for file, origin, (schema, row_groups) in zip(
+    for file, origin, footer in zip(
         files, origins or [file.path for file in files], footers, strict=True
     ):
+        schema, row_groups = footer.schema, footer.row_groups
         if not sum(row_groups):
             continue
         parts.append(TableFile(file, row_groups, origin))
@@ -101,7 +118,7 @@ def read_fields(
     part: TableFile, known: Sequence[str], wanted: Sequence[str], rows: range, *, batch: int = 0
 ) -> Iterator[pa.Table]:
     """The `wanted` fields of some rows of a file, in blocks. A field that it lacks is null."""
-    groups, skip, position = [], 0, 0
+    groups, skip, position = list[int](), 0, 0
     for index, size in enumerate(part.row_groups):
         if rows.start < position + size and position < rows.stop and size:
             skip = skip if groups else rows.start - position
@@ -123,7 +140,9 @@ def read_fields(
         for block in parquet.reader.iter_batches(size, groups, leaves, use_threads=False):
             block, skip = block.slice(min(skip, len(block)), left), max(skip - len(block), 0)
             if len(block):
-                yield complete(dict(zip(given, block.columns, strict=True)), len(block), part.file, wanted)
+                yield complete(
+                    dict(zip(given, block.columns, strict=True)), len(block), part.file, wanted
+                )
             if not (left := left - len(block)):
                 return
 
@@ -142,14 +161,14 @@ def complete(
 @contextmanager
 def _opened(file: SourceFile) -> Iterator[pq.ParquetFile]:
     # With a buffer, a row group of any size streams page by page.
-    with file.reading(), FILESYSTEM.open_input_file(file.path) as raw:
+    with file.reading(), storage.open_file(file.path) as raw:
         yield pq.ParquetFile(raw, buffer_size=2**16, pre_buffer=False)
 
 
-def _footer(file: SourceFile) -> tuple[pa.Schema, list[int]]:
+def _footer(file: SourceFile) -> Footer:
     with _opened(file) as parquet:
         groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
-        return parquet.schema_arrow, [group.num_rows for group in groups]
+        return Footer(parquet.schema_arrow.remove_metadata(), [group.num_rows for group in groups])
 
 
 def _head(table: Table) -> Iterator[pa.Table]:

@@ -75,7 +75,9 @@ class Tally:
         self.matching += len(matching)
         self.usable += len(usable)
         for index, column in enumerate(block.columns):
-            self.missing[index] += len(matching) - np.count_nonzero(np.isfinite(column[block.matching]))
+            self.missing[index] += len(matching) - np.count_nonzero(
+                np.isfinite(column[block.matching])
+            )
         for dimension in selection.dimensions:
             if words := block.cells.words.get(dimension.name):
                 self._add_words(dimension.name, words, block.position, matching)
@@ -104,7 +106,9 @@ class Tally:
         kept = np.isin(start + words.rows, matching)
         if kept.any():
             examples = pc.unique(words.texts.filter(pa.array(kept)))[:_EXAMPLES].to_pylist()
-            self._add_strays(name, Strays(int(kept.sum()), start + int(words.rows[kept][0]), examples))
+            self._add_strays(
+                name, Strays(int(kept.sum()), start + int(words.rows[kept][0]), examples)
+            )
 
     def _add_strays(self, name: str, strays: Strays) -> None:
         if known := self.strays.get(name):

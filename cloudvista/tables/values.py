@@ -73,7 +73,10 @@ def to_names(array: pa.Array, numbers: NumberFormat, *, comma: bool | None) -> p
     names = trim(to_strings(array))
     if comma is not None and is_text(array.type):
         names = pc.coalesce(to_strings(parse_numbers(names, comma=comma).values), names)
-    own = [*numbers.markers, *to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist()]
+    own = [
+        *numbers.markers,
+        *to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist(),
+    ]
     return pc.if_else(is_marker(names, MARKERS, own), None, names)
 
 
@@ -85,6 +88,6 @@ def _decimals(array: pa.Array) -> NDArray[np.float64]:
         words = np.frombuffer(wide.buffers()[1], np.int64, 2 * len(wide), 16 * wide.offset)
         low, high = words[::2], words[1::2]
         valid = wide.is_valid().to_numpy(zero_copy_only=False)
-        if ((high == low >> 63) & (-(2**53) < low) & (low < 2**53))[valid].all():
+        if ((high == low >> 63) & (low > -(2**53)) & (low < 2**53))[valid].all():
             return np.where(valid, low / float(10**kind.scale), np.nan)
     return np.asarray(to_floats(array.cast(pa.string()).cast(pa.float64())), np.float64)

@@ -29,8 +29,10 @@ _BODY = {
     responses={200: {"model": Batch, "description": "Already done."}},
     openapi_extra={"requestBody": _BODY},
 )
-async def create_batch(request: Request, response: Response, service: Running, wait: Wait = 0) -> Batch:
-    """Make a batch of a `dataset`, continue one with `after`, or open a job's output as `source`."""
+async def create_batch(
+    request: Request, response: Response, service: Running, wait: Wait = 0
+) -> Batch:
+    """Make a batch of a `dataset`, continue one with `after`, or open a folder as `source`."""
     fields = await bodies.json_object(request)
     asked: BatchRequest | ContinuationRequest | OpeningRequest
     if "after" in fields:

@@ -17,7 +17,9 @@ async def json_object(request: Request) -> dict[str, Any]:
 
 def form_options(form: FormData) -> dict[str, Any]:
     """The options of an upload: a JSON object in `options`, or one form field each."""
-    texts = [(name, value) for name, value in form.multi_items() if isinstance(value, str) and value]
+    texts = [
+        (name, value) for name, value in form.multi_items() if isinstance(value, str) and value
+    ]
     fields: dict[str, Any] = {}
     for name, value in texts:
         if name == "options":

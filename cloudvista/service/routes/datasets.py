@@ -91,4 +91,6 @@ async def _upload(request: Request, service: Service) -> DatasetRecord:
         if not isinstance(file := form.get("file"), UploadFile):
             raise InputError("The upload has no file. Send the table in a part named file.")
         options = bodies.form_options(form)
-        return await run_in_threadpool(service.datasets.upload, file.filename or "", file.file, options)
+        return await run_in_threadpool(
+            service.datasets.upload, file.filename or "", file.file, options
+        )

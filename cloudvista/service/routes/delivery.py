@@ -2,9 +2,9 @@
 
 import hashlib
 import re
+from asyncio import get_running_loop
 from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from asyncio import get_running_loop
 
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
@@ -20,7 +20,8 @@ _ANIMATION_THREAD = ThreadPoolExecutor(1, "animations")
 def negotiate(request: Request) -> Encoding:
     """The compression that the caller ranks highest; zstd wins a tie."""
     offers = re.findall(
-        r"([\w*]+)\s*(?:;\s*q\s*=\s*([01](?:\.\d*)?))?", request.headers.get("accept-encoding", "").lower()
+        r"([\w*]+)\s*(?:;\s*q\s*=\s*([01](?:\.\d*)?))?",
+        request.headers.get("accept-encoding", "").lower(),
     )
     ranks = {name: float(rank or 1) for name, rank in offers}
     zstd, gzip = ranks.get("zstd", 0), ranks.get("gzip", ranks.get("*", 0))
@@ -53,7 +54,9 @@ async def immutable(
         return Response(made, media_type=media_type, headers=headers)
     if encoding != "identity":
         headers["Content-Encoding"] = encoding
-    return StreamingResponse(_pull(compress(made, encoding)), media_type=media_type, headers=headers)
+    return StreamingResponse(
+        _pull(compress(made, encoding)), media_type=media_type, headers=headers
+    )
 
 
 async def _pull(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:

@@ -29,7 +29,10 @@ def _stored(id: str, service: Running) -> StoredBatch:
 
 
 def _gives(*media_types: str) -> dict[int | str, dict[str, Any]]:
-    return {200: {"content": {kind: {} for kind in media_types}}, 304: {"description": "Unchanged."}}
+    return {
+        200: {"content": {kind: {} for kind in media_types}},
+        304: {"description": "Unchanged."},
+    }
 
 
 Stored = Annotated[StoredBatch, Depends(_stored)]
@@ -42,7 +45,11 @@ Resolution = Annotated[
 
 @router.get("/frames", responses=_gives(wire.MEDIA_TYPE))
 async def stream_frames(
-    request: Request, batch: Stored, start: Start = 0, stop: Stop = None, resolution: Resolution = None
+    request: Request,
+    batch: Stored,
+    start: Start = 0,
+    stop: Stop = None,
+    resolution: Resolution = None,
 ) -> Response:
     """The lossless frame stream."""
     indices = exports.frame_range(batch.manifest.frames, start, stop)
@@ -54,7 +61,12 @@ async def stream_frames(
 
 @router.get("/preview", responses=_gives(wire.MEDIA_TYPE))
 async def stream_preview(
-    request: Request, id: str, service: Running, start: Start = 0, stop: Stop = None, resolution: Resolution = None
+    request: Request,
+    id: str,
+    service: Running,
+    start: Start = 0,
+    stop: Stop = None,
+    resolution: Resolution = None,
 ) -> Response:
     """The same views counted on the sample only, at once. The stream is marked `approximate`."""
     record = service.batches.records.get(id)
@@ -64,25 +76,37 @@ async def stream_preview(
     size = exports.checked_resolution(asked.resolution, resolution)
     dataset, tour = await run_in_threadpool(service.batches.planned, record)
     return await immutable(
-        request, wire.MEDIA_TYPE, lambda: preview_stream(dataset, tour, asked.model, indices, size), compressible=True
+        request,
+        wire.MEDIA_TYPE,
+        lambda: preview_stream(dataset, tour, asked.model, indices, size),
+        compressible=True,
     )
 
 
 @router.get("/frames.parquet", responses=_gives(_PARQUET))
 async def get_parquet(request: Request, batch: Stored) -> Response:
     """Every frame, as one Parquet file."""
-    return await immutable(request, _PARQUET, lambda: ([data] for data in exports.as_parquet_file(batch)))
+    return await immutable(
+        request, _PARQUET, lambda: ([data] for data in exports.as_parquet_file(batch))
+    )
 
 
 @router.get("/frames.{kind}", responses=_gives("image/gif", "image/webp"))
 async def get_animation(
-    request: Request, batch: Stored, kind: AnimationFormat, options: Annotated[AnimationOptions, Query()]
+    request: Request,
+    batch: Stored,
+    kind: AnimationFormat,
+    options: Annotated[AnimationOptions, Query()],
 ) -> Response:
-    return await immutable(request, f"image/{kind}", lambda: exports.as_animation(batch, kind, options), slow=True)
+    return await immutable(
+        request, f"image/{kind}", lambda: exports.as_animation(batch, kind, options), slow=True
+    )
 
 
 @router.get("/frames/{n}.npy", responses=_gives(_BYTES))
-async def get_counts(request: Request, batch: Stored, n: int, resolution: Resolution = None) -> Response:
+async def get_counts(
+    request: Request, batch: Stored, n: int, resolution: Resolution = None
+) -> Response:
     """One frame as an R×R array of int64 counts, top row first."""
     size = exports.checked_resolution(batch.manifest.resolution, resolution)
 

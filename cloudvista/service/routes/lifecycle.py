@@ -78,4 +78,6 @@ def events(service: Service, records: Records[Kept], id: str) -> StreamingRespon
                 return
             await asyncio.sleep(_EVENT_SECONDS)
 
-    return StreamingResponse(changes(), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
+    return StreamingResponse(
+        changes(), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"}
+    )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.feather as feather
 
-from cloudvista.tables.files import FILESYSTEM
+from cloudvista.tables import storage
 from cloudvista.tables.names import unique_names
 from cloudvista.tables.readers.base import Reader
 from cloudvista.tables.remarks import Remarks
@@ -17,11 +17,11 @@ class ArrowReader(Reader):
     untyped = False
 
     def _inspect(self, first: Dialect | None) -> None:
-        with FILESYSTEM.open_input_file(self.file.path) as raw:
+        with storage.open_file(self.file.path) as raw:
             self._magic = raw.read(4)
 
     def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
-        with FILESYSTEM.open_input_file(self.file.path) as raw:
+        with storage.open_file(self.file.path) as raw:
             if self._magic == b"FEA1":
                 batches = feather.read_table(raw).to_batches()
             elif self._magic == b"ARRO":

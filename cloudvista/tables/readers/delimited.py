@@ -115,7 +115,9 @@ class DelimitedReader(Reader):
                 newlines_in_values=self.quoting is not None,
                 invalid_row_handler=reject,
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
         )
         return block, rejected
 
@@ -169,7 +171,11 @@ class DelimitedReader(Reader):
                 end -= 1
             text = row.text.rstrip(f" \t{self._mark}").encode()
             kinds = split_rows([row.text], self.dialect.quoting)[0].kinds
-            if not data.endswith(text, 0, end) or "n" in kinds[:2] or 2 * kinds.count("n") >= len(kinds):
+            if (
+                not data.endswith(text, 0, end)
+                or "n" in kinds[:2]
+                or 2 * kinds.count("n") >= len(kinds)
+            ):
                 return count
             end -= len(text)
         return len(rejected)

@@ -9,8 +9,8 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from cloudvista.errors import InputError
+from cloudvista.tables import storage
 from cloudvista.tables.compression import compression_of, zip_members
-from cloudvista.tables.files import FILESYSTEM
 from cloudvista.tables.limits import MAX_WORKBOOK_BYTES, check_width
 from cloudvista.tables.names import listing, match
 from cloudvista.tables.readers.base import Reader
@@ -35,7 +35,7 @@ class ExcelReader(Reader):
                 f"{MAX_WORKBOOK_BYTES // 2**20} MiB for a workbook. Save the sheet as CSV."
             )
         try:
-            with FILESYSTEM.open_input_file(self.file.path) as raw:
+            with storage.open_file(self.file.path) as raw:
                 self._sheet = self._choose_sheet(CalamineWorkbook.from_filelike(raw))
         except CalamineError as error:
             raise InputError(
@@ -55,13 +55,17 @@ class ExcelReader(Reader):
         names = self._layout.names
         rows = islice(self._sheet.iter_rows(), self._layout.data_line - 1, None)
         while some := list(islice(rows, max(1, size // (_CELL_BYTES * len(names))))):
-            columns = [pa.array(map(self._text, cells), pa.string()) for cells in zip(*some, strict=True)]
+            columns = [
+                pa.array(map(self._text, cells), pa.string()) for cells in zip(*some, strict=True)
+            ]
             yield pa.table(columns, names=names)
 
     def _choose_sheet(self, book: CalamineWorkbook) -> CalamineSheet:
         """The sheet asked for, or the first visible one that has a table of numbers."""
         if self.options.sheet is not None:
-            return book.get_sheet_by_name(match(self.options.sheet, book.sheet_names, "sheet", noun="sheet"))
+            return book.get_sheet_by_name(
+                match(self.options.sheet, book.sheet_names, "sheet", noun="sheet")
+            )
         visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         chosen = None
         for sheet in map(book.get_sheet_by_name, visible):
@@ -73,13 +77,15 @@ class ExcelReader(Reader):
             raise empty_table(self.file.path)
         if others := [name for name in visible if name != chosen.name]:
             self.notices.append(
-                f"Only sheet {chosen.name!r} is read, not {listing(others)}. To choose, set `sheet`."
+                f"Only sheet {chosen.name!r} is read, not {listing(others)}. See `sheet`."
             )
         return chosen
 
     def _first_rows(self, sheet: CalamineSheet) -> list[Row]:
         count = (self.options.skip_lines or 0) + (sheet.start or (0, 0))[0] + _LAYOUT_ROWS
-        rows: Sequence[Sequence[Any]] = list(islice(sheet.iter_rows(), count)) if sheet.height else []
+        rows: Sequence[Sequence[Any]] = (
+            list(islice(sheet.iter_rows(), count)) if sheet.height else []
+        )
         texts = ([self._text(cell).strip() for cell in row] for row in rows)
         return [
             Row(line, cells, " ".join(filter(None, cells)).replace("\n", " "))

@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.json as arrow_json
 
+from cloudvista.tables.arrays import column_of, storable
 from cloudvista.tables.names import unique_names
 from cloudvista.tables.readers.base import Reader
 from cloudvista.tables.remarks import Remarks
@@ -48,18 +48,6 @@ class JsonLinesReader(Reader):
         return pa.table(columns or {"": pa.nulls(len(records))})
 
 
-def column_of(values: list[Any]) -> pa.Array:
-    """An array of the values' common type, or of their text if they have none."""
-    try:
-        array = pa.array(values)
-        if _storable(array.type):
-            return array
-    except (pa.ArrowException, OverflowError, UnicodeError):
-        pass
-    texts = (v if v is None or isinstance(v, str) else json.dumps(v, default=str) for v in values)
-    return pa.array([text and text.encode(errors="replace") for text in texts]).cast(pa.string())
-
-
 def _with_arrow(data: bytes) -> pa.Table | None:
     def read(schema: pa.Schema | None) -> pa.Table:
         reading = arrow_json.ReadOptions(use_threads=False, block_size=len(data) + 1)
@@ -73,10 +61,4 @@ def _with_arrow(data: bytes) -> pa.Table | None:
             block = read(pa.schema(dates)).select(block.column_names)
     except pa.ArrowInvalid:
         return None
-    return block if block.num_columns and all(map(_storable, block.schema.types)) else None
-
-
-def _storable(kind: pa.DataType) -> bool:
-    """Parquet cannot hold an object with no keys."""
-    members = [kind.field(place).type for place in range(kind.num_fields)]
-    return bool(members or not pa.types.is_struct(kind)) and all(map(_storable, members))
+    return block if block.num_columns and all(map(storable, block.schema.types)) else None

@@ -34,7 +34,9 @@ def guess_numbers(
             if is_text(column.type):
                 strings.setdefault(name, []).extend(column.cast(pa.string()).chunks)
     found = {name: _weigh(pa.concat_arrays(parts)) for name, parts in strings.items() if parts}
-    proven = {name: seen.comma > seen.point for name, seen in found.items() if seen.comma != seen.point}
+    proven = {
+        name: seen.comma > seen.point for name, seen in found.items() if seen.comma != seen.point
+    }
     if proven:
         comma = 2 * sum(proven.values()) > len(proven)
         others = [name for name, has_comma in proven.items() if has_comma != comma]

@@ -59,13 +59,17 @@ def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) ->
         marks = [DELIMITERS.get(options.delimiter, options.delimiter)]
 
     # Beyond a preamble, a couple of hundred rows tell as much as all of them.
-    numeric = [at for at, line in enumerate(lines) if len(re.findall(r"\d[\s,;|\"]", line[:200])) > 1]
+    numeric = [
+        at for at, line in enumerate(lines) if len(re.findall(r"\d[\s,;|\"]", line[:200])) > 1
+    ]
     lines = lines[: (numeric[:_ROWS][-1] if len(numeric) > _ROWS else _LINES) + 1]
     trials = [_Trial(lines, _guess_quoting(lines, mark, options)) for mark in marks or ","]
     best = _best(trials)
     check_width(best.width, text.file.path)
     layout = find_layout(best.rows, options, text.file.path)
-    return Dialect(best.quoting, _like(first.layout, layout, best.rows) if first else layout, comment)
+    return Dialect(
+        best.quoting, _like(first.layout, layout, best.rows) if first else layout, comment
+    )
 
 
 def split_blanks(line: str, quote: str) -> list[str]:
@@ -146,7 +150,10 @@ def _guess_quoting(lines: Sequence[str], delimiter: str, options: ReadOptions) -
         delimiter,
         quote,
         backslash=options.escape == "backslash" or (options.escape is None and bool(escaped)),
-        padded=delimiter != BLANKS and f"{delimiter} " in text and f" {quote}" in text and bool(quote),
+        padded=delimiter != BLANKS
+        and f"{delimiter} " in text
+        and f" {quote}" in text
+        and bool(quote),
     )
 
 

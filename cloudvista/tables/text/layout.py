@@ -72,8 +72,10 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     header, start = grid.find_header(first, path, doubt=options.header is None)
     if options.skip_lines is not None:
         top = next(index for index, row in enumerate(rows) if row.filled)
-        named = options.header or (options.header is None and header is not None)
-        header, start = (top, start if header == top else top + 1) if named else (None, 0)
+        if options.header or (options.header is None and header is not None):
+            header, start = top, start if header == top else top + 1
+        else:
+            header, start = None, 0
     elif options.header and header is None:
         header, start = start, start + 1
     elif options.header is False and header is not None:
@@ -110,7 +112,9 @@ class EmptyTableError(InputError):
 
 
 def empty_table(path: str) -> EmptyTableError:
-    return EmptyTableError(f"The table is empty: {path} has no rows. Check that it is the right file.")
+    return EmptyTableError(
+        f"The table is empty: {path} has no rows. Check that it is the right file."
+    )
 
 
 def _mismatch(row: Row, width: int, path: str) -> InputError:
@@ -122,7 +126,7 @@ def _mismatch(row: Row, width: int, path: str) -> InputError:
 
 
 class _Grid:
-    """The first rows, with what most of them agree on: their width and which columns are numeric."""
+    """The first rows, with what most of them agree on: their width and the numeric columns."""
 
     def __init__(self, rows: Sequence[Row], markers: Sequence[str]) -> None:
         self.rows = rows
@@ -130,7 +134,9 @@ class _Grid:
         self._markers = {marker.strip().lower() for marker in markers}
         full = [row for row in rows if len(row.cells) == self.width and row.filled]
         self._later = full[len(full) // 2 :]
-        columns = ["".join(kinds) for kinds in zip(*(row.kinds for row in self._later), strict=True)]
+        columns = [
+            "".join(kinds) for kinds in zip(*(row.kinds for row in self._later), strict=True)
+        ]
         self._numeric = [
             place
             for place, kinds in enumerate(columns)
@@ -183,7 +189,11 @@ class _Grid:
     def names(self, row: Row) -> list[str] | None:
         """One name per column, or None if the row cannot give that."""
         cells = list(row.cells)
-        if row.commented and cells[0].startswith("#") and not row.text.startswith(("#,", "#;", "#\t")):
+        if (
+            row.commented
+            and cells[0].startswith("#")
+            and not row.text.startswith(("#,", "#;", "#\t"))
+        ):
             cells[0] = cells[0].lstrip("#").strip()
             cells = cells[1:] if not cells[0] and len(cells) > self.width else cells
         while len(cells) > self.width and not cells[-1]:
@@ -237,7 +247,9 @@ class _Grid:
     def _names_in_numbers(self, index: int) -> bool:
         """Whether a row of numbers is a header: years, wavelengths, or pandas' 0, 1, 2."""
         row = self.rows[index]
-        places = [place for place in self._numeric if re.fullmatch(r"\d+(\.\d+)?", row.cells[place])]
+        places = [
+            place for place in self._numeric if re.fullmatch(r"\d+(\.\d+)?", row.cells[place])
+        ]
         below = [other for other in self.rows[index + 1 :] if len(other.cells) == self.width]
         values = [float(row.cells[place]) for place in places]
         if len(values) < 2 or not below or not _monotone(values):
@@ -246,11 +258,15 @@ class _Grid:
             return False
         digits = all(row.cells[place].isdigit() for place in places)
         years = digits and all(value in _YEARS for value in values)
-        positions = digits and values[0] <= 1 + places[0] and {b - a for a, b in pairwise(values)} == {1}
+        positions = (
+            digits and values[0] <= 1 + places[0] and {b - a for a, b in pairwise(values)} == {1}
+        )
         named = "w" in self._numeric_kinds(row)
         if not (years or positions or (len(below) >= 5 and (named or len(values) >= 8))):
             return False
-        foreign = sum(_stands_out(row.cells[at], [other.cells[at] for other in below]) for at in places)
+        foreign = sum(
+            _stands_out(row.cells[at], [other.cells[at] for other in below]) for at in places
+        )
         alike = sum(_monotone(_floats([other.cells[at] for at in places])) for other in below)
         return foreign >= 0.75 * len(places) and (years or 2 * alike < len(below))
 
@@ -271,7 +287,7 @@ def _stands_out(cell: str, below: Sequence[str]) -> bool:
 
 
 def _monotone(values: Sequence[float]) -> bool:
-    return len({(a < b) - (a > b) for a, b in pairwise(values)} | {1 if values[:1] < values[1:2] else -1}) == 1
+    return all(a < b for a, b in pairwise(values)) or all(a > b for a, b in pairwise(values))
 
 
 def _is_rule(row: Row) -> bool:

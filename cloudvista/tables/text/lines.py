@@ -48,7 +48,9 @@ class TextFile:
         plain = compression_of(self.file) is None and not self._bare_returns
         return plain and splits_at_newlines(self.encoding)
 
-    def chunks(self, piece: Piece, remarks: Remarks, size: int, *, skip: int = 0) -> Iterator[Chunk]:
+    def chunks(
+        self, piece: Piece, remarks: Remarks, size: int, *, skip: int = 0
+    ) -> Iterator[Chunk]:
         """About `size` bytes at a time, without the first `skip` lines of the file."""
         line = piece.first_line
         for data in self._whole_lines(piece, remarks, size):

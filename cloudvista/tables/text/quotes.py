@@ -26,7 +26,9 @@ class Quoting:
         if self.quote.encode() not in lines:
             return 0 if inside else len(lines), inside
         data = np.frombuffer(lines, np.uint8)
-        return _scan(data, inside, ord(self.delimiter), ord(self.quote), self.backslash, self.padded)
+        return _scan(
+            data, inside, ord(self.delimiter), ord(self.quote), self.backslash, self.padded
+        )
 
     def whole_rows(self, chunks: Iterable[Chunk], path: str) -> Iterator[Chunk]:
         """`chunks`, cut anew so that none ends inside a quoted value."""

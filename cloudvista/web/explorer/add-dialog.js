@@ -25,6 +25,7 @@ export function createAddDialog(store) {
     event.preventDefault();
     add(path.value.trim());
   };
+  /** @type {HTMLDialogElement} */
   const dialog = el(
     "dialog",
     { class: "small", "aria-label": "Add a table" },

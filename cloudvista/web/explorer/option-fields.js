@@ -27,7 +27,7 @@ export const PREPARING = [
     caption: "Bounds",
     choices: { auto: "Auto", minmax: "Min to max", standard: "Mean ± 3 deviations" },
   },
-  { name: "where", caption: "Only rows where", hint: "month >= 6 and origin = JFK" },
+  { name: "where", caption: "Only rows where", hint: "age > 18 and city = Oslo" },
 ];
 
 /** @type {Control[]} */

@@ -19,6 +19,7 @@ export function createProfileDialog(store) {
   const apply = el("button", { click: () => submit(false) }, "Apply");
   const tour = el("button", { class: "primary", click: () => submit(true) }, "Make tour");
   const close = el("button", { click: () => dialog.close() }, "Close");
+  /** @type {HTMLDialogElement} */
   const dialog = el(
     "dialog",
     { class: "large", "aria-label": "Columns", close: () => store.set({ draft: null }) },

@@ -33,6 +33,7 @@ export function createSignIn(store) {
     el(
       "form",
       { submit },
+      el("input", { type: "text", value: "cloudvista", autocomplete: "username", hidden: true }),
       field("Token", token),
       refusal,
       el("footer", {}, el("button", { class: "primary" }, "Sign in")),

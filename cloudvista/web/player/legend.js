@@ -11,6 +11,7 @@ export function createLegend(store) {
   const colors = segmented(store, "Colour", "color", { density: "Density", class: "Class" });
   const scale = el("div", { class: "scale" });
   const classes = el("div", { class: "classes" });
+  /** @type {HTMLInputElement} */
   const axes = el("input", { type: "checkbox", change: () => store.set({ axes: axes.checked }) });
 
   store.watch(["opening", "color", "shading", "axes"], (state) => {

@@ -46,7 +46,7 @@ export function createTransport(store) {
   store.watch(["opening", "index"], ({ opening, index }) => {
     scrubber.max = String((opening?.frames ?? 1) - 1);
     scrubber.valueAsNumber = index;
-    counter.textContent = `frame ${index} of 0–${scrubber.max}`;
+    counter.textContent = `frame ${index} / ${scrubber.max}`;
   });
   document.addEventListener("keydown", (event) => {
     const target = /** @type {Element} */ (event.target);

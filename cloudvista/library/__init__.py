@@ -1,0 +1,1 @@
+"""What the client and `Local` hand to a Python program."""

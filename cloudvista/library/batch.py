@@ -1,0 +1,173 @@
+"""A batch in a Python program."""
+
+import operator
+import os
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from cachetools import LRUCache
+from numpy.typing import NDArray
+
+from cloudvista.errors import ConflictError, InputError
+from cloudvista.library.page import inline_frame, player_page
+from cloudvista.model.frames import Frame
+from cloudvista.render.images import AnimationFormat
+from cloudvista.requests import AnimationOptions, PictureOptions, narrow, parse
+from cloudvista.store.exports import frame_range
+
+_CACHE_BYTES = 2**28
+_FRAMES_PER_FETCH = 16
+_INLINE_BYTES = 12 * 2**20  # a notebook file carries this much, and a third more
+_COARSEST_INLINE = 128
+
+
+class Backing(ABC):
+    """Where a batch's frames come from."""
+
+    @abstractmethod
+    def frames(self, indices: range) -> list[Frame]: ...
+
+    @abstractmethod
+    def gzipped_stream(self, indices: range, resolution: int) -> bytes: ...
+
+    @abstractmethod
+    def png(self, index: int, options: PictureOptions) -> bytes: ...
+
+    @abstractmethod
+    def animation(self, kind: AnimationFormat, options: AnimationOptions) -> bytes: ...
+
+    @abstractmethod
+    def more(self, frames: int) -> "Batch": ...
+
+    @abstractmethod
+    def delete(self) -> None: ...
+
+
+class Batch:
+    """The frames of one tour.
+
+        batch[0]                # rows per cell: an int64 array of shape (R, R), top row first
+        batch[10:20]            # shape (10, R, R)
+        batch.save("tour.gif")
+        batch                   # as a notebook cell's last line: the player
+
+    Frames are fetched when first used, and up to 256 MiB of them are kept.
+    """
+
+    def __init__(
+        self,
+        backing: Backing,
+        *,
+        id: str,
+        frames: int,
+        resolution: int,
+        rows: int,
+        columns: list[str],
+        classes: list[str] | None,
+    ) -> None:
+        self.id = id
+        self.resolution = resolution
+        self.rows = rows
+        self.columns = columns
+        self.classes = classes
+        self._backing = backing
+        self._length = frames
+        self._cache = LRUCache[int, Frame](_CACHE_BYTES, lambda frame: 14 * len(frame.cells) + 512)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: int | slice) -> NDArray[np.int64]:
+        if not isinstance(index, slice):
+            return self._frame(index).dense()
+        indices = range(len(self))[index]
+        counts = np.empty((len(indices), self.resolution, self.resolution), np.int64)
+        for place, frame in enumerate(self._run(indices)):
+            counts[place] = frame.dense()
+        return counts
+
+    def __iter__(self) -> Iterator[NDArray[np.int64]]:
+        return (frame.dense() for frame in self._run(range(len(self))))
+
+    def __repr__(self) -> str:
+        return f"<Batch {self.id}: {len(self):,} frames of {self.rows:,} rows>"
+
+    def by_class(self, index: int) -> NDArray[np.int64]:
+        """One frame's counts per class: shape (classes, R, R), in the order of `classes`."""
+        frame = self._frame(index)
+        if self.classes is None or frame.classes is None:
+            raise InputError("This batch has no classes. Give its dataset a `label`.")
+        counts = np.zeros((len(self.classes), self.resolution**2), np.int64)
+        counts[frame.classes, frame.cells] = frame.counts
+        return counts.reshape(-1, self.resolution, self.resolution)
+
+    def view(self, index: int) -> dict[str, Any]:
+        """One frame's `alpha`, `theta`, `zoom` and `center`, and its rows `out_of_area`."""
+        frame = self._frame(index)
+        view = {name: np.asarray(value).tolist() for name, value in vars(frame.view).items()}
+        return view | {"out_of_area": frame.out_of_area}
+
+    def more(self, frames: int = 100) -> "Batch":
+        """A new batch with the next frames of the same tour."""
+        return self._backing.more(frames)
+
+    def save(
+        self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any
+    ) -> None:
+        """Write a .gif or .webp animation, frame `start` as a .png, or the player as a .html page.
+
+        The options are `start`, `stop`, `resolution`, `shading`, `color` and `fps`.
+        """
+        asked, path = parse(AnimationOptions, options), Path(path)
+        kind = path.suffix.lower()
+        if path.exists() and not overwrite:
+            raise ConflictError(f"{path} already exists. Choose another name, or set `overwrite`.")
+        if not path.parent.is_dir():
+            raise InputError(f"The folder {path.parent} does not exist. Create it first.")
+        if kind in (".gif", ".webp"):
+            data = self._backing.animation("gif" if kind == ".gif" else "webp", asked)
+        elif kind == ".png":
+            data = self._backing.png(asked.start, narrow(asked, PictureOptions))
+        elif kind == ".html":
+            indices = frame_range(len(self), asked.start, asked.stop)
+            stream = self._backing.gzipped_stream(indices, asked.resolution or self.resolution)
+            data = player_page(stream).encode()
+        else:
+            raise InputError(f"{path.name} must end in .gif, .webp, .png or .html.")
+        path.write_bytes(data)
+
+    def delete(self) -> None:
+        """Delete the frames from the service, or from the session's temporary folder."""
+        self._backing.delete()
+        self._cache.clear()
+
+    def _repr_html_(self) -> str:
+        """The player, with its frames inside, at a resolution that keeps the notebook small."""
+        sizes = [size for size in range(self.resolution, 0, -1) if self.resolution % size == 0]
+        probe = range(min(len(self), 4))
+        for size in [sizes[0], *(size for size in sizes[1:] if size >= _COARSEST_INLINE)]:
+            each = len(self._backing.gzipped_stream(probe, size)) / len(probe)
+            if (fitting := max(1, int(_INLINE_BYTES / each))) >= len(self):
+                break
+        else:
+            warnings.warn(f"Only the first {fitting:,} frames fit in the notebook.", stacklevel=1)
+        return inline_frame(
+            player_page(self._backing.gzipped_stream(range(len(self))[:fitting], size))
+        )
+
+    def _frame(self, index: int, *, ahead: int = 1) -> Frame:
+        if not -len(self) <= (index := operator.index(index)) < len(self):
+            raise IndexError(f"There is no frame {index}. The batch has {len(self)}.")
+        if (index := index % len(self)) not in self._cache:
+            for frame in reversed(self._backing.frames(range(len(self))[index : index + ahead])):
+                self._cache[frame.index] = frame
+        return self._cache[index]
+
+    def _run(self, indices: range) -> Iterator[Frame]:
+        for index in indices:
+            ahead = min(_FRAMES_PER_FETCH, indices.stop - index) if indices.step == 1 else 1
+            yield self._frame(index, ahead=ahead)

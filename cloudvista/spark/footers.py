@@ -1,0 +1,21 @@
+"""The footer pass: the schema and row groups of many Parquet files."""
+
+from collections.abc import Sequence
+from itertools import chain, pairwise
+
+from cloudvista.spark.engine import Engine
+from cloudvista.spark.progress import Progress
+from cloudvista.tables.files import SourceFile
+from cloudvista.tables.table import FEW_FILES, Footer, read_footers
+
+_FILES_PER_SECOND = 500
+
+
+def all_footers(engine: Engine, files: Sequence[SourceFile], progress: Progress) -> list[Footer]:
+    """A few are quicker to read here than to send to Spark."""
+    if len(files) <= FEW_FILES:
+        return read_footers(files)
+    tasks = engine.tasks_for(len(files) / _FILES_PER_SECOND)
+    cuts = sorted({len(files) * task // tasks for task in range(tasks + 1)})
+    shares = [files[first:last] for first, last in pairwise(cuts)]
+    return list(chain.from_iterable(engine.map(read_footers, shares, progress)))
