@@ -1,18 +1,22 @@
 """Choosing each column's bounds (iVIBRATE §6.1)."""
 
+import math
 import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cloudvista.model.sampling import Sample
 from cloudvista.model.sums import Moments
 
 OUT_OF_BOUNDS_RATE = 0.001
-# `auto` narrows a column whose whole range is this many times what 99.9% of its values need. A
+# A column is stretched if its whole range is this many times what 99.9% of its values need. A
 # normal column stays under 2 even with a billion rows.
 STRETCH = 3.0
 DEVIATIONS = 3.0
+_CALM = 2.0  # a sample whose range is under this many times its 99.9% shows no outlier
 
 
 @dataclass(frozen=True)
@@ -20,24 +24,108 @@ class Bounds:
     lower: float
     upper: float
 
+    @property
+    def half_width(self) -> float:
+        return self.upper / 2 - self.lower / 2
 
-def choose_bounds(rule: str, moments: Moments, sample: Sample, column: int) -> Bounds:
-    """The bounds of one column of `sample`, whose values over all rows have `moments`."""
-    whole = Bounds(moments.lowest, moments.highest)
+
+def choose_bounds(rule: str, moments: Sequence[Moments], sample: Sample) -> list[Bounds]:
+    """The bounds of each column of `sample`, whose values over all rows have `moments`."""
     if rule == "standard":
-        reach, largest = DEVIATIONS * moments.deviation, sys.float_info.max
-        return Bounds(max(moments.mean - reach, -largest), min(moments.mean + reach, largest))
+        return [_standard(column) for column in moments]
+    bounds = [Bounds(column.lowest, column.highest) for column in moments]
     if rule == "minmax":
-        return whole
-    values = np.sort(sample.values[:, column])
-    values = values[np.isfinite(values)]
-    spare = Sample(values[:, None], moments.count).may_exclude(OUT_OF_BOUNDS_RATE)
-    if spare < 0:
-        return whole
-    lowers, uppers = values[: spare + 1], values[len(values) - 1 - spare :]
-    half_widths = uppers / 2 - lowers / 2
-    best = int(half_widths.argmin())
-    # With no width left, the few other values are all that the column has to show.
-    if not 0 < half_widths[best] < (whole.upper / 2 - whole.lower / 2) / STRETCH:
-        return whole
-    return Bounds(float(lowers[best]), float(uppers[best]))
+        return bounds
+    stretched = {}
+    for place, column in enumerate(moments):
+        tails = _Tails(sample.values[:, place], column)
+        if tails.stretched and tails.sampled.half_width < _CALM * tails.core:
+            bounds[place] = tails.sampled  # its outliers are too rare to be in the sample
+        elif tails.stretched:
+            stretched[place] = tails
+    _share_outliers(list(stretched.values()), sample)
+    return [
+        stretched[place].bounds if place in stretched else kept for place, kept in enumerate(bounds)
+    ]
+
+
+def _standard(moments: Moments) -> Bounds:
+    reach, largest = DEVIATIONS * moments.deviation, sys.float_info.max
+    return Bounds(max(moments.mean - reach, -largest), min(moments.mean + reach, largest))
+
+
+@dataclass(frozen=True)
+class _Cut:
+    bounds: Bounds
+    rows: frozenset[int]  # of the sample, that fall outside
+    sides: int  # how many of the two bounds come from the sample
+
+
+class _Tails:
+    """The ends of one column in the sample, and the bounds chosen for it so far."""
+
+    def __init__(self, values: NDArray[np.float64], moments: Moments) -> None:
+        rows = np.flatnonzero(np.isfinite(values))
+        rows = rows[np.argsort(values[rows])]
+        self._spare = Sample(values[rows, None], moments.count).may_exclude(OUT_OF_BOUNDS_RATE)
+        self._whole = self.bounds = Bounds(moments.lowest, moments.highest)
+        self.sides = 0
+        self.stretched = False
+        if self._spare >= 0:
+            self._rows = rows[: self._spare + 1], rows[::-1][: self._spare + 1]
+            self._low, self._high = values[self._rows[0]], values[self._rows[1]]
+            self.sampled = Bounds(float(self._low[0]), float(self._high[0]))
+            self.core = float((self._high[::-1] / 2 - self._low / 2).min())
+            # With no width left, the few other values are all that the column has to show.
+            self.stretched = 0 < self.core < self._whole.half_width / STRETCH
+
+    def stretch(self, bounds: Bounds) -> float:
+        """The root lets the worst column come first without taking the whole allowance."""
+        return math.sqrt(bounds.half_width / self.core)
+
+    def cuts(self) -> Iterator[_Cut]:
+        """Each way to move one bound inwards that keeps 99.9% of the values inside."""
+        now = self.bounds
+        lowers = [Bounds(value, now.upper) for value in self._low.tolist() if value > now.lower]
+        uppers = [Bounds(now.lower, value) for value in self._high.tolist() if value < now.upper]
+        for bounds in lowers + uppers:
+            below, above = (
+                self._rows[0][self._low < bounds.lower],
+                self._rows[1][self._high > bounds.upper],
+            )
+            if len(below) + len(above) <= self._spare:
+                sides = (bounds.lower != self._whole.lower) + (bounds.upper != self._whole.upper)
+                yield _Cut(bounds, frozenset([*below.tolist(), *above.tolist()]), sides)
+
+
+def _share_outliers(columns: list[_Tails], sample: Sample) -> None:
+    """Narrow the columns so that, over all of them, at most 0.1% of the rows fall outside.
+
+    Values past the bounds are not clipped, and the zoom has to hold all but 0.1% of the rows. If
+    each column gave up 0.1% of its own, the zoom would have to hold far outliers, and the clusters
+    would shrink to a speck. So the columns share the allowance: the next cut is always the one that
+    removes most stretch per row that it costs. A bound taken from an incomplete sample costs one
+    row more, for the unseen rows beyond it.
+    """
+    unseen = len(sample.values) < sample.population
+    allowance = sample.may_exclude(OUT_OF_BOUNDS_RATE) + unseen
+    outside: set[int] = set()
+    offers = {tails: list(tails.cuts()) for tails in columns}
+    while True:
+        best: tuple[float, int, _Tails, _Cut] | None = None
+        for tails, cuts in offers.items():
+            for cut in cuts:
+                cost = len(cut.rows - outside) + unseen * (cut.sides - tails.sides)
+                gain = tails.stretch(tails.bounds) - tails.stretch(cut.bounds)
+                merit = gain / cost if cost else math.inf
+                if cost <= allowance and (best is None or merit > best[0]):
+                    best = merit, cost, tails, cut
+            if best and not best[1]:
+                break
+        if best is None:
+            return
+        _, cost, tails, cut = best
+        tails.bounds, tails.sides = cut.bounds, cut.sides
+        offers[tails] = list(tails.cuts())
+        outside |= cut.rows
+        allowance -= cost

@@ -14,7 +14,7 @@ OUT_OF_AREA_RATE = 0.001
 # float32 rounding of a normalized value, magnified this much, stays well inside one cell.
 MOST_ZOOM = 1e4
 
-_REACH = 20  # frames on either side that `auto` looks at
+_REACH = 15  # frames on either side that `auto` looks at
 _AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
 _ORIGIN_MARGIN = 1.001  # keeps them inside in spite of rounding
 _FRAMES_AT_ONCE = 32

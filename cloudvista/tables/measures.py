@@ -68,16 +68,13 @@ def measure(
         code_of = {name: code for code, name in enumerate(classes)}
         codes = np.array([code_of.get(name, len(classes) - 1) for name in labels], np.int16)
 
-    bounds, narrowed = [], set()
-    for place, (name, moments) in enumerate(zip(selection.names, tally.moments, strict=True)):
-        chosen = (
-            Bounds(*given[name]) if name in given else choose_bounds(rule, moments, sample, place)
-        )
-        if (
-            rule == "auto"
-            and name not in given
-            and chosen != Bounds(moments.lowest, moments.highest)
-        ):
-            narrowed.add(place)
-        bounds.append(chosen)
-    return Measures(tally, sample, positions[drawn], codes, classes, bounds, frozenset(narrowed))
+    whole = [Bounds(moments.lowest, moments.highest) for moments in tally.moments]
+    bounds = [Bounds(*given[name]) if name in given else None for name in selection.names]
+    free = [place for place, chosen in enumerate(bounds) if chosen is None]
+    part = Sample(sample.values[:, free], sample.population) if given else sample
+    fitted = dict(
+        zip(free, choose_bounds(rule, [tally.moments[at] for at in free], part), strict=True)
+    )
+    narrowed = frozenset(at for at in free if rule == "auto" and fitted[at] != whole[at])
+    final = [chosen or fitted[place] for place, chosen in enumerate(bounds)]
+    return Measures(tally, sample, positions[drawn], codes, classes, final, narrowed)

@@ -69,6 +69,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
         raise empty_table(path)
     grid = _Grid(rows, options.missing_values)
     first = grid.first_data()
+    header: int | None
     header, start = grid.find_header(first, path, doubt=options.header is None)
     if options.skip_lines is not None:
         top = next(index for index, row in enumerate(rows) if row.filled)
