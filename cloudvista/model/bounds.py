@@ -39,13 +39,14 @@ def choose_bounds(rule: str, moments: Sequence[Moments], sample: Sample) -> list
     stretched = {}
     for place, column in enumerate(moments):
         tails = _Tails(sample.values[:, place], column)
-        if tails.stretched and tails.sampled.half_width < _CALM * tails.core:
+        if tails.stretched and tails.sampled.half_width < _CALM * tails.core.half_width:
             bounds[place] = tails.sampled  # its outliers are too rare to be in the sample
         elif tails.stretched:
             stretched[place] = tails
     _share_outliers(list(stretched.values()), sample)
     return [
-        stretched[place].bounds if place in stretched else kept for place, kept in enumerate(bounds)
+        stretched[place].final() if place in stretched else kept
+        for place, kept in enumerate(bounds)
     ]
 
 
@@ -75,13 +76,24 @@ class _Tails:
             self._rows = rows[: self._spare + 1], rows[::-1][: self._spare + 1]
             self._low, self._high = values[self._rows[0]], values[self._rows[1]]
             self.sampled = Bounds(float(self._low[0]), float(self._high[0]))
-            self.core = float((self._high[::-1] / 2 - self._low / 2).min())
+            pairs = zip(self._low.tolist(), self._high[::-1].tolist(), strict=True)
+            self.core = min((Bounds(*pair) for pair in pairs), key=lambda pair: pair.half_width)
             # With no width left, the few other values are all that the column has to show.
-            self.stretched = 0 < self.core < self._whole.half_width / STRETCH
+            self.stretched = 0 < self.core.half_width < self._whole.half_width / STRETCH
 
-    def stretch(self, bounds: Bounds) -> float:
-        """The root lets the worst column come first without taking the whole allowance."""
-        return math.sqrt(bounds.half_width / self.core)
+    def final(self) -> Bounds:
+        """The bounds, halved about the core if the shared allowance did not get that far.
+
+        What then falls outside is at most one width away, which costs the zoom little.
+        """
+        now, core, most = self.bounds, self.core, self._whole.half_width / 2
+        if now.half_width <= most:
+            return now
+        kept = (most - core.half_width) / (now.half_width - core.half_width)
+        lower, upper = min(now.lower, core.lower), max(now.upper, core.upper)
+        return Bounds(
+            core.lower * (1 - kept) + lower * kept, core.upper * (1 - kept) + upper * kept
+        )
 
     def cuts(self) -> Iterator[_Cut]:
         """Each way to move one bound inwards that keeps 99.9% of the values inside."""
@@ -104,7 +116,7 @@ def _share_outliers(columns: list[_Tails], sample: Sample) -> None:
     Values past the bounds are not clipped, and the zoom has to hold all but 0.1% of the rows. If
     each column gave up 0.1% of its own, the zoom would have to hold far outliers, and the clusters
     would shrink to a speck. So the columns share the allowance: the next cut is always the one that
-    removes most stretch per row that it costs. A bound taken from an incomplete sample costs one
+    narrows a column most per row that it costs. A bound taken from an incomplete sample costs one
     row more, for the unseen rows beyond it.
     """
     unseen = len(sample.values) < sample.population
@@ -116,7 +128,7 @@ def _share_outliers(columns: list[_Tails], sample: Sample) -> None:
         for tails, cuts in offers.items():
             for cut in cuts:
                 cost = len(cut.rows - outside) + unseen * (cut.sides - tails.sides)
-                gain = tails.stretch(tails.bounds) - tails.stretch(cut.bounds)
+                gain = math.log(tails.bounds.half_width / cut.bounds.half_width)
                 merit = gain / cost if cost else math.inf
                 if cost <= allowance and (best is None or merit > best[0]):
                     best = merit, cost, tails, cut

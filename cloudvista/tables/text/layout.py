@@ -69,18 +69,19 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
         raise empty_table(path)
     grid = _Grid(rows, options.missing_values)
     first = grid.first_data()
-    header: int | None
     header, start = grid.find_header(first, path, doubt=options.header is None)
     if options.skip_lines is not None:
         top = next(index for index, row in enumerate(rows) if row.filled)
         if options.header or (options.header is None and header is not None):
-            header, start = top, start if header == top else top + 1
+            start = start if header == top else top + 1
+            header = top
         else:
             header, start = None, 0
     elif options.header and header is None:
         header, start = start, start + 1
     elif options.header is False and header is not None:
-        header, start = None, header
+        start = header
+        header = None
 
     top = start if header is None else header
     names = [""] * grid.width if header is None else grid.names(rows[header])
