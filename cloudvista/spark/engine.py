@@ -19,7 +19,8 @@ from pyspark.errors import PySparkException
 from cloudvista.errors import EngineError
 from cloudvista.settings import Settings
 from cloudvista.spark import beacons, failures
-from cloudvista.spark.launch import check_master, is_alive, start_spark, stop_spark
+from cloudvista.spark.launch import check_master, start_spark
+from cloudvista.spark.liveness import is_alive, stop_spark
 from cloudvista.spark.progress import Progress
 
 Item = TypeVar("Item")

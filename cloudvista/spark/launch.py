@@ -57,24 +57,6 @@ def start_spark(settings: Settings, log: Path, scratch: Path, *, shared: bool) -
     return context
 
 
-def is_alive(context: SparkContext) -> bool:
-    try:
-        return context._jsc is not None and not context._jsc.sc().isStopped()
-    except (Py4JError, OSError):
-        return False
-
-
-def stop_spark(context: SparkContext) -> None:
-    """Stop a context that we started. If its JVM has died, let the next start launch a new one."""
-    gateway: Any = SparkContext._gateway
-    with warnings.catch_warnings(action="ignore"), suppress(Py4JError, OSError):
-        context.stop()
-    if gateway and gateway.proc and gateway.proc.poll() is not None:
-        with suppress(Py4JError, OSError):
-            gateway.shutdown()
-        SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
-
-
 def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> SparkContext:
     options = {"spark.app.name": "CloudVista", **_read(conf_file("spark-defaults.conf"))}
     if theirs := os.environ.get("SPARK_CONF_DIR"):
