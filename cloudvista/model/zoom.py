@@ -1,7 +1,5 @@
 """Fitting zoom and centre to a tour, on the normalized sample."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -17,7 +15,8 @@ MOST_ZOOM = 1e4
 _REACH = 15  # frames on either side that `auto` looks at
 _AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
 _ORIGIN_MARGIN = 1.001  # keeps them inside in spite of rounding
-_FRAMES_AT_ONCE = 32
+_FRAMES_AT_ONCE = 8
+_SCOUTING_STRIDE = 16
 
 
 def fit_views(
@@ -35,18 +34,19 @@ def fit_views(
     axes = star_axes(alphas, theta)
     centers = np.zeros((len(alphas), 2))
     if zoom == "auto":
-        centers = _centers(axes, sample)
+        rims = _rims(axes, sample)
+        centers = _centers(axes, rims, sample)
         easing = (1 + np.cos(np.pi * np.minimum(np.arange(len(alphas)) / _REACH, 1))) / 2
         if first:
             centers = settle(centers + easing[:, None] * (first.center - centers[0]))
-        needed = _radii(axes, sample, centers)
+        needed = _radii(rims, sample, centers)
         # Each average covers only maxima that include its own frame, so none is too small.
         radii = _AUTO_MARGIN * np.exp(_smooth(np.log(_windows(needed).max(axis=-1))))
         if first:
             radii = np.maximum(radii / (first.zoom * radii[0]) ** easing, _ORIGIN_MARGIN * needed)
         zooms = 1 / settle(radii)
     elif zoom == "origin":
-        zooms = 1 / (_ORIGIN_MARGIN * _radii(axes, sample, centers))
+        zooms = 1 / (_ORIGIN_MARGIN * _radii(_rims(axes, sample), sample, centers))
     else:
         zooms = np.full(len(alphas), float(zoom))
     return [
@@ -55,15 +55,32 @@ def fit_views(
     ]
 
 
-def _projections(axes: NDArray[np.float64], sample: Sample) -> Iterator[NDArray[np.float64]]:
-    """The sample under each frame's axes: shape (2, rows)."""
+def _rims(axes: NDArray[np.float64], sample: Sample) -> list[NDArray[np.float64]]:
+    """For each frame, the images of the rows that lie farthest out: shape (2, a few rows).
+
+    Each side keeps one row more than may be left out, so no other row can affect a fit.
+    """
+    depth = _outside(sample)
+    columns = np.ascontiguousarray(sample.values.T)
+    projected = np.empty((2 * _FRAMES_AT_ONCE, len(sample.values)))
+    rims = []
     for first in range(0, len(axes), _FRAMES_AT_ONCE):
-        some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1)
-        projected = some.reshape(-1, axes.shape[1]) @ sample.values.T
-        yield from projected.reshape(len(some), 2, -1)
+        some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1).reshape(-1, len(columns))
+        images = np.matmul(some, columns, out=projected[: len(some)])
+        rims += [_rim(points, depth) for points in images.reshape(len(some) // 2, 2, -1)]
+    return rims
 
 
-def _centers(axes: NDArray[np.float64], sample: Sample) -> NDArray[np.float64]:
+def _rim(points: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
+    # The rim of some rows lies within the rim of all, so it rules out most rows in one sweep.
+    some = np.partition(points[:, ::_SCOUTING_STRIDE], [depth, -1 - depth])
+    beyond = (points <= some[:, depth, None]) | (points >= some[:, -1 - depth, None])
+    points = points[:, np.flatnonzero(beyond[0] | beyond[1])]
+    order = np.argpartition(points, [depth, -1 - depth])
+    return points[:, np.union1d(order[:, : depth + 1], order[:, -1 - depth :])]
+
+
+def _centers(axes: NDArray[np.float64], rims: list[NDArray[np.float64]], sample: Sample) -> NDArray[np.float64]:
     """Centres that keep the rows still and in the middle: shape (frames, 2).
 
     On skewed data each step throws the whole cloud sideways. So the centre follows the image of
@@ -71,12 +88,10 @@ def _centers(axes: NDArray[np.float64], sample: Sample) -> NDArray[np.float64]:
     """
     low = _outside(sample) // 2
     high = len(sample.values) - 1 - low
-    mean_row = np.sort(sample.values, axis=0)[low : high + 1].mean(axis=0)
-    anchors = mean_row @ axes
-    middles = [
-        (np.partition(points, low)[:, low] + np.partition(points, high)[:, high]) / 2
-        for points in _projections(axes, sample)
-    ]
+    columns = sample.values.T.copy()
+    columns.partition([low, high])
+    anchors = columns[:, low : high + 1].mean(axis=1) @ axes
+    middles = [(ends[:, low] + ends[:, -1 - low]) / 2 for ends in map(np.sort, rims)]
     return settle(anchors + _smooth(np.array(middles) - anchors))
 
 
@@ -85,13 +100,13 @@ def _outside(sample: Sample) -> int:
 
 
 def _radii(
-    axes: NDArray[np.float64], sample: Sample, centers: NDArray[np.float64]
+    rims: list[NDArray[np.float64]], sample: Sample, centers: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Half the side of the square about each centre that holds enough rows: shape (frames,)."""
-    last = len(sample.values) - 1 - _outside(sample)
+    last = -1 - _outside(sample)
     radii = [
-        np.partition(np.abs(points - center[:, None]).max(axis=0), last)[last]
-        for points, center in zip(_projections(axes, sample), centers, strict=True)
+        np.sort(np.abs(rim - center[:, None]).max(axis=0))[last]
+        for rim, center in zip(rims, centers, strict=True)
     ]
     return settle(np.maximum(radii, 1 / MOST_ZOOM))
 
