@@ -13,7 +13,7 @@ BLOCK_ROWS = 500_000
 
 
 def mixture(rows: int, columns: int) -> Iterator[tuple[NDArray[np.float32], NDArray[np.int64]]]:
-    """Blocks of values, shape (columns, rows) and nearly all in [-1, 1], with each row's cluster."""
+    """Blocks of shape (columns, rows), nearly all in [-1, 1], with each row's cluster."""
     random = np.random.default_rng(0)
     centers = random.uniform(-0.6, 0.6, (columns, CLUSTERS)).astype(np.float32)
     for start in range(0, rows, BLOCK_ROWS):

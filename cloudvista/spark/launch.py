@@ -3,8 +3,10 @@
 import logging
 import os
 import re
+import signal
 import socket
 import sys
+import threading
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -43,18 +45,27 @@ def start_spark(settings: Settings, log: Path, scratch: Path, *, shared: bool) -
     """
     # PySpark warns of the pandas version, which CloudVista's passes never use.
     warnings.filterwarnings("ignore", category=FutureWarning, module="pyspark")
-    logging.getLogger("py4j").setLevel(logging.CRITICAL)  # we explain its errors ourselves
+    # We explain py4j's errors ourselves. It logs some of them straight to the root logger.
+    logging.getLogger("py4j").setLevel(logging.CRITICAL)
+    logging.getLogger().addFilter(_not_from_py4j)
+    on_interrupt = signal.getsignal(signal.SIGINT)
     if under_spark_submit():
         SparkContext._ensure_initialized()
         conf = SparkConf().setMaster(settings.master) if settings.master else SparkConf()
         context = SparkContext.getOrCreate(conf)
     else:
         context = _launch(settings, log, scratch, shared)
+    if threading.current_thread() is threading.main_thread() and on_interrupt is not None:
+        signal.signal(signal.SIGINT, on_interrupt)  # PySpark's own calls the JVM in mid-call
     # This Python surely has the package; a cluster from one image has it at the same path.
     chosen = "PYSPARK_PYTHON" in os.environ and not str(context.master).startswith("local")
     if not chosen and not str(context.master).startswith(("yarn", "k8s")):
         context.pythonExec = sys.executable
     return context
+
+
+def _not_from_py4j(record: logging.LogRecord) -> bool:
+    return Path(record.pathname).parent.name != "py4j"
 
 
 def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> SparkContext:

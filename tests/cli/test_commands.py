@@ -1,0 +1,137 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import psutil
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+import pytest
+
+from tests import reference
+from tests.processes import cloudvista, end, wait_until
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tables")
+    pyarrow.csv.write_csv(pa.table(reference.clusters(500, 3)), folder / "table.csv")
+    (folder / "one.csv").write_text("name,size\na,1.5\nb,2.5\n")
+    (folder / "header.csv").write_text("a,b\n")
+    (folder / "nothing.csv").touch()
+    pq.write_table(
+        pa.table({"a": pa.array([], pa.int8()), "b": pa.array([], pa.int8())}),
+        folder / "none.parquet",
+    )
+    (folder / "taken").mkdir()
+    (folder / "taken/thesis.txt").touch()
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("table.csv --alpha=1,1", "--alpha has 2 values, but the table has 3"),
+        ("table.csv --alpha=1,1,1.5", "--alpha value 3 is 1.5"),
+        ("table.csv --alpha=-1,1,1 --model kandogan", "from 0 to 1"),
+        ("table.csv --alpha=1,one,1", "--alpha cannot be 'one'"),
+        ("table.csv --columns x0,x11", "no column 'x11'"),
+        ("table.csv --label knd", "Did you mean 'kind'?"),
+        ("one.csv", "two numeric columns"),
+        ("header.csv", "empty"),
+        ("nothing.csv", "empty"),
+        ("none.parquet", "empty"),
+        ("absent.csv", "does not exist"),
+        ("table.csv --resolution 100000", "2048"),
+        ("table.csv --frames 0", "--frames cannot be '0'"),
+        ("table.csv --zoom wide", "auto, origin or a number"),
+        ("table.csv --master nowhere", "--master cannot be"),
+        ("table.csv --out taken", "already exists"),
+        ("table.csv --colour red", "No such option"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_its_cause_before_spark_starts(folder, arguments, cause):
+    done = cloudvista("frames", "--out", "out", *arguments.split(), cwd=folder)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "Starting Spark" not in done.stderr
+    assert not (folder / "out").exists()
+
+
+def test_frames_prints_one_json_object_and_no_spark_noise_and_replaces_only_if_asked(
+    folder, tmp_path
+):
+    out = tmp_path / "out"
+    arguments = ["frames", folder / "table.csv", "--out", out, "--label", "kind", "--json"]
+    done = cloudvista(*arguments, "--alpha=-0.5,1,0", "--frames", 7, "--resolution", 64)
+    assert json.loads(done.stdout)["rows"] == 500
+    assert all(line.endswith("…") for line in done.stderr.splitlines())
+    assert pq.read_table(out)["alpha"][0].as_py() == [-0.5, 1, 0]
+
+    assert cloudvista(*arguments).returncode == 2
+    assert len(pq.read_table(out)) == 7
+    assert (
+        cloudvista(*arguments, "--overwrite", "--frames", 3, "--master", "local[1]").returncode == 0
+    )
+    assert len(pq.read_table(out)) == 3
+    assert os.listdir(tmp_path) == ["out"]
+
+
+def test_inspect_gives_the_contracts_json(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b,name\n1.5,2,x\n,4,y\n,,z\n")
+    found = json.loads(cloudvista("inspect", tmp_path / "t.csv", "--json").stdout)
+    assert (found["rows"], found["dropped_rows"], found["columns"]) == (2, 1, ["a", "b"])
+    assert (found["skipped"], found["missing"]) == ({"name": "text"}, {"a": 2, "b": 1})
+
+
+def test_a_terminal_gets_a_progress_bar_and_an_interrupt_leaves_nothing_behind(tmp_path):
+    pq.write_table(pa.table(reference.clusters(3_000_000, 3)), tmp_path / "big.parquet")
+    ours, theirs = pty.openpty()
+    os.set_blocking(ours, False)
+    command = [
+        sys.executable,
+        "-m",
+        "cloudvista",
+        "frames",
+        "big.parquet",
+        "--out",
+        "out",
+        "--frames",
+        "4000",
+    ]
+    process = subprocess.Popen(
+        command, cwd=tmp_path, stderr=theirs, env=os.environ | {"TERM": "xterm"}
+    )
+    shown = bytearray()
+
+    def screen():
+        with suppress(BlockingIOError):
+            shown.extend(os.read(ours, 2**16))
+        return shown.decode(errors="replace")
+
+    try:
+        wait_until(lambda: "Counting the frames" in screen() and " 45%" in screen(), "the bar")
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        wait_until(lambda: screen() and process.poll() is not None, "the exit")
+        assert process.returncode == 130
+        assert "Traceback" not in screen()
+        assert os.listdir(tmp_path) == ["big.parquet"]
+        assert not [
+            p for p in psutil.wait_procs(family, 20)[1] if p.status() != psutil.STATUS_ZOMBIE
+        ]
+    finally:
+        end(process)
+
+
+def test_help_loads_no_heavy_library():
+    done = cloudvista("frames", "--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "--resolution" in done.stdout
+    assert "click" in loaded
+    assert not loaded & {"pyspark", "numba", "sklearn", "pyarrow", "numpy"}

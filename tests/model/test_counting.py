@@ -1,0 +1,173 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cloudvista.model.counting import count_rows
+from cloudvista.model.frames import assemble
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.tiles import Rows
+from cloudvista.model.views import View, default_theta
+from cloudvista.spark.parcels import Merger, pack
+from tests import reference
+from tests.processes import ROOT
+
+
+def unit(columns):
+    """Leaves values as they are."""
+    return Normalization(-np.ones(columns), np.ones(columns), np.zeros(columns), (-1.0, 1.0))
+
+
+def plain_view():
+    return View(np.ones(2), default_theta(2), 1.0, np.zeros(2))
+
+
+def random_views(random, columns, count):
+    theta = default_theta(columns)
+    return [
+        View(
+            random.uniform(-1, 1, columns), theta, random.uniform(0.2, 3), random.normal(0, 0.2, 2)
+        )
+        for _ in range(count)
+    ]
+
+
+def frames_of(streams, normalization, views, resolution, *, fold_bytes=2**20, **limits):
+    merger = Merger(resolution, fold_bytes)
+    for stream in streams:
+        for partial in count_rows(stream, normalization, views, resolution, **limits):
+            for parcel in pack(partial.code, partial.counts):
+                merger.add(partial.frame, parcel)
+    return [
+        assemble(index, view, resolution, merger.take(index), labelled=True)
+        for index, view in enumerate(views)
+    ]
+
+
+def cell_of(u, v, resolution=4):
+    (frame,) = frames_of(
+        [[Rows([np.array([u]), np.array([v])])]], unit(2), [plain_view()], resolution
+    )
+    return None if frame.out_of_area else int(frame.cells[0])
+
+
+@pytest.mark.parametrize(
+    ("u", "v", "cell"),
+    [
+        (-1.0, 1.0, 0),
+        (1.0, 1.0, 3),
+        (-1.0, -1.0, 12),
+        (1.0, -1.0, 15),
+        (0.0, 0.0, 10),
+        (-0.5, 0.5, 5),
+        (-0.51, 0.51, 0),
+        (1.001, 0.0, None),
+        (0.0, -1.001, None),
+        (1e300, 0.0, None),
+    ],
+)
+def test_the_display_is_closed_and_its_right_and_bottom_edges_belong_to_the_last_cells(u, v, cell):
+    assert cell_of(u, v) == cell
+
+
+@pytest.mark.parametrize("missing", [np.nan, np.inf, -np.inf])
+def test_a_value_that_is_not_finite_takes_the_fill(missing):
+    assert cell_of(missing, 0.9) == cell_of(0.0, 0.9)
+
+
+@given(
+    rows=st.integers(1, 3000),
+    columns=st.integers(2, 70),
+    views=st.integers(1, 9),
+    resolution=st.sampled_from([1, 2, 7, 64, 513]),
+    kind=st.sampled_from([np.float32, np.float64]),
+    seed=st.integers(0, 2**16),
+)
+def test_counts_match_the_contract_in_float64(rows, columns, views, resolution, kind, seed):
+    random = np.random.default_rng(seed)
+    values = random.normal(0, 0.4, (columns, rows)).astype(kind)
+    tour = random_views(random, columns, views)
+    for frame in frames_of([[Rows(list(values))]], unit(columns), tour, resolution):
+        reference.assert_counts_match(frame, values.T.astype(float))
+
+
+@given(
+    cuts=st.lists(st.integers(0, 2000), max_size=5),
+    block_rows=st.integers(50, 2500),
+    held_bytes=st.sampled_from([0, 20_000, 2**30]),
+    fold_bytes=st.sampled_from([50_000, 2**30]),
+    classes=st.sampled_from([1, 3, 64]),
+)
+def test_frames_do_not_depend_on_row_order_blocks_or_what_memory_allows(
+    cuts, block_rows, held_bytes, fold_bytes, classes
+):
+    random = np.random.default_rng(1)
+    values = random.normal(0, 0.4, (5, 2000))
+    codes = np.sort(random.integers(classes, size=2000)).astype(np.int16)
+    views = random_views(random, 5, 2)
+    whole = frames_of([[Rows(list(values), codes)]], unit(5), views, 16)
+
+    parts = np.split(np.arange(2000)[::-1], sorted(cuts))
+    streams = [[Rows(list(values[:, part]), codes[part])] for part in parts]
+    limits = {"block_rows": block_rows, "held_bytes": held_bytes, "fold_bytes": fold_bytes}
+    for found, expected in zip(
+        frames_of(streams, unit(5), views, 16, **limits), whole, strict=True
+    ):
+        assert found.out_of_area == expected.out_of_area
+        for name in ("cells", "counts", "classes"):
+            np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))
+
+
+def test_a_row_counted_alone_falls_in_the_cell_where_the_whole_frame_counted_it():
+    """So selecting cells finds exactly the rows counted in them, even on a cell's edge."""
+    random = np.random.default_rng(2)
+    values = random.integers(-8, 9, (6, 300)) / 8  # many rows lie exactly on edges
+    views = [View(np.full(6, 0.5), default_theta(6), 1.0, np.zeros(2))]
+    (whole,) = frames_of([[Rows(list(values))]], unit(6), views, 32)
+    streams = [[Rows(list(values[:, [row]]))] for row in range(300)]
+    (one_by_one,) = frames_of(streams, unit(6), views, 32, block_rows=32)
+    np.testing.assert_array_equal(one_by_one.dense(), whole.dense())
+
+
+def test_a_cell_repeats_once_per_class_in_ascending_order():
+    u, v = np.array([[0.5, -0.5, 0.5, 0.5, 9.0], [0.5, 0.5, 0.5, 0.5, 0.0]])
+    rows = Rows([u, v], np.array([2, 1, 0, 2, 1], np.int16))
+    (frame,) = frames_of([[rows]], unit(2), [plain_view()], 2)
+    assert frame.cells.tolist() == [0, 1, 1]
+    assert frame.classes.tolist() == [1, 0, 2]
+    assert frame.counts.tolist() == [1, 1, 2]
+    assert (frame.rows, frame.out_of_area) == (5, 1)
+
+
+def test_counts_past_32_bits_survive_the_merge():
+    (partial,) = count_rows([Rows([np.zeros(1), np.zeros(1)])], unit(2), [plain_view()], 2)
+    partial.counts.counts[0] = 2**31
+    merger = Merger(2)
+    for parcel in list(pack(0, partial.counts)) * 5:
+        merger.add(0, parcel)
+    assert merger.take(0)[0].counts.tolist() == [5 * 2**31]
+
+
+FINGERPRINT = """
+import hashlib, numpy as np
+from cloudvista.model.tiles import Rows
+from tests.model.test_counting import frames_of, random_views, unit
+random = np.random.default_rng(3)
+rows = Rows(list(random.normal(0, 0.3, (9, 200_000))))
+frames = frames_of([[rows]], unit(9), random_views(random, 9, 5), 2048)
+print(hashlib.sha256(b"".join(f.cells.tobytes() + f.counts.tobytes() for f in frames)).hexdigest())
+"""
+
+
+def test_a_generic_cpu_gives_the_same_cells(tmp_path):
+    def fingerprint(**env):
+        command = [sys.executable, "-c", FINGERPRINT]
+        return subprocess.check_output(command, env=os.environ | env, cwd=ROOT, text=True)
+
+    generic = fingerprint(NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
+    assert len(generic) > 64
+    assert generic == fingerprint()

@@ -1,0 +1,36 @@
+import math
+import statistics
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cloudvista.model.sums import moments
+
+FINITE = st.floats(allow_nan=False, allow_infinity=False)
+
+
+@given(st.lists(FINITE, min_size=1, max_size=40), st.integers(0, 40))
+def test_the_mean_is_exact_however_the_values_are_divided(values, cut):
+    parts = np.array(values[:cut]), np.array(values[cut:])
+    found = moments(parts[1], squares=True) + moments(parts[0], squares=True)
+    assert found == moments(np.array(values), squares=True)
+    assert found.mean == float(sum(map(Fraction, values)) / len(values))
+    assert (found.lowest, found.highest) == (min(values), max(values))
+
+
+@given(st.lists(st.floats(-1e150, 1e150), min_size=1, max_size=40))
+def test_the_deviation_is_the_populations(values):
+    found = moments(np.array(values), squares=True).deviation
+    assert found == pytest.approx(statistics.pstdev(values), rel=1e-15, abs=1e-320)
+
+
+def test_a_large_offset_does_not_cancel_the_deviation():
+    assert moments(1.7e9 + np.array([-5.0, 5.0] * 1000), squares=True).deviation == 5
+
+
+def test_values_that_are_not_finite_are_passed_over():
+    found = moments(np.array([1, math.nan, 3, math.inf, -math.inf], np.float32))
+    assert (found.count, found.lowest, found.highest, found.mean) == (2, 1, 3, 2)

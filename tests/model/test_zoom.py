@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+
+from cloudvista.model.sampling import Sample, lots
+from cloudvista.model.tours import randgen, start_tour
+from cloudvista.model.views import default_theta
+from cloudvista.model.zoom import fit_views
+from tests.reference import project
+
+SHAPES = {
+    "normal": lambda random, size: random.normal(0, 0.2, size),
+    "skewed": lambda random, size: random.lognormal(0, 1, size) / 200 - 1,
+    "heavy tails": lambda random, size: random.standard_cauchy(size) / 100,
+    "uniform": lambda random, size: random.uniform(0, 1, size),
+}
+
+
+def fitted(points, zoom, *, sampled=None, frames=60):
+    columns = points.shape[1]
+    start = start_tour(None, columns=columns, alpha_range=(-1, 1), frames=frames, step=0.03, seed=1)
+    sample = Sample(points[:sampled], len(points))
+    return fit_views(randgen(start), default_theta(columns), sample, zoom)
+
+
+def reach(points, view):
+    return np.abs(project(points, view)).max(axis=0)
+
+
+@pytest.mark.parametrize("zoom", ["auto", "origin"])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_fit_on_the_sample_leaves_at_most_a_thousandth_of_all_rows_out(shape, zoom):
+    points = SHAPES[shape](np.random.default_rng(0), (400_000, 6))
+    for view in fitted(points, zoom, sampled=50_000, frames=30):
+        assert (reach(points, view) > 1).mean() <= 0.001
+
+
+@pytest.mark.parametrize("columns", [2, 3, 12])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_auto_neither_jitters_nor_jumps(shape, columns):
+    points = SHAPES[shape](np.random.default_rng(0), (3000, columns))
+    views = fitted(points, "auto", frames=200)
+    changes = np.diff(np.log([view.zoom for view in views]))
+    assert np.abs(changes).max() < 0.04
+    assert np.abs(np.diff(changes)).max() < 0.005
+    middles = np.array([np.median(project(points, view), axis=1) for view in views])
+    assert np.abs(np.diff(middles, axis=0)).max() < 0.06
+
+
+def test_auto_centres_skewed_rows_and_fills_the_display_where_origin_cannot():
+    points = SHAPES["skewed"](np.random.default_rng(0), (3000, 6))
+
+    def width(zoom):
+        return np.mean(
+            [np.ptp(project(points, view), axis=1).max() for view in fitted(points, zoom)]
+        )
+
+    assert width("auto") > 1.5
+    assert width("origin") < width("auto") / 2
+
+
+def test_origin_is_the_largest_zoom_that_keeps_the_rate():
+    points = SHAPES["normal"](np.random.default_rng(0), (10_000, 5))
+    for view in fitted(points, "origin", frames=5):
+        assert view.center.tolist() == [0, 0]
+        assert (reach(points, view) > 1).sum() <= 10 < (reach(points, view) > 0.998).sum()
+
+
+def test_a_number_is_a_fixed_zoom_about_the_origin():
+    views = fitted(np.ones((5, 3)), 0.7)
+    assert {(view.zoom, *view.center) for view in views} == {(0.7, 0, 0)}
+
+
+@pytest.mark.parametrize("zoom", ["auto", "origin"])
+@pytest.mark.parametrize("value", [0.0, 0.5])
+def test_constant_rows_get_a_finite_view_that_holds_them(zoom, value):
+    points = np.full((50, 4), value)
+    for view in fitted(points, zoom):
+        assert np.isfinite([view.zoom, *view.center]).all()
+        assert reach(points, view).max() <= 1
+
+
+def test_the_fit_of_a_whole_table_does_not_depend_on_the_order_of_its_rows():
+    points = SHAPES["skewed"](np.random.default_rng(0), (5001, 7))
+    forward, backward = (
+        [(view.zoom, *view.center) for view in fitted(rows, "auto")]
+        for rows in (points, points[::-1])
+    )
+    assert forward == backward
+
+
+def test_a_sample_may_exclude_less_than_its_share_and_a_whole_table_exactly_that():
+    values = np.zeros((50_000, 1))
+    assert Sample(values, 50_000).may_exclude(0.001) == 50
+    assert 15 < Sample(values, 10**9).may_exclude(0.001) < 25
+    assert Sample(values[:1000], 10**9).may_exclude(0.001) == -1
+
+
+def test_lots_are_uniform_and_have_no_period_that_a_sorted_table_could_match():
+    drawn = np.flatnonzero(lots(np.arange(1_000_000)) < 0.05)
+    assert len(drawn) == pytest.approx(50_000, rel=0.02)
+    for period in (2, 3, 7, 10, 16):
+        np.testing.assert_allclose(np.bincount(drawn % period), len(drawn) / period, rtol=0.06)
