@@ -58,6 +58,9 @@ class ReadOptions(Request):
     malformed: Literal["refuse", "skip"] = Field(
         default="refuse", description="What to do with a row that cannot be parsed."
     )
+    total: Literal["skip", "keep"] = Field(
+        default="skip", description="What to do with a last row that is called Total."
+    )
     sheet: str | None = Field(default=None, description="The sheet of a workbook.")
 
     @field_validator("delimiter")

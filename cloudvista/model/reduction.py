@@ -41,12 +41,15 @@ def component_names(count: int) -> list[str]:
 
 def fit_reduction(sample: Sample, normalization: Normalization, components: int) -> Reduction:
     """The leading components of the sample. Values past their bounds count as on them."""
+    from scipy.linalg import eigh  # slow to import, and seldom needed
+
     points = np.clip(normalization.apply(sample.values), -1.0, 1.0)
     points -= points.mean(axis=0)
-    variances, vectors = np.linalg.eigh(points.T @ points)
-    leading = np.round(vectors[:, ::-1][:, :components] / _WEIGHT_STEP) * _WEIGHT_STEP
+    scatter, width = points.T @ points, points.shape[1]
+    variances, vectors = eigh(scatter, subset_by_index=[width - components, width - 1])
+    leading = np.round(vectors[:, ::-1] / _WEIGHT_STEP) * _WEIGHT_STEP
     leading *= np.sign(leading[np.abs(leading).argmax(axis=0), np.arange(components)])
-    shares = np.round(variances[::-1][:components].clip(0) / (variances.sum() or 1.0), 9)
+    shares = np.round(variances[::-1].clip(0) / (scatter.trace() or 1.0), 9)
     # A component with no variance has an arbitrary direction, and would show only rounding noise.
     leading[:, shares == 0] = 0.0
     return Reduction(

@@ -38,6 +38,7 @@ class Opened:
     table: Table
     outline: Outline
     malformed_rows: int = 0
+    blank_rows: int = 0
     notices: list[str] = field(default_factory=list)
 
 
@@ -63,7 +64,7 @@ def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) 
         census=copy.census,
         verbatim=copy.verbatim,
     )
-    return Opened(table, outline, copy.malformed_rows, copy.notices)
+    return Opened(table, outline, copy.malformed_rows, copy.blank_rows, copy.notices)
 
 
 def _make_copy(
@@ -113,6 +114,7 @@ def _convert(
         census=converted.census,
         verbatim=recipe.verbatim,
         malformed_rows=converted.remarks.counts.get("malformed", 0),
+        blank_rows=converted.blank_rows,
         notices=converted.remarks.sentences(),
     )
 

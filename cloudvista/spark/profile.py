@@ -67,6 +67,7 @@ def make_dataset(
         components,
         input_rows=table.rows,
         malformed_rows=opened.malformed_rows,
+        blank_rows=opened.blank_rows,
         read_as=source.guesses,
         notices=source.notices + opened.notices,
     )

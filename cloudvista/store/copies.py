@@ -17,7 +17,7 @@ from cloudvista.tables.files import Listing, SourceFile
 from cloudvista.tables.numbers import NumberFormat
 
 # Part of each copy's key, so raise it whenever a reader's result changes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _RECORD = "_copy.json"
 _IN_USE_SECONDS = 24 * 3600
 
@@ -29,6 +29,7 @@ class Copy:
     census: dict[str, Census]
     verbatim: list[str]
     malformed_rows: int
+    blank_rows: int
     notices: list[str]
 
     def write(self, folder: str) -> None:

@@ -12,13 +12,16 @@ from cloudvista.tables.limits import check_width
 from cloudvista.tables.names import unique_names
 
 
-def check_array(kind: np.dtype[Any], shape: tuple[int, ...], name: str) -> None:
+def check_array(
+    kind: np.dtype[Any], shape: tuple[int, ...], name: str, *, objects: bool = False
+) -> None:
+    """Only an array that is already in memory may hold `objects`: a file would need unpickling."""
     shaped = len(shape) == 1 if kind.names else len(shape) in (1, 2)
     kinds = {kind[field].base.kind for field in kind.names or ()} or {kind.kind}
-    if not shaped or not kinds <= set("biufUSM"):
+    if not shaped or not kinds <= set("biufUSM" + "O" * objects):
         raise InputError(
             f"{name} is an array of {kind} with shape {shape}. Give real numbers in the shape "
-            "(rows, columns); pickled objects are never loaded."
+            f"(rows, columns){'' if objects else '; pickled objects are never loaded'}."
         )
     check_width(shape[-1] if len(shape) == 2 else 1, name)
 
@@ -41,8 +44,28 @@ def column_of(values: list[Any]) -> pa.Array:
             return array
     except (pa.ArrowException, OverflowError, UnicodeError):
         pass
+    present = [value for value in values if value is not None]
+    if all(isinstance(value, dict) for value in present):
+        if keys := list(dict.fromkeys(key for value in present for key in value)):
+            members = [column_of([(value or {}).get(key) for value in values]) for key in keys]
+            return pa.StructArray.from_arrays(members, list(map(str, keys)))
+    elif all(isinstance(value, list) for value in present):
+        numbers = [value and [_number(item) for item in value] for value in values]
+        if any(item is not None for value in numbers for item in value or ()):
+            return pa.array(numbers, pa.list_(pa.float64()))
     texts = (v if v is None or isinstance(v, str) else json.dumps(v, default=str) for v in values)
     return pa.array([text and text.encode(errors="replace") for text in texts]).cast(pa.string())
+
+
+def for_parquet(block: pa.Table) -> pa.Table:
+    """`block` with unique names, and without the dictionaries that Parquet cannot write."""
+    columns = [
+        column.cast(pa.dictionary(pa.int32(), pa.large_string()))
+        if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string_view()
+        else column
+        for column in block.columns
+    ]
+    return pa.table(columns, names=unique_names(block.column_names))
 
 
 def storable(kind: pa.DataType) -> bool:
@@ -51,7 +74,16 @@ def storable(kind: pa.DataType) -> bool:
     return bool(members or not pa.types.is_struct(kind)) and all(map(storable, members))
 
 
+def _number(item: Any) -> float | None:
+    try:
+        return float(item)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
 def _column(values: NDArray[Any]) -> pa.Array:
+    if values.dtype.kind == "O":
+        return column_of(values.tolist())
     wide = values.dtype.kind == "f" and values.itemsize > 8
     flat = values.astype(np.float64 if wide else values.dtype.newbyteorder("=")).reshape(-1)
     array = pa.array(flat)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.tables import vectors
 from cloudvista.tables.columns import Column, descend
-from cloudvista.tables.numbers import NumberFormat, parse_numbers
+from cloudvista.tables.numbers import NumberFormat
 from cloudvista.tables.values import is_numeric, plain, to_floats, to_names, to_strings
 
 
@@ -80,8 +80,7 @@ class Cells:
         return descend(array, column.path)
 
     def _parse(self, column: Column, strings: pa.Array) -> pa.Array:
-        comma = self._numbers.has_comma(column.field)
-        parsed = parse_numbers(strings, comma=comma, markers=self._numbers.markers)
+        parsed = self._numbers.parse(strings, column.field)
         if parsed.words is not None:
             rows = np.flatnonzero(parsed.words.to_numpy(zero_copy_only=False))
             self.words[column.name] = Words(rows, strings.take(rows))

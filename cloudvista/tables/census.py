@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cloudvista.tables.numbers import NumberFormat, number_pattern, parse_numbers, trim
+from cloudvista.tables.numbers import NumberFormat, number_pattern, trim
 from cloudvista.tables.values import is_numeric, is_text
 
 _EXAMPLES = 4
@@ -57,11 +57,24 @@ def retype(
     return pa.table(columns, names=block.column_names), found
 
 
+def blank_rows(block: pa.Table) -> int:
+    """How many rows of untyped text are nothing but delimiters."""
+    rows = None
+    for column in block.columns:
+        if column.type != pa.string():
+            return 0
+        empty = pc.equal(column, "")
+        rows = empty if rows is None else pc.and_(rows, empty)
+        if not pc.any(rows).as_py():
+            return 0
+    return int(pc.sum(rows).as_py())
+
+
 def _retype(
     strings: pa.Array, name: str, numbers: NumberFormat, verbatim: bool
 ) -> tuple[pa.Array, Census]:
     comma = numbers.has_comma(name)
-    parsed = parse_numbers(strings, comma=comma, markers=numbers.markers)
+    parsed = numbers.parse(strings, name)
     values = parsed.values
     floating = pa.types.is_floating(values.type)
     census = Census(

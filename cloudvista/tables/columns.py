@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from cloudvista.tables import vectors
-from cloudvista.tables.census import Census
+from cloudvista.tables.census import Census, retype
 from cloudvista.tables.limits import MAX_COLUMNS
 from cloudvista.tables.names import listing, unique_names
+from cloudvista.tables.numbers import NumberFormat
 from cloudvista.tables.values import is_bytes, is_numeric, is_text, plain, plain_type
 
 Kind = Literal["number", "text", "empty", "other"]
@@ -49,18 +50,22 @@ def describe(
     head: Sequence[pa.Table],
     census: Mapping[str, Census],
     verbatim: Sequence[str],
+    numbers: NumberFormat,
 ) -> list[Column]:
     """The columns of a table whose fields have `types` in its various files.
 
     A field in `census` came as untyped text, and is judged by what it was found to hold.
     """
     columns: list[Column] = []
+    blocks = [dict(zip(part.column_names, part.columns, strict=True)) for part in head]
     for field, kinds in types.items():
         if field in census and not any(pa.types.is_nested(kind) for kind in kinds):
             columns.append(replace(_judge(field, census[field]), verbatim=field in verbatim))
         else:
-            arrays = [part[field].combine_chunks() for part in head if field in part.column_names]
-            columns += _typed(Column(field, field, "empty"), kinds, arrays)
+            arrays = [block[field].combine_chunks() for block in blocks if field in block]
+            for column in _typed(Column(field, field, "empty"), kinds, arrays):
+                stored_text = column.note == "text" and field not in verbatim
+                columns.append(_look_into(column, arrays, numbers) if stored_text else column)
     names = unique_names([column.name for column in columns])
     return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
 
@@ -70,13 +75,29 @@ def _judge(field: str, census: Census) -> Column:
         return Column(field, field, "number")
     if not census.words:
         return Column(field, field, "empty", "wholly empty")
-    if 10 * census.numbers < census.words:
+    if 10 * (census.numbers + census.foreign) < census.words:
         return Column(field, field, "text", "text")
     note = (
         f"text: {census.numbers:,} of its {census.numbers + census.words:,} values are numbers, "
         f"but not {listing(census.examples[:3])}"
     )
     return Column(field, field, "text", note, some_numbers=True)
+
+
+def _look_into(column: Column, head: list[pa.Array], numbers: NumberFormat) -> Column:
+    """Judge a column of a text type by its first rows. One ? makes pandas store numbers so."""
+    census, rows = Census(), 0
+    for array in (plain(descend(array, column.path)) for array in head):
+        if is_text(array.type):
+            census += retype(pa.table({column.field: array}), numbers, ())[1][column.field]
+            rows += len(array) - array.null_count
+    if census.numbers == rows > 0 and not census.fractions:
+        # Postcodes and account numbers are stored as text on purpose.
+        return replace(column, note="whole numbers stored as text", some_numbers=True)
+    judged = _judge(column.field, census)
+    if judged.kind == "empty":
+        return column
+    return replace(column, kind=judged.kind, note=judged.note, some_numbers=judged.some_numbers)
 
 
 def _typed(column: Column, kinds: Sequence[pa.DataType], head: list[pa.Array]) -> Iterator[Column]:

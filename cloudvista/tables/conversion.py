@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cloudvista.tables import storage
-from cloudvista.tables.census import Census
+from cloudvista.tables.census import Census, blank_rows
 from cloudvista.tables.limits import check_width
 from cloudvista.tables.names import align
 from cloudvista.tables.pieces import CHUNK_BYTES
@@ -28,6 +28,7 @@ class Converted:
     remarks: Remarks
     parts: list[tuple[str, str]] = field(default_factory=list)  # (file name, the user's file)
     census: dict[str, Census] = field(default_factory=dict)
+    blank_rows: int = 0
 
     def count(self, census: dict[str, Census]) -> None:
         for name, held in zip(align(list(census), list(self.census)), census.values(), strict=True):
@@ -36,6 +37,7 @@ class Converted:
     def extend(self, later: "Converted") -> "Converted":
         self.remarks.extend(later.remarks)
         self.parts += later.parts
+        self.blank_rows += later.blank_rows
         self.count(later.census)
         return self
 
@@ -67,6 +69,7 @@ def _typed_blocks(piece: Piece, recipe: Recipe, converted: Converted) -> Iterato
     with piece.file.reading():
         if reader := recipe.reader(piece.file):
             for block in reader.blocks(piece, converted.remarks, CHUNK_BYTES):
+                converted.blank_rows += blank_rows(block)
                 block, census = recipe.typed(block, reader)
                 converted.count(census)
                 check_width(len(converted.census), piece.file.path)

@@ -56,7 +56,7 @@ def recognise(file: SourceFile, options: ReadOptions) -> Format:
 
 def _recognise_text(start: str, path: str) -> Format:
     text = start.rstrip("\0\x1a").lstrip()
-    if len(re.findall("[\0-\x08\x0e-\x19]", text[:4096])) > len(text[:4096]) / 100:
+    if len(re.findall("[\0\x02-\x08\x0e-\x19]", text[:4096])) > len(text[:4096]) / 100:
         raise InputError(f"{path} is not text, nor a known kind of table. {_REMEDY}")
     if text.startswith("version https://git-lfs"):
         raise InputError(f"{path} is a Git LFS pointer, not the table. Run git lfs pull.")
@@ -64,7 +64,10 @@ def _recognise_text(start: str, path: str) -> Format:
         raise InputError(f"{path} is an HTML or XML page, not a table. {_REMEDY}")
     if re.match(r"(?:[ \t\r]*(?:%.*)?\n)*\s*@(relation|attribute)\b", text, re.IGNORECASE):
         return "arff"
+    text = re.sub(r"\A((#|//).*\s*)+", "", text)
     if re.match(r'\{[ \t]*["}]', text) and not _is_document(text):
+        return "jsonl"
+    if _is_list(text.partition("\n")[0]):
         return "jsonl"
     if re.match(r'\[\s*[\[{]|\{\s*"', text):
         raise InputError(
@@ -72,6 +75,15 @@ def _recognise_text(start: str, path: str) -> Format:
             "pandas' to_json(orient='records', lines=True) does."
         )
     return "text"
+
+
+def _is_list(line: str) -> bool:
+    """Whether the line is one row, as a JSON array of numbers and words."""
+    try:
+        row = json.loads(line) if line.startswith("[") else []
+    except (ValueError, RecursionError):
+        return False
+    return len(row) > 1 and not any(isinstance(value, dict | list) for value in row)
 
 
 def _is_document(text: str) -> bool:

@@ -11,8 +11,9 @@ REASON = "a row id"
 
 _ID_NAME = re.compile(
     r"(.*[ _.-])?id|id[ _.-].*|(case|row|record|sample|obs|line)[ _.-]?(id|no|nr|num|number)\.?"
-    r"|index|idx|row|rownames?|no\.?|#|unnamed: ?0|__index_level_\d+__"
+    r"|index|idx|row|rownames?|no\.?|#"
 )
+_INDEX_NAME = re.compile(r"unnamed: ?0(\.\d+)?|__index_level_\d+__")
 _CAMEL_ID = re.compile(r".*[a-z]I[dD]")
 _COUNTER_ROWS = 20
 _HINT_ROWS = 100
@@ -23,6 +24,17 @@ def mostly_distinct(values: NDArray[np.floating]) -> bool:
     values = values[np.isfinite(values)]
     whole = len(values) > 0 and bool((values == np.rint(values)).all())
     return whole and len(np.unique(values)) >= 0.9 * len(values)
+
+
+def like_index(values: NDArray[np.floating]) -> bool:
+    """An index may also start again, where frames were joined."""
+    values = values[np.isfinite(values)]
+    return mostly_distinct(values) or 2 * int((np.diff(values) == 1).sum()) > len(values)
+
+
+def named_as_index(name: str) -> bool:
+    """Whether pandas made the name up."""
+    return bool(_INDEX_NAME.fullmatch(fold(name)))
 
 
 def named_as_id(name: str) -> bool:

@@ -9,8 +9,7 @@ import pyarrow.parquet as pq
 
 from cloudvista.errors import InputError
 from cloudvista.tables import storage
-from cloudvista.tables.arrays import array_table, check_array, column_of
-from cloudvista.tables.names import unique_names
+from cloudvista.tables.arrays import array_table, check_array, column_of, for_parquet
 
 _ROW_GROUP_ROWS = 2**18
 
@@ -22,12 +21,11 @@ def is_spark_frame(table: Any) -> bool:
 def save_table(table: Any, path: str) -> None:
     """Write `table` as Parquet, where Spark's workers can read it."""
     batches = _batches(table)
-    names = unique_names(batches.schema.names)
-    schema = pa.schema(zip(names, batches.schema.types, strict=True))
+    schema = for_parquet(batches.schema.empty_table()).schema
     try:
         with storage.publish(path) as file, pq.ParquetWriter(file, schema) as writer:
             for batch in batches:
-                writer.write_table(pa.table(batch.columns, schema=schema), _ROW_GROUP_ROWS)
+                writer.write_table(for_parquet(pa.table(batch)), _ROW_GROUP_ROWS)
     except pa.ArrowNotImplementedError as error:
         raise InputError(f"A column's type cannot be stored ({error}). Drop the column.") from None
 
@@ -38,17 +36,18 @@ def _batches(table: Any) -> pa.RecordBatchReader:
             "A Spark DataFrame cannot be uploaded. Give it to cloudvista.Local, or write it as "
             "Parquet where the service can read it and use `register`."
         )
-    pandas = sys.modules.get("pandas")
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
     if pandas and isinstance(table, pandas.DataFrame):
         table = _from_pandas(table)
     elif isinstance(table, np.ndarray):
-        check_array(table.dtype, table.shape, "The table")
+        check_array(table.dtype, table.shape, "The table", objects=True)
         masked = isinstance(table, np.ma.MaskedArray) and not table.dtype.names
         table = array_table(
             np.asarray(np.ma.filled(table.astype(float), np.nan) if masked else table)
         )
-    elif type(table).__name__ == "LazyFrame":
-        table = table.collect()
+    elif polars and isinstance(table, polars.DataFrame | polars.LazyFrame):
+        # Arrow has no 128-bit integers.
+        table = table.lazy().cast({polars.Int128: polars.Float64}).collect().to_arrow()
     try:
         return pa.RecordBatchReader.from_stream(table)
     except (TypeError, pa.ArrowException):
@@ -67,6 +66,9 @@ def _from_pandas(frame: Any) -> pa.Table:
     for _, series in frame.items():
         if hasattr(series, "sparse"):
             series = series.sparse.to_dense()
+        categories = series.cat.categories if hasattr(series, "cat") else series
+        if categories.dtype.name.startswith(("interval", "period")):  # as `cut` gives
+            series = series.astype(object).map(str, na_action="ignore")
         try:
             columns.append(pa.array(series, from_pandas=True))
         except (pa.ArrowException, OverflowError):

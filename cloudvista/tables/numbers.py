@@ -22,6 +22,7 @@ NUMBER_MARKERS = MARKERS | {
 _BLANKS = " \t\r\n\u00a0\u2009\u202f\u200b\u200e\u200f\ufeff"
 _CURRENCY = "(?:[$€£¥₹₩₽]|R\\$|US\\$)"
 _PROBE = 32
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class NumberFormat:
     comma: bool = False  # whether the decimal mark is a comma
     exceptions: list[str] = field(default_factory=list)  # columns that use the other mark
     markers: list[str] = field(default_factory=list)  # the user's own markers of a missing value
+    units: dict[str, str] = field(default_factory=dict)  # what follows each number of a column
+
+    def parse(self, strings: pa.Array, column: str) -> "Parsed":
+        bare = without_unit(strings, self.units.get(column))
+        return parse_numbers(bare, comma=self.has_comma(column), markers=self.markers)
 
     def has_comma(self, column: str) -> bool:
         return self.comma != (column in self.exceptions)
@@ -56,6 +62,10 @@ def trim(strings: pa.Array) -> pa.Array:
     return pc.utf8_trim(strings, _BLANKS)
 
 
+def without_unit(strings: pa.Array, unit: str | None) -> pa.Array:
+    return pc.replace_substring_regex(trim(strings), rf"\Q{unit}\E$", "") if unit else strings
+
+
 def is_marker(trimmed: pa.Array, markers: frozenset[str], own: Sequence[str]) -> pa.Array:
     known = pa.array(sorted(markers | {marker.strip().lower() for marker in own}), pa.string())
     return pc.or_(pc.is_null(trimmed), pc.is_in(pc.utf8_lower(trimmed), known))
@@ -70,6 +80,8 @@ def parse_numbers(strings: pa.Array, *, comma: bool, markers: Sequence[str] = ()
     if (plain := _cast(text, comma)) is not None:
         return Parsed(plain)
 
+    if pc.match_substring_regex(text, "[０-９]").true_count:
+        text = pa.array([v and v.translate(_FULL_WIDTH) for v in text.to_pylist()], pa.string())
     truth = pc.index_in(pc.utf8_lower(text), pa.array(["false", "true"]))
     if truth.null_count == text.null_count:
         return Parsed(truth.cast(pa.bool_()))
@@ -103,13 +115,14 @@ def _compiled_pattern(comma: bool) -> re.Pattern[str]:
 def is_number(cell: str, *, comma: bool | None = None) -> bool:
     """Whether one trimmed cell is a number; under either decimal mark if none is given."""
     marks = (False, True) if comma is None else (comma,)
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return any(_compiled_pattern(mark).match(cell) for mark in marks)
 
 
 def _cast(strings: pa.Array, comma: bool) -> pa.Array | None:
     """Arrow's own conversion, which is quick when it works and slow to fail on many values."""
     first = [text for text in strings.slice(0, _PROBE).to_pylist() if text is not None]
-    if not all(re.fullmatch(r"[-+0-9.,eE]+", text) for text in first):
+    if "" in first or not re.fullmatch(r"[-+0-9.,eE]*", "".join(first)):
         return None
     if comma:
         validity, offsets, data = strings.buffers()
@@ -125,7 +138,7 @@ def _cast(strings: pa.Array, comma: bool) -> pa.Array | None:
     numbers = values.drop_null().to_numpy()
     if not np.isfinite(numbers).all():
         return pc.if_else(pc.is_finite(values), values, None)
-    if all(text.lstrip("-").isdigit() for text in first) and (numbers == np.rint(numbers)).all():
+    if re.fullmatch("[-0-9]*", "".join(first)) and (numbers == np.rint(numbers)).all():
         try:
             return strings.cast(pa.int64())  # long ids would lose digits as float64
         except pa.ArrowInvalid:

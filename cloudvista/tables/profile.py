@@ -18,6 +18,7 @@ from cloudvista.tables.selection import Choice
 from cloudvista.tables.table import Outline
 
 HISTOGRAM_BINS = 16
+_STRAY_NOTICES = 5
 _NUMERIC_CLASSES = 12  # whole numbers with more different values than this are rarely classes
 
 
@@ -65,14 +66,17 @@ def build_profile(
     *,
     input_rows: int,
     malformed_rows: int,
+    blank_rows: int,
     read_as: Guesses,
     notices: Sequence[str],
 ) -> Profile:
     """`measures` are of the chosen columns; `components` of what they are reduced to, if so."""
     selection, tally = choice.selection, measures.tally
     names = [column.name for column in selection.dimensions]
+    # A row of nothing but delimiters is reported as dropped, and not again in every column.
+    spacers = 0 if selection.conditions else min(blank_rows, int(tally.missing.min()))
     numeric = {
-        name: _numeric(name, "dimension", measures, place, int(tally.missing[place]))
+        name: _numeric(name, "dimension", measures, place, int(tally.missing[place]) - spacers)
         for place, name in enumerate(names)
     }
     details = [numeric.get(c.name) or _other(c, choice, measures) for c in outline.columns]
@@ -167,12 +171,18 @@ def _column_notices(outline: Outline, choice: Choice, measures: Measures) -> Ite
     if others := [name for name in outline.numbers.exceptions if name in used]:
         mark = "point" if outline.numbers.comma else "comma"
         yield f"Read {listing(others)} with a decimal {mark}, unlike the other columns."
-    for name, strays in measures.tally.strays.items():
+    if units := {name: unit for name, unit in outline.numbers.units.items() if name in used}:
+        yield f"Read {listing(list(units))} without the unit {listing(list(units.values()))}."
+    wordy = [c for c in choice.selection.dimensions if c.name in measures.tally.strays]
+    for column in wordy[:_STRAY_NOTICES]:
+        name, strays = column.name, measures.tally.strays[column.name]
         yield (
             f"{name!r} has {counted(strays.count, 'value')} that cannot be read as a number, such "
             f"as {listing(strays.examples)} (first in row {strays.first_position + 1:,}). They "
             "count as missing; to accept them quietly, name them in `missing_values`."
         )
+    if others := [column.name for column in wordy[_STRAY_NOTICES:]]:
+        yield f"Words count as missing in {listing(others)} too."
 
 
 def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:

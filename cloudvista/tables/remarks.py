@@ -6,15 +6,15 @@ from typing import Literal
 from cloudvista.errors import InputError
 from cloudvista.tables.names import shorten
 
-Topic = Literal["malformed", "comment", "footer", "total", "breaks", "encoding"]
+Topic = Literal["malformed", "comment", "footer", "total", "header", "breaks", "encoding"]
 
 _EXAMPLES = 3
 _SENTENCES: dict[Topic, str] = {
     "malformed": "Malformed rows skipped: {count:,} ({where}).",
     "comment": "Comment lines skipped: {count:,} ({where}).",
     "footer": "Lines of text skipped below the table: {count:,} ({where}).",
-    "total": "The last row looks like a total, and is used like any other ({where}). "
-    "To leave it out, use `where`.",
+    "total": "Skipped the last row as a total ({where}). To use it, set `total` to keep.",
+    "header": "Repeats of the header skipped: {count:,} ({where}).",
     "breaks": "Quoted values run over {count:,} line breaks ({where}). If the quote marks are "
     "plain text, set `quote` to none.",
     "encoding": "Some text is not in the encoding of the first rows ({where}). Numbers are not "
@@ -32,11 +32,12 @@ class Remarks:
         return len(self.examples.get(topic, ())) < _EXAMPLES
 
     def note(self, topic: Topic, path: str, line: int, text: str = "", *, count: int = 1) -> None:
+        """`line` is 0 where it is not known."""
         self.counts[topic] = self.counts.get(topic, 0) + count
         if self.wants_example(topic):
+            place = path.rpartition("/")[2] + (f" line {line:,}" if line else "")
             quoted = f": {shorten(text, 40)!r}" if text else ""
-            name = path.rpartition("/")[2]
-            self.examples.setdefault(topic, []).append(f"{name} line {line:,}{quoted}")
+            self.examples.setdefault(topic, []).append(place + quoted)
 
     def malformed(self, path: str, line: int, text: str, fault: str) -> None:
         """Count a row that cannot be parsed, or refuse it."""

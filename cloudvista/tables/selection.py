@@ -133,13 +133,14 @@ def _row_ids(
     offered: list[Column], columns: Sequence[Column], first: dict[str, NDArray[np.floating]]
 ) -> dict[str, str]:
     # pandas and R leave their index's name blank, and a blank first name reads as c1.
-    unnamed = "c1" if len(columns) > 1 and columns[1].name != "c2" else None
-    found = [
-        column.name
-        for column in offered
-        if (ids.named_as_id(column.name) or column.name == columns[0].name == unnamed)
-        and ids.mostly_distinct(first[column.name])
-    ]
+    unnamed = "c1" if columns[0].name == "c1" and "c2" not in {c.name for c in columns} else None
+
+    def is_id(name: str) -> bool:
+        if name == unnamed or ids.named_as_index(name):
+            return ids.like_index(first[name])
+        return ids.named_as_id(name) and ids.mostly_distinct(first[name])
+
+    found = [column.name for column in offered if is_id(column.name)]
     leading = columns[0].name
     if leading in first and len(offered) - len(found) > 2 and ids.counts_rows(first[leading]):
         found.append(leading)
@@ -171,9 +172,13 @@ def _check_count(
         found = f"only {dimensions[0].name!r}" if dimensions else "none"
         reasons = [f"{listing([name])} ({reason})" for name, reason in list(skipped.items())[:6]]
         passed = f" Skipped: {', '.join(reasons)}{', …' * (len(skipped) > 6)}." if skipped else ""
+        remedy = (
+            "Name two or more in `columns`, or for a text file check `delimiter` and `decimal`."
+            if skipped
+            else "Give a table with more columns, or for a text file check `delimiter`."
+        )
         raise InputError(
-            f"At least two numeric columns are needed, and there is {found}.{passed} Name two or "
-            "more in `columns`, or for a text file check `delimiter` and `decimal`."
+            f"At least two numeric columns are needed, and there is {found}.{passed} {remedy}"
         )
     if options.reduce and options.reduce > len(dimensions):
         raise InputError(

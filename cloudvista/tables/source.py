@@ -27,13 +27,13 @@ from cloudvista.tables.table import (
     partition_census,
     read_footers,
 )
-from cloudvista.tables.text.decimals import guess_numbers
+from cloudvista.tables.text.decimals import guess_numbers, refuse_mixed
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.layout import EmptyTableError, empty_table
 from cloudvista.tables.text.lines import Piece
 
-_HEAD_BLOCK_BYTES = 2**18
-_HEAD_BLOCKS = 16
+_HEAD_BLOCK_BYTES = 2**21
+_HEAD_BLOCKS = 2
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Recipe:
     def typed(self, block: pa.Table, reader: Reader) -> tuple[pa.Table, dict[str, Census]]:
         if not reader.untyped:
             return block, {}
-        known = [*self.verbatim, *self.numbers.exceptions]
+        known = list({*self.verbatim, *self.numbers.exceptions, *self.numbers.units})
         block = block.rename_columns(align(block.column_names, known))
         block, census = retype(block, self.numbers, {*self.verbatim, *reader.declared_text})
         return block, {name: census[name] for name in census if name not in reader.declared_text}
@@ -109,15 +109,19 @@ def open_source(files: Listing, options: ReadOptions) -> Source:
         raise empty_table(files.source)
     first = found[0][0]
     delimiter = first.dialect.quoting.delimiter if first.dialect else None
-    numbers = guess_numbers([block for _, block in found if first.untyped], options, delimiter)
+    untyped = [block for _, block in found if first.untyped]
+    numbers, doubts = guess_numbers(untyped, options, delimiter)
     _, census = _typed_head(found, Recipe(kind, options, first.dialect, numbers, []))
+    refuse_mixed(census, options)
     verbatim = [name for name, held in census.items() if held.words and not held.numeric]
+    verbatim += sorted(first.declared_text)
     recipe = Recipe(kind, options, first.dialect, numbers, verbatim)
 
     guesses: Guesses = {"format": kind, **first.guesses}
     if first.untyped:
         guesses["decimal"] = "comma" if numbers.comma else "point"
-    return Source(files, _outline(found, recipe, files), guesses, notices + first.notices, recipe)
+    notices += first.notices + doubts
+    return Source(files, _outline(found, recipe, files), guesses, notices, recipe)
 
 
 def _first_blocks(files: Listing, recipe: Recipe) -> Iterator[tuple[Reader, pa.Table]]:
@@ -169,6 +173,5 @@ def _outline(found: list[tuple[Reader, pa.Table]], recipe: Recipe, files: Listin
         )
         for (reader, _), block in zip(found, blocks, strict=True)
     ]
-    return Outline(
-        describe(types, head, census | in_folders, recipe.verbatim), head, recipe.numbers, {}
-    )
+    columns = describe(types, head, census | in_folders, recipe.verbatim, recipe.numbers)
+    return Outline(columns, head, recipe.numbers, {})

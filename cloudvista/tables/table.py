@@ -103,7 +103,7 @@ def open_table(
     lacking = {
         name: origin for origin, names in reversed(held.items()) for name in types.keys() - names
     }
-    columns = describe(types, head, {**(census or {}), **in_folders}, verbatim)
+    columns = describe(types, head, {**(census or {}), **in_folders}, verbatim, numbers)
     return table, Outline(columns, head, numbers, lacking)
 
 

@@ -14,8 +14,8 @@ def is_vector(kind: pa.DataType) -> bool:
     kind = plain_type(kind)
     if pa.types.is_struct(kind):
         return [member.name for member in kind] == _SPARK_FIELDS and is_vector(kind[3].type)
-    listed = pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list
-    return any(test(kind) for test in listed) and is_numeric(kind.value_type)
+    listed = pa.ListType | pa.LargeListType | pa.FixedSizeListType | pa.ListViewType
+    return isinstance(kind, listed) and is_numeric(kind.value_type)
 
 
 def lengths(array: pa.Array) -> NDArray[np.int64]:

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.feather as feather
 
 from cloudvista.tables import storage
-from cloudvista.tables.names import unique_names
+from cloudvista.tables.arrays import for_parquet
 from cloudvista.tables.readers.base import Reader
 from cloudvista.tables.remarks import Remarks
 from cloudvista.tables.text.dialect import Dialect
@@ -31,6 +31,6 @@ class ArrowReader(Reader):
                 batches = pa.ipc.open_stream(raw)
             for batch in batches:
                 batch.validate(full=True)
-                block = pa.table(batch.columns, names=unique_names(batch.schema.names))
+                block = for_parquet(pa.table(batch))
                 step = max(1, len(block) * size // max(block.get_total_buffer_size(), 1))
                 yield from (block.slice(start, step) for start in range(0, len(block), step))

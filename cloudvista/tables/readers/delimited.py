@@ -11,11 +11,10 @@ import pyarrow.csv as arrow_csv
 from cloudvista.tables.names import counted
 from cloudvista.tables.readers.base import Reader
 from cloudvista.tables.remarks import Remarks, Topic
+from cloudvista.tables.text.asides import repeated_headers, total_row, without_rows
 from cloudvista.tables.text.dialect import BLANKS, Dialect, sniff, split_blanks, split_rows
-from cloudvista.tables.text.layout import COMMENT
 from cloudvista.tables.text.lines import Chunk, Piece, TextFile
-
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
+from cloudvista.tables.text.rows import COMMENT
 
 
 @dataclass(frozen=True)
@@ -59,10 +58,14 @@ class DelimitedReader(Reader):
         self._account(Chunk(data, chunk.first_line), rejected, remarks, last=last)
         if self.quoting and data.count(b"\n") > len(block):
             self._note_breaks(block, chunk, remarks)
-        if last and len(block) and _TOTAL.fullmatch(word := block[0][-1].as_py().strip()):
+        if repeats := repeated_headers(block, self.dialect.layout.written):
+            remarks.note("header", self.file.path, 0, count=len(repeats))
+        if last and self.options.total == "skip" and (total := total_row(block)):
+            place, word = total
             line = chunk.first_line + data.count(b"\n", 0, data.rfind(word.encode()))
             remarks.note("total", self.file.path, line, word)
-        return block
+            repeats.append(place)
+        return without_rows(block, repeats)
 
     def _without_comments(self, chunk: Chunk, remarks: Remarks) -> bytes:
         """Blank out sure comments. Others are recognised by having the wrong number of values."""
@@ -170,12 +173,10 @@ class DelimitedReader(Reader):
             while end and data[end - 1] in b" \t\r\n" + self._mark.encode():
                 end -= 1
             text = row.text.rstrip(f" \t{self._mark}").encode()
-            kinds = split_rows([row.text], self.dialect.quoting)[0].kinds
-            if (
-                not data.endswith(text, 0, end)
-                or "n" in kinds[:2]
-                or 2 * kinds.count("n") >= len(kinds)
-            ):
+            cells = split_rows([row.text], self.dialect.quoting)[0]
+            kinds, blanks = cells.kinds, self.dialect.quoting.delimiter == BLANKS
+            cut_short = "n" in kinds[:2] or ("n" in kinds and cells.is_list and not blanks)
+            if not data.endswith(text, 0, end) or cut_short or 2 * kinds.count("n") >= len(kinds):
                 return count
             end -= len(text)
         return len(rejected)

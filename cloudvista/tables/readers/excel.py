@@ -1,6 +1,7 @@
 """Workbooks: .xlsx, and also .xls, .xlsb and .ods."""
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -15,12 +16,15 @@ from cloudvista.tables.limits import MAX_WORKBOOK_BYTES, check_width
 from cloudvista.tables.names import listing, match
 from cloudvista.tables.readers.base import Reader
 from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.text.asides import repeated_headers, total_row, without_rows
 from cloudvista.tables.text.dialect import Dialect
-from cloudvista.tables.text.layout import Row, empty_table, find_layout
+from cloudvista.tables.text.layout import empty_table, find_layout
 from cloudvista.tables.text.lines import Piece
+from cloudvista.tables.text.rows import Row
 
 _LAYOUT_ROWS = 200
 _CELL_BYTES = 16
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 class ExcelReader(Reader):
@@ -52,13 +56,27 @@ class ExcelReader(Reader):
         }
 
     def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
-        names = self._layout.names
-        rows = islice(self._sheet.iter_rows(), self._layout.data_line - 1, None)
-        while some := list(islice(rows, max(1, size // (_CELL_BYTES * len(names))))):
+        names, line = self._layout.names, self._layout.data_line
+        rows = islice(self._sheet.iter_rows(), line - 1, None)
+        step = max(_LAYOUT_ROWS, size // (_CELL_BYTES * len(names)))
+        some = list(islice(rows, step))
+        while some:
+            following = list(islice(rows, step))
+            if len(following) < step:  # a short last block may hold only the notes below a total
+                some, following = some + following, []
             columns = [
                 pa.array(map(self._text, cells), pa.string()) for cells in zip(*some, strict=True)
             ]
-            yield pa.table(columns, names=names)
+            block = pa.table(columns, names=names)
+            skipped = repeated_headers(block, self._layout.written)
+            for place in skipped:
+                remarks.note("header", self.file.path, line + place)
+            if not following and self.options.total == "skip" and (total := total_row(block)):
+                remarks.note("total", self.file.path, line + total[0], total[1])
+                skipped.append(total[0])
+            if len(block := without_rows(block, skipped)):
+                yield block
+            line, some = line + len(some), following
 
     def _choose_sheet(self, book: CalamineWorkbook) -> CalamineSheet:
         """The sheet asked for, or the first visible one that has a table of numbers."""
@@ -96,5 +114,7 @@ class ExcelReader(Reader):
     def _text(self, cell: Any) -> str:
         if isinstance(cell, float):
             text = str(int(cell)) if cell.is_integer() and abs(cell) < 2**53 else repr(cell)
+            if _LIKE_THOUSANDS.fullmatch(text):
+                text += "0"  # so that no decimal comma in a text cell can make 1.234 mean 1234
             return text.replace(".", ",") if self.options.decimal == "comma" else text
         return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)

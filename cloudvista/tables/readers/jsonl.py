@@ -1,4 +1,4 @@
-"""JSON Lines: one object per line."""
+"""JSON Lines: one object, or one array, per line."""
 
 import json
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ class JsonLinesReader(Reader):
     def _inspect(self, first: Dialect | None) -> None:
         self.text = TextFile(self.file, self.options.encoding)
         self.guesses = {"encoding": self.text.encoding}
+        self._arrays = self.text.start.lstrip().startswith("[")
 
     def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
         for chunk in self.text.chunks(piece, remarks, size, skip=self.options.skip_lines or 0):
@@ -29,11 +30,18 @@ class JsonLinesReader(Reader):
             if len(block):
                 yield block.rename_columns(unique_names(block.column_names))
 
+    def _is_comment(self, line: str) -> bool:
+        given = self.options.comment
+        return given != "none" and line.lstrip().startswith(given or ("#", "//"))
+
     def _line_by_line(self, chunk: Chunk, remarks: Remarks) -> pa.Table:
         """The slow way, which finds the faulty line and lets a key change its type."""
         records = []
         for number, line in enumerate(chunk.data.decode().split("\n"), start=chunk.first_line):
             if not line.strip():
+                continue
+            if self._is_comment(line):
+                remarks.note("comment", self.file.path, number, line.strip())
                 continue
             try:
                 record = json.loads(line)
@@ -41,6 +49,8 @@ class JsonLinesReader(Reader):
                 record = None
             if isinstance(record, dict):
                 records.append(record)
+            elif isinstance(record, list) and self._arrays:
+                records.append({f"c{place}": value for place, value in enumerate(record, start=1)})
             else:
                 remarks.malformed(self.file.path, number, line.strip(), "is not a JSON object")
         keys = dict.fromkeys(key for record in records for key in record)

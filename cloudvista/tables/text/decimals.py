@@ -1,4 +1,4 @@
-"""Deciding whether a table's decimal mark is a point or a comma."""
+"""Deciding how a table spells its numbers: the decimal mark, and any units."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,8 @@ from cloudvista.errors import InputError
 from cloudvista.requests import ReadOptions
 from cloudvista.tables.census import Census
 from cloudvista.tables.names import listing
-from cloudvista.tables.numbers import NumberFormat, number_pattern, trim
+from cloudvista.tables.numbers import NumberFormat, number_pattern, trim, without_unit
+from cloudvista.tables.text.units import common_unit
 from cloudvista.tables.values import is_text
 
 
@@ -24,24 +25,34 @@ class _Evidence:
 
 def guess_numbers(
     head: Sequence[pa.Table], options: ReadOptions, delimiter: str | None
-) -> NumberFormat:
-    """The format that most columns of `head` prove, with the columns that prove the other."""
-    if options.decimal:
-        return NumberFormat(options.decimal == "comma", [], options.missing_values)
-    strings: dict[str, list[pa.Array]] = {}
+) -> tuple[NumberFormat, list[str]]:
+    """The format that most columns of `head` prove, and a notice if none proves it."""
+    parts: dict[str, list[pa.Array]] = {}
     for block in head:
         for name, column in zip(block.column_names, block.columns, strict=True):
             if is_text(column.type):
-                strings.setdefault(name, []).extend(column.cast(pa.string()).chunks)
-    found = {name: _weigh(pa.concat_arrays(parts)) for name, parts in strings.items() if parts}
+                parts.setdefault(name, []).extend(column.cast(pa.string()).chunks)
+    strings = {name: pa.concat_arrays(chunks) for name, chunks in parts.items() if chunks}
+    units = {name: unit for name, text in strings.items() if (unit := common_unit(text))}
+    numbers = NumberFormat(options.decimal == "comma", [], options.missing_values, units)
+    if options.decimal:
+        return numbers, []
+    found = {name: _weigh(without_unit(text, units.get(name))) for name, text in strings.items()}
     proven = {
         name: seen.comma > seen.point for name, seen in found.items() if seen.comma != seen.point
     }
     if proven:
         comma = 2 * sum(proven.values()) > len(proven)
         others = [name for name, has_comma in proven.items() if has_comma != comma]
-        return NumberFormat(comma, others, options.missing_values)
-    return NumberFormat(_by_custom(found, delimiter), [], options.missing_values)
+        return replace(numbers, comma=comma, exceptions=others), []
+    comma = _by_custom(found, delimiter)
+    notices = [
+        f"Read {seen.ambiguous!r} in {name!r} as a number in the thousands. If it is a fraction, "
+        f"set `decimal` to {'point' if comma else 'comma'}."
+        for name, seen in found.items()
+        if seen.ambiguous and ("." if comma else ",") in seen.ambiguous
+    ]
+    return replace(numbers, comma=comma), notices[:1]
 
 
 def reconsider(

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from cloudvista.requests import DELIMITERS, ReadOptions
 from cloudvista.tables.limits import MAX_LINE_BYTES, check_width
 from cloudvista.tables.names import fold
-from cloudvista.tables.text.layout import Layout, Row, find_layout, usual_width
+from cloudvista.tables.text.layout import Layout, find_layout
 from cloudvista.tables.text.lines import TextFile
 from cloudvista.tables.text.quotes import Quoting
+from cloudvista.tables.text.rows import Row, usual_width
 
 BLANKS = " "
 QUOTES = {"double": '"', "single": "'", "none": ""}
@@ -18,8 +19,9 @@ QUOTES = {"double": '"', "single": "'", "none": ""}
 _ROWS = 200
 _LINES = 2_000  # room for a long preamble
 _BYTES = 2**19
-# A comma comes last because it is also a decimal mark, and the first wins a tie.
-_MARKS = "\t;|,"
+# A comma comes last because it is also a decimal mark, and the first wins a tie. Hive
+# writes \x01.
+_MARKS = "\x01\t;|^,"
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,8 @@ class _Trial:
         kinds = "".join(rows[at].kinds for at in full) if rows else ""
         self.numbers = kinds.count("n") / max(len(rows), 1)  # per row
         self.words = kinds.count("w") / max(len(rows), 1)
+        top = rows[full[0]].kinds if rows else ""
+        self.headed = set(top) == {"w"} and self.numbers > 1 and self.regular > 0.9
 
 
 def _best(trials: list[_Trial]) -> _Trial:
@@ -125,7 +129,8 @@ def _best(trials: list[_Trial]) -> _Trial:
     marked = [trial for trial in trials if trial is not blanks and trial.width > 1]
     if not marked:
         return blanks or trials[0]
-    best = max(marked, key=lambda trial: (round(trial.numbers * trial.regular, 1), -trial.words))
+    # A column of lists, such as 1|2|3, yields more numbers but does not explain the header.
+    best = max(marked, key=lambda t: (t.headed, round(t.numbers * t.regular, 1), -t.words))
     if blanks and blanks.numbers >= max(best.numbers, 1):
         # Doubled tabs, or blanks beside tabs. But a tab beside a tab may be an empty value.
         tidier = blanks.regular > best.regular and best.quoting.delimiter == "\t"
@@ -167,5 +172,7 @@ def _like(first: Layout, layout: Layout, rows: Sequence[Row]) -> Layout:
         return layout
     named = first.header and sorted(map(fold, top.cells)) == sorted(known)
     if named:
-        return replace(layout, names=top.cells, header=True, data_line=top.line + 1)
-    return replace(layout, names=first.names, header=False, data_line=top.line)
+        return replace(
+            layout, names=top.cells, written=top.cells, header=True, data_line=top.line + 1
+        )
+    return replace(layout, names=first.names, written=[], header=False, data_line=top.line)

@@ -26,11 +26,11 @@ def guess_encoding(start: bytes) -> str:
     even, odd = start[:4096:2].count(0), start[1:4096:2].count(0)
     if abs(even - odd) > min(len(start), 4096) / 6:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return _guess_code_page(start)
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    faults = text.count("\ufffd") - start.count("\ufffd".encode())
+    sound = len(text) - len(text.encode("ascii", "ignore")) - faults
+    # Text in a code page is seldom valid UTF-8 by chance, so a few faults are stray bytes.
+    return "utf-8" if sound >= 2 * faults else _guess_code_page(start)
 
 
 def splits_at_newlines(encoding: str) -> bool:

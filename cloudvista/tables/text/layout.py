@@ -1,48 +1,17 @@
 """Finding the table among the first rows of a file or sheet: titles, header, first row of data."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import pairwise
+from dataclasses import dataclass, field
 from statistics import median
 
 from cloudvista.errors import InputError
 from cloudvista.requests import ReadOptions
 from cloudvista.tables.names import counted, listing, unique_names
-from cloudvista.tables.numbers import NUMBER_MARKERS, is_number
+from cloudvista.tables.text.rows import Row, kind_of, usual_width
+from cloudvista.tables.text.scales import is_scale
 
-COMMENT = re.compile(r"\s*(#(?!N/A|NA\b|[A-Z/0]+[!?])|%|//|;;+ )")
-_YEARS = range(1800, 2200)
 _UNIT_ROWS = 2
-
-
-@lru_cache(maxsize=2**16)
-def kind_of(cell: str) -> str:
-    """'n' for a number, '-' for a missing value, 'w' for a word."""
-    if cell.lower() in NUMBER_MARKERS:
-        return "-"
-    return "n" if is_number(cell) or cell.lower() in ("true", "false") else "w"
-
-
-@dataclass(frozen=True)
-class Row:
-    line: int  # where it starts, from 1
-    cells: list[str]  # trimmed
-    text: str  # as written
-
-    @cached_property
-    def kinds(self) -> str:
-        return "".join(map(kind_of, self.cells))
-
-    @property
-    def filled(self) -> int:
-        return sum(map(bool, self.cells))
-
-    @property
-    def commented(self) -> bool:
-        return bool(COMMENT.match(self.text))
 
 
 @dataclass(frozen=True)
@@ -52,14 +21,7 @@ class Layout:
     skip_lines: int  # above the header, or above the first row if there is none
     data_line: int  # where the rows of data start
     notices: list[str]
-
-
-def usual_width(rows: Sequence[Row]) -> int:
-    """The number of cells in the rows that hold most of the numbers."""
-    votes = Counter[int]()
-    for row in rows:
-        votes[len(row.cells)] += 1 + 3 * row.kinds.count("n")
-    return max(votes, key=lambda width: (votes[width], width), default=0)
+    written: list[str] = field(default_factory=list)  # the header's cells, one per column
 
 
 def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
@@ -88,24 +50,29 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     if names is None:
         raise _mismatch(rows[top], grid.width, path)
     notices = []
-    if passed := [row.text for at, row in enumerate(rows[:start]) if at != header and row.filled]:
+    above = (row for at, row in enumerate(rows[:start]) if at != header)
+    if passed := [row.text for row in above if row.filled and not row.is_rule]:
         notices.append(
             f"Skipped {counted(len(passed), 'line')} above the data: {listing(passed, most=2)}. "
             "If that is wrong, set `skip_lines` and `header`."
         )
-    if header is not None and options.header is None and grid.holds_numbers(rows[header]):
+    if header is not None and options.header is None and grid.has_number(rows[header]):
         notices.append(
-            f"Line {rows[header].line} is read as the header, though its names are numbers. If it "
+            f"Line {rows[header].line} is read as the header, though it holds numbers. If it "
             "is a row of data, switch `header` off."
         )
-    # A header of one row only is followed by nothing; its own line breaks are not data either.
-    after = rows[-1].line + rows[-1].text.count("\n") + 1
+    if header is not None and len(rows[header].cells) < grid.width and not names[0]:
+        notices.append(
+            f"The header in line {rows[header].line} is one name short, so the first column is "
+            "read as the rows' names."
+        )
     return Layout(
         names=unique_names(names),
         header=header is not None,
         skip_lines=rows[top].line - 1,
-        data_line=rows[start].line if start < len(rows) else after,
+        data_line=rows[start].line if start < len(rows) else rows[-1].next_line,
         notices=notices,
+        written=names,
     )
 
 
@@ -145,6 +112,9 @@ class _Grid:
             if "n" in kinds and 2 * kinds.count("n") >= kinds.count("w")
         ]
         self._usual_fill = median(row.filled for row in self._later)
+        self._last_used = max(
+            at for row in self._later for at, cell in enumerate(row.cells) if cell
+        )
 
     def first_data(self) -> int:
         """The first row that surely is data, or is a header made of numbers."""
@@ -164,7 +134,7 @@ class _Grid:
         candidates: list[int] = []
         for index in reversed(range(first)):
             row = self.rows[index]
-            if candidates and self.rows[index + 1].line > row.line + row.text.count("\n") + 1:
+            if candidates and self.rows[index + 1].line > row.next_line:
                 break  # a blank line sets a title apart
             if self._could_be_header(row):
                 candidates.insert(0, index)
@@ -179,14 +149,22 @@ class _Grid:
 
         header = max(candidates, key=merit)
         # Between the header and the data may stand units, a rule or comments.
-        start = candidates[-1] + 1 if candidates[-1] - header <= _UNIT_ROWS else header + 1
-        while start < first and (self.rows[start].commented or _is_rule(self.rows[start])):
+        start, units = header + 1, 0
+        while start < first:
+            row = self.rows[start]
+            if not (row.commented or row.is_rule):
+                if units == _UNIT_ROWS or start not in candidates or not self._holds_units(start):
+                    break
+                units += 1
             start += 1
         return header, start
 
     def holds_numbers(self, row: Row) -> bool:
         kinds = self._numeric_kinds(row)
         return kinds.count("n") > kinds.count("w")
+
+    def has_number(self, row: Row) -> bool:
+        return "n" in self._numeric_kinds(row)
 
     def names(self, row: Row) -> list[str] | None:
         """One name per column, or None if the row cannot give that."""
@@ -198,10 +176,11 @@ class _Grid:
         ):
             cells[0] = cells[0].lstrip("#").strip()
             cells = cells[1:] if not cells[0] and len(cells) > self.width else cells
+        if len(cells) > self.width and cells == row.text.split():
+            cells = re.split(r"\s{2,}|\t", row.text.strip())  # aligned names with blanks in them
         while len(cells) > self.width and not cells[-1]:
             cells.pop()
-        used = max(place for later in self._later for place, cell in enumerate(later.cells) if cell)
-        if used < len(cells) <= self.width:
+        if self._last_used < len(cells) <= self.width:
             return cells + [""] * (self.width - len(cells))
         # R and some UCI files leave the first column, which holds row names, without a name.
         if len(cells) == self.width - 1 >= 2 and self._has_row_names():
@@ -209,10 +188,21 @@ class _Grid:
         return None
 
     def _has_row_names(self) -> bool:
+        """Whether the first column holds words, or numbers that are quoted or count up by one."""
         firsts = [row.cells[0] for row in self._later]
-        return 0 not in self._numeric or (
-            all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
+        if 0 not in self._numeric or all(row.text.startswith('"') for row in self._later):
+            return True
+        counts = [int(cell) for cell in firsts if cell.isascii() and cell.isdigit()]
+        return len(counts) > 1 and counts == list(range(counts[0], counts[0] + len(firsts)))
+
+    def _holds_units(self, index: int) -> bool:
+        """Whether a row of words is no row of data: it has no number, and no word that recurs."""
+        row = self.rows[index]
+        words = [(at, cell) for at, cell in enumerate(row.cells) if row.kinds[at] == "w"]
+        recurs = any(
+            later.cells[at : at + 1] == [cell] for later in self._later for at, cell in words
         )
+        return not recurs and "n" not in self._numeric_kinds(row)
 
     def _numeric_kinds(self, row: Row, cells: Sequence[str] | None = None) -> str:
         cells = row.cells if cells is None else cells
@@ -223,74 +213,42 @@ class _Grid:
         )
 
     def _could_be_header(self, row: Row) -> bool:
-        names = self.names(row) if row.filled and not _is_rule(row) else None
+        names = self.names(row) if row.filled and not row.is_rule else None
         if names is None or row.filled < min(max(2, self._usual_fill / 2), self.width):
             return False
         kinds = self._numeric_kinds(row, names)
-        return not self._numeric or kinds.count("w") >= max(kinds.count("n"), 1)
+        # A name may be a whole number, but beside a fraction a word is more likely a stray.
+        fraction = any(re.fullmatch(r"-?\d*[.,]\d+", names[place]) for place in self._numeric)
+        return not self._numeric or kinds.count("w") >= max(kinds.count("n") + fraction, 1)
 
     def _start_without_header(self, first: int, path: str, *, doubt: bool) -> int:
         """Rows above the first sure one are data too if they are mostly numbers or markers."""
         start = min(first, len(self.rows) - 1)
         while start:
             row = self.rows[start - 1]
-            if row.commented or row.filled < 2 or "w" in self._numeric_kinds(row):
+            kinds = self._numeric_kinds(row)
+            fits = len(row.cells) == self.width and row.next_line == self.rows[start].line
+            partial = fits and "n" in kinds and kinds.count("n") >= kinds.count("w")
+            if row.commented or not (partial or (row.filled > 1 and "w" not in kinds)):
                 break
             start -= 1
         if start and doubt:
             row = self.rows[start - 1]
-            adjacent = row.line + 1 == self.rows[start].line and len(row.cells) != self.width
-            # The commas of a sentence have blanks after them, and those of a header have not.
-            listed = row.filled > 1 and re.search(r"[,;\t|]\S", row.text) and "n" not in row.kinds
-            if adjacent and listed and not row.commented:
+            adjacent = row.next_line == self.rows[start].line and len(row.cells) != self.width
+            if adjacent and row.is_list and "n" not in row.kinds and not row.commented:
                 raise _mismatch(row, self.width, path)
         return start
 
     def _names_in_numbers(self, index: int) -> bool:
-        """Whether a row of numbers is a header: years, wavelengths, or pandas' 0, 1, 2."""
         row = self.rows[index]
-        places = [
-            place for place in self._numeric if re.fullmatch(r"\d+(\.\d+)?", row.cells[place])
-        ]
+        if index and self._could_be_header(self.rows[index - 1]):
+            return False
+        places = [place for place in self._numeric if row.kinds[place] == "n"]
         below = [other for other in self.rows[index + 1 :] if len(other.cells) == self.width]
-        values = [float(row.cells[place]) for place in places]
-        if len(values) < 2 or not below or not _monotone(values):
-            return False
-        if any(map(self._could_be_header, self.rows[max(index - 1, 0) : index])):
-            return False
-        digits = all(row.cells[place].isdigit() for place in places)
-        years = digits and all(value in _YEARS for value in values)
-        positions = (
-            digits and values[0] <= 1 + places[0] and {b - a for a, b in pairwise(values)} == {1}
+        # pandas leaves the name of its index blank.
+        index_name = not row.cells[0] and all(other.cells[0] for other in below)
+        return is_scale(
+            [row.cells[place] for place in places],
+            [[other.cells[place] for place in places] for other in below],
+            named=index_name or "w" in self._numeric_kinds(row),
         )
-        named = "w" in self._numeric_kinds(row)
-        if not (years or positions or (len(below) >= 5 and (named or len(values) >= 8))):
-            return False
-        foreign = sum(
-            _stands_out(row.cells[at], [other.cells[at] for other in below]) for at in places
-        )
-        alike = sum(_monotone(_floats([other.cells[at] for at in places])) for other in below)
-        return foreign >= 0.75 * len(places) and (years or 2 * alike < len(below))
-
-
-def _floats(cells: Sequence[str]) -> list[float]:
-    plain = (cell.replace(",", ".") for cell in cells)
-    return [float(cell) for cell in plain if re.fullmatch(r"-?\d*\.?\d+([eE][-+]?\d+)?", cell)]
-
-
-def _stands_out(cell: str, below: Sequence[str]) -> bool:
-    """Whether a number is far from the column's others, or is its only one without a fraction."""
-    others = _floats(below)
-    if not others:
-        return True
-    reach = (max(others) - min(others)) / 2
-    far = not min(others) - reach <= float(cell) <= max(others) + reach
-    return far or (cell.isdigit() and not any(other.lstrip("-").isdigit() for other in below))
-
-
-def _monotone(values: Sequence[float]) -> bool:
-    return all(a < b for a, b in pairwise(values)) or all(a > b for a, b in pairwise(values))
-
-
-def _is_rule(row: Row) -> bool:
-    return bool(re.fullmatch(r"[-=+|:,;\s]*[-=]{3}[-=+|:,;\s]*", row.text))
