@@ -87,7 +87,7 @@ class Client:
 
     def batch(self, id: str) -> Batch:
         """A batch that was made earlier, by its id."""
-        return self._batch(self._connection.request("GET", f"batches/{quote(id, safe='')}").json())
+        return self._batch(self._connection.resource("GET", f"batches/{quote(id, safe='')}"))
 
     def _upload(self, path: Path, options: DatasetOptions) -> Dataset:
         if not path.is_file():
@@ -97,14 +97,14 @@ class Client:
             )
         with path.open("rb") as file:
             form = {"options": options.model_dump_json(exclude_unset=True)}
-            reply = self._connection.request(
+            resource = self._connection.resource(
                 "POST", "datasets", data=form, files={"file": (path.name, file)}
             )
-        return self._dataset(reply.json())
+        return self._dataset(resource)
 
-    def _post(self, kind: str, request: Request) -> Any:
+    def _post(self, kind: str, request: Request) -> dict[str, Any]:
         body = request.model_dump(mode="json", exclude_unset=True)
-        return self._connection.request("POST", kind, json=body).json()
+        return self._connection.resource("POST", kind, json=body)
 
     def _dataset(self, resource: dict[str, Any]) -> Dataset:
         resource = self._finished("datasets", resource)
@@ -138,7 +138,7 @@ class Client:
             while resource["status"] in ("queued", "running"):
                 report(resource["step"] or "Queued", resource["progress"])
                 path = f"{kind}/{resource['id']}?wait={_POLL_SECONDS}"
-                resource = self._connection.request("GET", path).json()
+                resource = self._connection.resource("GET", path)
         if resource["status"] == "cancelled":
             raise CancelledError("The work was cancelled on the service. Ask again to start anew.")
         if resource["status"] == "failed":

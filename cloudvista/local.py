@@ -15,6 +15,7 @@ from cloudvista.model.planning import Tour, plan_tour
 from cloudvista.requests import BatchOptions, DatasetOptions, parse
 from cloudvista.settings import load_settings
 from cloudvista.spark.frames import check_batch
+from cloudvista.spark.liveness import is_alive
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
 from cloudvista.store.batches import StoredBatch, check_target
@@ -51,6 +52,8 @@ class Local:
             raise InputError(
                 "Give a classic SparkSession. Spark Connect cannot run these passes."
             ) from None
+        if context is not None and not is_alive(context):
+            raise InputError("That SparkSession has been stopped. Start a new one.")
         self._session = Session(load_settings(cache=cache and os.fspath(cache)), context)
         self._progress = progress
         self._close = weakref.finalize(self, self._session.close)

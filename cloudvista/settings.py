@@ -1,13 +1,16 @@
 """Settings of this installation: flags, then CLOUDVISTA_* variables, then cloudvista.toml."""
 
+import json
 import os
+import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import (
     BaseSettings,
+    NoDecode,
     PydanticBaseSettingsSource,
     SettingsConfigDict,
     SettingsError,
@@ -20,6 +23,8 @@ from cloudvista.errors import InputError
 def conf_file(name: str) -> Path:
     """The file of that name in CLOUDVISTA_CONF_DIR, or else the one that ships."""
     chosen = os.environ.get("CLOUDVISTA_CONF_DIR")
+    if chosen and not Path(chosen).is_dir():
+        raise InputError(f"CLOUDVISTA_CONF_DIR names {chosen}, which is not a folder. Correct it.")
     if chosen and (Path(chosen) / name).is_file():
         return Path(chosen, name).absolute()
     package = Path(__file__).parent
@@ -34,17 +39,17 @@ def user_cache() -> Path:
 class Settings(BaseSettings):
     """Each field is explained in conf/cloudvista.toml."""
 
-    model_config = SettingsConfigDict(env_prefix="CLOUDVISTA_", frozen=True)
+    model_config = SettingsConfigDict(env_prefix="CLOUDVISTA_", env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     workspace: Path = Path("cloudvista-workspace")
     results: str | None = None
-    data_roots: list[Path] = [Path()]
-    remote_prefixes: list[str] = []
+    data_roots: Annotated[list[Path], NoDecode] = [Path()]
+    remote_prefixes: Annotated[list[str], NoDecode] = []
     token: SecretStr | None = None
-    allowed_hosts: list[str] = []
-    cors_origins: list[str] = []
+    allowed_hosts: Annotated[list[str], NoDecode] = []
+    cors_origins: Annotated[list[str], NoDecode] = []
     max_upload_bytes: int = Field(default=10 * 2**30, ge=1)
     max_batch_cells: int = Field(default=2**32, ge=1)
     max_queued: int = Field(default=64, ge=1)
@@ -52,6 +57,26 @@ class Settings(BaseSettings):
     partitions: int | None = Field(default=None, ge=1)
     cache: str | None = None
     max_cache_bytes: int = Field(default=20 * 2**30, ge=0)
+
+    @field_validator(
+        "data_roots", "remote_prefixes", "allowed_hosts", "cors_origins", mode="before"
+    )
+    @classmethod
+    def _split(cls, given: Any) -> Any:
+        """A variable gives a list as JSON, or with commas between its items."""
+        if not isinstance(given, str):
+            return given
+        if given.lstrip().startswith("["):
+            return json.loads(given)
+        return [item.strip() for item in given.split(",") if item.strip()]
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _exact_origins(cls, given: list[str]) -> list[str]:
+        origins = [origin.lower().rstrip("/") for origin in given]
+        if not all(re.fullmatch(r"https?://[^/*]+", origin) for origin in origins):
+            raise ValueError("name each origin in full, as in https://example.org")
+        return origins
 
     @classmethod
     def settings_customise_sources(

@@ -1,4 +1,4 @@
-"""`cloudvista serve` and `cloudvista demo`."""
+"""`cloudvista serve`, `cloudvista play` and `cloudvista demo`."""
 
 from pathlib import Path
 
@@ -70,7 +70,7 @@ def play(batch: str, port: int | None) -> None:
 
     with TemporaryDirectory(prefix="cloudvista-play-") as workspace:
         settings = load_settings(port=port, workspace=workspace, **allowed)
-        run_server(settings.model_copy(update=_TEMPORARY), announce, quiet=True)
+        run_server(settings.model_copy(update=_TEMPORARY), announce, quiet=True, warm=False)
 
 
 @click.command()

@@ -18,6 +18,7 @@ from cloudvista.model.frames import Frame
 from cloudvista.render.images import AnimationFormat
 from cloudvista.requests import AnimationOptions, PictureOptions, narrow, parse
 from cloudvista.store.exports import frame_range
+from cloudvista.tables import storage
 
 _CACHE_BYTES = 2**28
 _FRAMES_PER_FETCH = 16
@@ -122,8 +123,10 @@ class Batch:
 
         The options are `start`, `stop`, `resolution`, `shading`, `color` and `fps`.
         """
-        asked, path = parse(AnimationOptions, options), Path(path)
+        asked, path = parse(AnimationOptions, options), Path(path).expanduser()
         kind = path.suffix.lower()
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
         if path.exists() and not overwrite:
             raise ConflictError(f"{path} already exists. Choose another name, or set `overwrite`.")
         if not path.parent.is_dir():
@@ -134,11 +137,14 @@ class Batch:
             data = self._backing.png(asked.start, narrow(asked, PictureOptions))
         elif kind == ".html":
             indices = frame_range(len(self), asked.start, asked.stop)
+            if not indices:
+                raise InputError("There is no frame from `start` to `stop`. Widen them.")
             stream = self._backing.gzipped_stream(indices, asked.resolution or self.resolution)
             data = player_page(stream).encode()
         else:
             raise InputError(f"{path.name} must end in .gif, .webp, .png or .html.")
-        path.write_bytes(data)
+        with storage.publish(str(path.absolute())) as file:
+            file.write(data)
 
     def delete(self) -> None:
         """Delete the frames from the service, or from the session's temporary folder."""

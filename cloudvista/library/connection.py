@@ -1,6 +1,7 @@
 """HTTP for the client: timeouts, retries and typed errors."""
 
-import time
+from contextlib import suppress
+from time import sleep
 from typing import Any
 
 import httpx
@@ -16,19 +17,40 @@ class Connection:
     def __init__(self, url: str, token: str | None, timeout: float, retries: int) -> None:
         if not url.startswith(("http://", "https://")):
             raise errors.InputError("The address must start with http:// or https://.")
+        if retries < 0:
+            raise errors.InputError("`retries` cannot be negative. Give 0 or more.")
+        token = token and token.strip()
         if token and not (token.isascii() and token.isprintable()):
             raise errors.InputError("The token holds a character that no token has. Copy it again.")
-        headers = {"Authorization": f"Bearer {token.strip()}"} if token else {}
-        self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout)
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        try:
+            self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout)
+        except httpx.InvalidURL as error:
+            raise errors.InputError(f"The address is not valid ({error}). Correct it.") from None
         self._retries = retries
         self.url = str(self._http.base_url.copy_with(userinfo=b""))
 
     def close(self) -> None:
         self._http.close()
 
+    def resource(self, method: str, path: str, **content: Any) -> dict[str, Any]:
+        """The dataset or batch that a request is answered with."""
+        reply = self.request(method, path, **content)
+        with suppress(ValueError):
+            if isinstance(found := reply.json(), dict) and {"id", "status"} <= found.keys():
+                return found
+        raise errors.UnreachableError(
+            f"{self.url} answered, but not as CloudVista does. Check the address."
+        )
+
     def request(self, method: str, path: str, **content: Any) -> httpx.Response:
         """A POST is safe to repeat, as identical requests share one result. A DELETE is not."""
-        for attempt in range(self._retries + 1):
+        if self._http.is_closed:
+            raise errors.ConflictError(
+                "The client has been closed. Make a new one, and fetch the batch by its id."
+            )
+        attempt = 0
+        while True:
             last = attempt == self._retries or method == "DELETE"
             pause = _FIRST_PAUSE * 2**attempt
             try:
@@ -46,8 +68,8 @@ class Connection:
                     raise error_of(response.status_code, _detail(response))
                 asked = response.headers.get("retry-after", "")
                 pause = max(pause, int(asked)) if asked.isdigit() else pause
-            time.sleep(min(pause, _LONGEST_PAUSE))
-        raise errors.InputError("`retries` cannot be negative.")
+            sleep(min(pause, _LONGEST_PAUSE))
+            attempt += 1
 
 
 def error_of(status: int, detail: str) -> errors.CloudVistaError:

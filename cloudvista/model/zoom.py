@@ -80,7 +80,9 @@ def _rim(points: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
     return points[:, np.union1d(order[:, : depth + 1], order[:, -1 - depth :])]
 
 
-def _centers(axes: NDArray[np.float64], rims: list[NDArray[np.float64]], sample: Sample) -> NDArray[np.float64]:
+def _centers(
+    axes: NDArray[np.float64], rims: list[NDArray[np.float64]], sample: Sample
+) -> NDArray[np.float64]:
     """Centres that keep the rows still and in the middle: shape (frames, 2).
 
     On skewed data each step throws the whole cloud sideways. So the centre follows the image of

@@ -1,4 +1,4 @@
-"""The frame stream, as docs/formats.md defines it. web/stream.js is the browser's reader."""
+"""The frame stream, as docs/formats.md defines it. web/player/stream.js is the browser's reader."""
 
 import json
 import struct

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -36,7 +37,7 @@ class Batches:
         self._datasets = datasets
         self._queue = datasets.queue
         self._most_cells = most_cells
-        self._opened = LRUCache[str, StoredBatch](64)
+        self._opened = LRUCache[tuple[str, datetime], StoredBatch](64)
         # A preview and the exact pass share one plan, so that they show the same views.
         self._plans = LRUCache[str, "_Plan"](2)
         self._caches = threading.Lock()
@@ -66,16 +67,17 @@ class Batches:
     def stored(self, id: str) -> StoredBatch:
         batch = self.records.get(id).resource
         check_done(batch, "batch")
+        key = id, batch.created  # a batch that is deleted and made again has other files
         with self._caches:
-            if id not in self._opened:
-                folder = batch.source
-                self._opened[id] = (
-                    self._read_folder(folder) if folder else StoredBatch(self.records.result(id))
-                )
-                if folder and _folder_id(self._opened[id]) != id:
-                    del self._opened[id]
-                    raise ConflictError(f"The batch in {folder} has been replaced. Open it again.")
-            return self._opened[id]
+            if batch.source is None and key in self._opened:
+                return self._opened[key]
+        # A user's folder may change at any time, so it is checked at each use.
+        folder = batch.source
+        found = self._read_folder(folder) if folder else StoredBatch(self.records.result(id))
+        if folder and _folder_id(found) != id:
+            raise ConflictError(f"The batch in {folder} has been replaced. Open it again.")
+        with self._caches:
+            return self._opened.setdefault(key, found)
 
     def planned(self, record: BatchRecord) -> tuple[StoredDataset, Tour]:
         """The batch's dataset and views, which need the sample only."""
@@ -88,7 +90,6 @@ class Batches:
 
     def forget(self, id: str) -> None:
         with self._caches:
-            self._opened.pop(id, None)
             self._plans.pop(id, None)
 
     def _submit(self, dataset_id: str, options: BatchOptions, after: str | None) -> BatchRecord:
@@ -110,7 +111,10 @@ class Batches:
         with self._queue.lock:
             if (known := self.records.find(id)) and stands(known.resource):
                 return known
-            self._datasets.records.get(dataset_id)  # it may have been deleted meanwhile
+            # Either may have been deleted meanwhile.
+            self._datasets.records.get(dataset_id)
+            if after:
+                self.records.get(after)
             self._queue.check_room()
             self.records.add(record)
             self._enqueue(record)
@@ -145,6 +149,11 @@ class Batches:
         check_batch(batch.request, dataset.description.profile)
         after = None
         if batch.after:
+            if self.records.find(batch.after) is None:
+                raise ConflictError(
+                    "The batch that this one continues has been deleted, so there is no preview. "
+                    "Fetch the exact frames."
+                )
             earlier = self.stored(batch.after)
             last = earlier.manifest.frames - 1
             after = Tour([earlier.frame(last).view], earlier.manifest.first_step + last)
@@ -191,7 +200,10 @@ class Batches:
         sources = self._datasets.sources
         folder = sources.permitted(source)
         sources.check(f"{folder}/{MANIFEST}")
-        stored = StoredBatch(folder)
+        try:
+            stored = StoredBatch(folder)
+        except OSError as error:
+            raise InputError(f"The batch cannot be read ({error}). Check `source`.") from None
         for path in stored.paths:
             sources.check(path)
         return stored

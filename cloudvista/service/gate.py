@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cloudvista.errors import CloudVistaError, TooLargeError
 from cloudvista.service.access import Access
-from cloudvista.service.problems import problem_of
+from cloudvista.service.problems import problem, problem_of
 
 MAX_JSON_BYTES = 2**20
 
@@ -19,6 +19,7 @@ _POLICY = (
 )
 # Swagger UI starts from an inline script. Its page holds nothing that a user supplied.
 _DOCS_POLICY = f"{_POLICY}; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'"
+_UNEXPECTED = "An unexpected fault stopped the request. The service's log has the details."
 _METHODS = ("GET", "HEAD", "POST", "DELETE", "OPTIONS")
 
 log = logging.getLogger("cloudvista.requests")
@@ -36,9 +37,12 @@ class Gate:
             return
         request, began = HTTPConnection(scope), time.monotonic()
         path = scope["path"].removeprefix(scope.get("root_path", ""))
+        answering = False
 
         async def send_with_headers(message: Message) -> None:
+            nonlocal answering
             if message["type"] == "http.response.start":
+                answering = True
                 headers = MutableHeaders(scope=message)
                 headers["Content-Security-Policy"] = _DOCS_POLICY if path == "/docs" else _POLICY
                 headers["X-Content-Type-Options"] = "nosniff"
@@ -55,8 +59,17 @@ class Gate:
             limited = self._limit(request, receive, uploading=path == "/v1/datasets")
         except CloudVistaError as error:
             await problem_of(error)(scope, receive, send_with_headers)
-        else:
+            return
+        try:
             await self._app(scope, limited, send_with_headers)
+        except Exception as error:
+            if answering and isinstance(error.__cause__, CloudVistaError):
+                # As when a batch is deleted under a reader, who learns of it by the broken reply.
+                log.warning("A reply was cut short: %r", str(error.__cause__))
+                return
+            if not answering:
+                await problem(500, _UNEXPECTED)(scope, receive, send_with_headers)
+            raise
 
     def _limit(self, request: HTTPConnection, receive: Receive, *, uploading: bool) -> Receive:
         """`receive`, refusing a body past the limit: at once if its length is declared."""
@@ -67,9 +80,8 @@ class Gate:
             f"The {'upload' if uploading else 'body'} is larger than the limit of {most:,} bytes. "
             f"{remedy if uploading else 'Send a table as a multipart upload.'}"
         )
-        if (declared := request.headers.get("content-length", "")).isdigit() and int(
-            declared
-        ) > most:
+        declared = request.headers.get("content-length", "")
+        if declared.isdecimal() and int(declared) > most:
             raise refusal
 
         async def counting() -> Message:

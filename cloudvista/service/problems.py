@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from cloudvista import errors
 from cloudvista.requests import explain
@@ -65,9 +66,6 @@ def add_handlers(app: FastAPI) -> None:
             raise error
         return problem(507, errors.DISK_FULL)
 
-    # Starlette raises the error again afterwards, so that it is logged with its traceback.
-    @app.exception_handler(Exception)
-    async def unexpected(request: Request, error: Exception) -> JSONResponse:
-        return problem(
-            500, "An unexpected fault stopped the request. The service's log has the details."
-        )
+    @app.exception_handler(ClientDisconnect)
+    async def abandoned(request: Request, error: ClientDisconnect) -> JSONResponse:
+        return problem(400, "The request broke off before its body ended. Send it again.")

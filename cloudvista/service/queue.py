@@ -34,6 +34,7 @@ class Work:
     needs: list[Record] = field(default_factory=list)  # must have ended first
     cancelled: threading.Event = field(default_factory=threading.Event)
     finished: threading.Event = field(default_factory=threading.Event)
+    withdrawn: bool = False  # cancelled by a caller, and not by the service's stopping
 
     def __str__(self) -> str:
         return f"{self.records.noun} {self.record.resource.id}"
@@ -96,6 +97,7 @@ class WorkQueue:
         with self.lock:
             for work in [*self._waiting, *self._running]:
                 if work.record is record:
+                    work.withdrawn = True
                     work.cancelled.set()
                     if work in self._waiting:
                         self._waiting.remove(work)
@@ -110,7 +112,7 @@ class WorkQueue:
             outcome = self._attempt(work)
             with self.lock:
                 self._running.remove(work)
-                if self._closing and outcome["status"] != "done":
+                if self._closing and outcome["status"] != "done" and not work.withdrawn:
                     self._finish(work, status="queued", progress=0.0)
                     return
                 self._finish(work, **outcome)
@@ -155,7 +157,8 @@ class WorkQueue:
                     return {"status": "cancelled"}
                 self._engine.discard_if_dead()
                 if isinstance(error, InputError) or self._engine.deaths == deaths:
-                    return _failed(self._tidy(_explain(work, error)), status_of(error))
+                    why = self._tidy(_explain(work, error))
+                    return _failed(why, 507 if why == DISK_FULL else status_of(error))
                 log.warning("%s: Spark died; starting it again", work)
         return _failed(
             f"Spark or the service died {MAX_ATTEMPTS} times during this work. It may need more "

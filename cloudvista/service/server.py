@@ -28,7 +28,11 @@ class _Server(uvicorn.Server):
 
 
 def run_server(
-    settings: Settings, ready: Callable[[str, Service], None], *, quiet: bool = False
+    settings: Settings,
+    ready: Callable[[str, Service], None],
+    *,
+    quiet: bool = False,
+    warm: bool = True,
 ) -> None:
     """Serve until interrupted. `ready` is called in a thread with the address, once it answers."""
     Access(settings)
@@ -38,7 +42,7 @@ def run_server(
     logging.getLogger("cloudvista").setLevel(logging.WARNING if quiet else logging.INFO)
     faults: list[CloudVistaError] = []
     with _listen(settings.host, settings.port) as listener:
-        service = Service(settings)
+        service = Service(settings, warm=warm)
         config = uvicorn.Config(
             create_app(settings, service),
             log_config=None,
@@ -54,6 +58,8 @@ def run_server(
         def announce() -> None:
             while not (server.started or service.closing.wait(0.02)):
                 pass
+            if not server.started:
+                return
             try:
                 ready(url, service)
             except CloudVistaError as error:

@@ -2,7 +2,10 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+
+from threadpoolctl import threadpool_limits
 
 from cloudvista.errors import CloudVistaError, ConflictError
 from cloudvista.service.batches import Batches
@@ -10,7 +13,7 @@ from cloudvista.service.datasets import Datasets
 from cloudvista.service.metrics import Metrics
 from cloudvista.service.queue import Work, WorkQueue
 from cloudvista.service.records import Record
-from cloudvista.service.sources import Sources
+from cloudvista.service.sources import Sources, check_data_roots
 from cloudvista.service.workspace import Workspace
 from cloudvista.settings import Settings
 from cloudvista.spark.engine import Engine
@@ -18,20 +21,27 @@ from cloudvista.spark.launch import check_master
 from cloudvista.spark.warming import warm_up
 
 _CHECK_SECONDS = 1.0
-_RETRY_SECONDS = 30.0
+_LONGEST_RETRY_SECONDS = 60.0
 _STOP_SECONDS = 30.0
 
 log = logging.getLogger("cloudvista")
 
 
 class Service:
-    def __init__(self, settings: Settings) -> None:
-        """Take the workspace. Nothing runs until `start`."""
+    def __init__(self, settings: Settings, *, warm: bool = True) -> None:
+        """Take the workspace. Nothing runs until `start`; unless `warm`, Spark waits for work."""
         check_master(settings.master)
+        check_data_roots(settings)
+        self._warm = warm
         self.settings = settings
         self.workspace = Workspace(settings.workspace, settings.results)
         self.workspace.recover()
-        self.engine = Engine(settings, log=self.workspace.folder / "spark.log", shared=True)
+        self.engine = Engine(
+            settings,
+            log=self.workspace.folder / "spark.log",
+            shared=True,
+            scratch=self.workspace.scratch,
+        )
         self.sources = Sources(settings, self.workspace)
         self.queue = WorkQueue(self.engine, settings.max_queued, self._ended, self.sources.tidy)
         self.datasets = Datasets(self.workspace, self.sources, self.queue, self.engine)
@@ -44,7 +54,10 @@ class Service:
         """Start Spark, and take up the work that an earlier server left unfinished."""
         self.datasets.resume()
         self.batches.resume()
-        self._keeper.start()
+        # With Spark on every core, BLAS threads here would mostly spin, waiting for each other.
+        threadpool_limits(1, "blas")
+        if self._warm:
+            self._keeper.start()
         self.queue.start()
 
     def close(self) -> None:
@@ -58,33 +71,42 @@ class Service:
             stopped.wait(_STOP_SECONDS)
 
     def delete_batch(self, id: str) -> None:
-        record = self.workspace.batches.get(id)
-        waiting = [r.resource for r in self.workspace.batches if not r.resource.ended]
-        if later := [batch.id for batch in waiting if batch.after == id]:
-            raise ConflictError(
-                f"Batch {', '.join(later)} continues this one and is not done. Wait for it, or "
-                "cancel it first."
-            )
-        self._delete([record])
+        def doomed() -> list[Record]:
+            waiting = [r.resource for r in self.workspace.batches if not r.resource.ended]
+            if later := [batch.id for batch in waiting if batch.after == id]:
+                raise ConflictError(
+                    f"Batch {', '.join(later)} continues this one and is not done. Wait for it, "
+                    "or cancel it first."
+                )
+            return [self.workspace.batches.get(id)]
+
+        self._delete(doomed)
 
     def delete_dataset(self, id: str, *, cascade: bool) -> None:
         """Delete a dataset, its copy and its upload. The user's own files are never touched."""
-        record = self.workspace.datasets.get(id)
-        dependents = [r for r in self.workspace.batches if r.resource.dataset == id]
-        if dependents and not cascade:
-            ids = ", ".join(batch.resource.id for batch in dependents)
-            raise ConflictError(
-                f"These batches depend on the dataset: {ids}. "
-                "Delete them first, or set `cascade` to delete them with it."
-            )
-        self._delete([*reversed(dependents), record])
 
-    def _delete(self, records: list[Record]) -> None:
-        for record in records:
+        def doomed() -> list[Record]:
+            record = self.workspace.datasets.get(id)
+            dependents = [r for r in self.workspace.batches if r.resource.dataset == id]
+            if dependents and not cascade:
+                ids = ", ".join(batch.resource.id for batch in dependents)
+                raise ConflictError(
+                    f"These batches depend on the dataset: {ids}. "
+                    "Delete them first, or set `cascade` to delete them with it."
+                )
+            return [*reversed(dependents), record]
+
+        self._delete(doomed)
+
+    def _delete(self, doomed: Callable[[], list[Record]]) -> None:
+        for record in doomed():
             self.cancel(record)
         with self.queue.lock:
+            records = doomed()  # someone may have asked for more while the work was stopping
             if not all(record.resource.ended for record in records):
-                raise ConflictError("The work has not stopped yet. Try again shortly.")
+                raise ConflictError(
+                    "The work has not stopped yet, or was just asked for again. Try again shortly."
+                )
             for record in records:
                 self.batches.forget(record.resource.id)
                 self.workspace.batches.remove(record.resource.id)
@@ -95,7 +117,7 @@ class Service:
         self.metrics.work_ended(work.records.noun, work.record.resource.status, seconds)
 
     def _keep_warm(self) -> None:
-        pause = 0.0
+        pause, retry = 0.0, _CHECK_SECONDS
         while not self.closing.wait(pause):
             pause = _CHECK_SECONDS
             if self.engine.alive:
@@ -103,11 +125,12 @@ class Service:
             try:
                 self.engine.discard_if_dead()
                 log.info("Spark is ready on %s", self.engine.context.master)
-            except CloudVistaError as error:
+            except Exception as error:  # whatever it is, the next try may go better
                 if not self.closing.is_set():
-                    log.error("%s", error)
-                pause = _RETRY_SECONDS
+                    log.error("%s", error, exc_info=not isinstance(error, CloudVistaError))
+                pause, retry = retry, min(2 * retry, _LONGEST_RETRY_SECONDS)
                 continue
+            retry = _CHECK_SECONDS
             if not any(self.queue.sizes.values()):
                 with suppress(Exception):  # real work will report what is wrong
                     warm_up(self.engine, self.closing)

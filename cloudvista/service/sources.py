@@ -1,5 +1,6 @@
 """What a request may name as its source: an upload, files under a data root, or an allowed URL."""
 
+import glob
 import hashlib
 import os
 import re
@@ -20,6 +21,7 @@ class Sources:
     def __init__(self, settings: Settings, workspace: Workspace) -> None:
         self._roots = [root.expanduser().resolve() for root in settings.data_roots]
         self._prefixes = [f"{storage.absolute(prefix)}/" for prefix in settings.remote_prefixes]
+        self._workspace = workspace
         self._uploads = workspace.uploads
 
     def permitted(self, source: str) -> str:
@@ -36,7 +38,7 @@ class Sources:
             source = storage.absolute(source)
         else:
             tried = [storage.absolute(os.path.join(root, source)) for root in self._roots]
-            source = next(filter(os.path.exists, tried), tried[0])
+            source = next(filter(self._is_there, tried), tried[0])
         self.check(fixed_part(source))
         return source
 
@@ -53,6 +55,11 @@ class Sources:
             raise ForbiddenError(
                 "The source is not under a data root, or links out of one. Upload the file, or "
                 "start the service with --data-root for its folder."
+            )
+        if self._workspace.owns(real):
+            raise ForbiddenError(
+                "The source reaches into the service's own workspace, whose files come and go. "
+                "Name a file or folder outside it."
             )
 
     def list(self, source: str) -> Listing:
@@ -84,6 +91,16 @@ class Sources:
     def tidy(self, message: str) -> str:
         """`message` with uploads called by their own names."""
         return re.sub(rf"{re.escape(self._uploads)}/[0-9a-f]{{24}}/", "", message)
+
+    def _is_there(self, path: str) -> bool:
+        inside = any(Path(path).is_relative_to(root) for root in self._roots)
+        return inside and (os.path.exists(path) or any(glob.iglob(path, recursive=True)))
+
+
+def check_data_roots(settings: Settings) -> None:
+    for root in settings.data_roots:
+        if not root.expanduser().is_dir():
+            raise InputError(f"The data root {root} is not a folder. Check data_roots.")
 
 
 def upload_source(name: str, content: BinaryIO) -> str:

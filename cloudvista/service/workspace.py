@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import uuid
 from collections.abc import Collection
 from contextlib import suppress
@@ -15,7 +16,7 @@ from cloudvista.tables import storage
 
 FORMAT_VERSION = 1
 _MARKER = "_workspace.json"
-_FOLDERS = ("records", "uploads", "copies", "datasets", "batches")
+_FOLDERS = ("records", "uploads", "copies", "datasets", "batches", "scratch")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Workspace:
             marker = self._claim(results and storage.absolute(results))
             root = f"{marker.results}/{marker.id}" if marker.results else str(self.folder)
             self.uploads, self.copies = f"{root}/uploads", f"{root}/copies"
+            self.scratch = self.folder / "scratch"
             records = self.folder / "records"
             self.datasets = Records(
                 records / "datasets", f"{root}/datasets", DatasetRecord, "dataset"
@@ -49,6 +51,10 @@ class Workspace:
 
     def close(self) -> None:
         os.close(self._lock)
+
+    def owns(self, path: Path) -> bool:
+        """Whether a resolved `path` lies where the service writes and deletes."""
+        return any(path.is_relative_to(self.folder / name) for name in _FOLDERS)
 
     def sweep(self, pinned: Collection[str] = ()) -> None:
         """Delete what no record needs, apart from the drafts of running work."""
@@ -67,6 +73,8 @@ class Workspace:
 
     def recover(self) -> None:
         """Delete what a killed server left half written. No work may be running."""
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self.scratch.mkdir(exist_ok=True)
         folders = [self.uploads, self.copies, self.datasets.results, self.batches.results]
         for folder in [*folders, *map(str, self.folder.glob("records/*"))]:
             for entry in storage.list_folder(folder):

@@ -20,7 +20,7 @@ from cloudvista.errors import EngineError
 from cloudvista.settings import Settings
 from cloudvista.spark import beacons, failures
 from cloudvista.spark.launch import check_master, start_spark
-from cloudvista.spark.liveness import is_alive, stop_spark
+from cloudvista.spark.liveness import forget_dead_jvm, is_alive, stop_spark
 from cloudvista.spark.progress import Progress
 
 Item = TypeVar("Item")
@@ -45,11 +45,12 @@ class Engine:
         log: Path | None = None,
         context: SparkContext | None = None,
         shared: bool = False,
+        scratch: Path | None = None,
     ) -> None:
         """Given a `context`, the engine borrows it, and neither reconfigures nor stops it."""
         check_master(settings.master)
         self.settings = settings
-        self.scratch = Path(tempfile.mkdtemp(prefix="cloudvista-"))
+        self.scratch = Path(tempfile.mkdtemp(prefix="cloudvista-", dir=scratch))
         self._log = log or self.scratch / "spark.log"
         self._context = context
         self.starts = 0
@@ -77,9 +78,7 @@ class Engine:
             if self._context is None:
                 self._context = SparkContext._active_spark_context
             if self._context is None:
-                self._context = start_spark(
-                    self.settings, self._log, self.scratch, shared=self._shared
-                )
+                self._context = self._launch()
                 self._owned = True
                 self.starts += 1
             return self._context
@@ -92,7 +91,7 @@ class Engine:
 
     @property
     def alive(self) -> bool:
-        return self._context is not None and is_alive(self._context)
+        return (context := self._context) is not None and is_alive(context)
 
     def discard_if_dead(self) -> None:
         """Forget a Spark of our own that has died, so that the next use starts a new one."""
@@ -155,6 +154,8 @@ class Engine:
         self._jobs[group] = progress
         try:
             result = action()
+            if not is_alive(context):  # PySpark takes a broken connection for the results' end
+                raise EngineError("Spark stopped during the work. Try again.")
         except (Py4JError, PySparkException) as error:
             progress.check()
             raise failures.unpack(str(error)) from None
@@ -167,6 +168,14 @@ class Engine:
                     context.setLocalProperty(name, earlier)  # type: ignore[arg-type]
         progress.report(1.0)
         return result
+
+    def _launch(self) -> SparkContext:
+        forget_dead_jvm()
+        try:
+            return start_spark(self.settings, self._log, self.scratch, shared=self._shared)
+        except Exception:
+            self.deaths += forget_dead_jvm()
+            raise
 
     def _await_executors(self, progress: Progress) -> None:
         """Tasks are sized by the cores, which a new application does not have yet."""

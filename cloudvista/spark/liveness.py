@@ -16,11 +16,25 @@ def is_alive(context: SparkContext) -> bool:
 
 
 def stop_spark(context: SparkContext) -> None:
-    """Stop a context that we started. If its JVM has died, let the next start launch a new one."""
-    gateway: Any = SparkContext._gateway
+    """Stop a context that we started."""
     with warnings.catch_warnings(action="ignore"), suppress(Py4JError, OSError):
         context.stop()
-    if gateway and gateway.proc and gateway.proc.poll() is not None:
-        with suppress(Py4JError, OSError):
-            gateway.shutdown()
-        SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
+    forget_dead_jvm()
+
+
+def forget_dead_jvm() -> bool:
+    """If the JVM that we launched no longer answers, let the next start launch a new one."""
+    gateway: Any = SparkContext._gateway
+    if not (gateway and gateway.proc):
+        return False
+    with suppress(Py4JError, OSError):
+        gateway.jvm.System.nanoTime()
+        return False
+    # A dying JVM closes its sockets a moment before it exits.
+    gateway.proc.kill()
+    gateway.proc.wait()
+    gateway.proc.stdin.close()
+    with suppress(Py4JError, OSError):
+        gateway.shutdown()
+    SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
+    return True

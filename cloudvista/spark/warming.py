@@ -4,11 +4,13 @@ import threading
 
 import numpy as np
 
-from cloudvista.model.counting import count_rows
+from cloudvista.model.counting import FewRows, count_rows
 from cloudvista.model.normalization import Normalization
+from cloudvista.model.sampling import Sample
 from cloudvista.model.sums import moments
 from cloudvista.model.tiles import Rows
 from cloudvista.model.views import View, default_theta
+from cloudvista.render.palettes import class_colors
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 
@@ -17,6 +19,8 @@ def warm_up(engine: Engine, cancelled: threading.Event) -> None:
     """Run the kernel on two rows, in this process and in one worker per core."""
     workers = range(engine.context.defaultParallelism)
     _exercise(0)
+    class_colors()
+    Sample(np.zeros((1, 2)), 2).may_exclude(0.5)  # imports SciPy
     engine.map(_exercise, workers, Progress(cancelled=cancelled, step="Warming up"))
 
 
@@ -26,6 +30,7 @@ def _exercise(_: int) -> int:
     ends = np.array([0.0, 1.0])
     normalization = Normalization(np.zeros(2), np.ones(2), np.zeros(2), (-1.0, 1.0))
     view = View(ends, default_theta(2), 1.0, np.zeros(2))
-    return moments(ends).count + len(
-        list(count_rows([Rows([ends, ends])], normalization, [view], 2))
-    )
+    rows = Rows([ends, ends])
+    counted = list(count_rows([rows], normalization, [view], 2))
+    previewed = list(FewRows(rows, normalization).frames([view], [0], 2))
+    return moments(ends).count + len(counted) + len(previewed)
