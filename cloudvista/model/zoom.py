@@ -1,5 +1,7 @@
 """Fitting zoom and centre to a tour, on the normalized sample."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -25,16 +27,18 @@ def fit_views(
     sample: Sample,
     zoom: str | float,
     first: View | None = None,
+    check: Callable[[], None] = lambda: None,
 ) -> list[View]:
     """One view per row of `alphas`, shape (frames, columns).
 
     `auto` follows the rows smoothly; `origin` is Chen's AutoZoom, frame by frame; a number is a
     fixed zoom about the origin. `auto` eases out of the `first` view, if that is given.
+    `check` is called every few frames, and may raise to stop a long fit.
     """
     axes = star_axes(alphas, theta)
     centers = np.zeros((len(alphas), 2))
     if zoom == "auto":
-        rims = _rims(axes, sample)
+        rims = _rims(axes, sample, check)
         centers = _centers(axes, rims, sample)
         easing = (1 + np.cos(np.pi * np.minimum(np.arange(len(alphas)) / _REACH, 1))) / 2
         if first:
@@ -46,7 +50,7 @@ def fit_views(
             radii = np.maximum(radii / (first.zoom * radii[0]) ** easing, _ORIGIN_MARGIN * needed)
         zooms = 1 / settle(radii)
     elif zoom == "origin":
-        zooms = 1 / (_ORIGIN_MARGIN * _radii(_rims(axes, sample), sample, centers))
+        zooms = 1 / (_ORIGIN_MARGIN * _radii(_rims(axes, sample, check), sample, centers))
     else:
         zooms = np.full(len(alphas), float(zoom))
     return [
@@ -55,7 +59,9 @@ def fit_views(
     ]
 
 
-def _rims(axes: NDArray[np.float64], sample: Sample) -> list[NDArray[np.float64]]:
+def _rims(
+    axes: NDArray[np.float64], sample: Sample, check: Callable[[], None]
+) -> list[NDArray[np.float64]]:
     """For each frame, the images of the rows that lie farthest out: shape (2, a few rows).
 
     Each side keeps one row more than may be left out, so no other row can affect a fit.
@@ -65,6 +71,7 @@ def _rims(axes: NDArray[np.float64], sample: Sample) -> list[NDArray[np.float64]
     projected = np.empty((2 * _FRAMES_AT_ONCE, len(sample.values)))
     rims = []
     for first in range(0, len(axes), _FRAMES_AT_ONCE):
+        check()
         some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1).reshape(-1, len(columns))
         images = np.matmul(some, columns, out=projected[: len(some)])
         rims += [_rim(points, depth) for points in images.reshape(len(some) // 2, 2, -1)]

@@ -100,6 +100,7 @@ def _record(scope: Scope, status: int, seconds: float) -> None:
     route = getattr(scope.get("route"), "path", "") or "other"
     scope["app"].state.service.metrics.request_answered(method, route, status, seconds)
     notable = method in ("POST", "DELETE") or status in (401, 403, 413, 429) or status >= 500
+    notable &= route != "/ready"
     log.log(
         logging.INFO if notable else logging.DEBUG,
         "%s %s %d in %.0f ms",

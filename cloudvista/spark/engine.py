@@ -20,7 +20,7 @@ from cloudvista.errors import EngineError
 from cloudvista.settings import Settings
 from cloudvista.spark import beacons, failures
 from cloudvista.spark.launch import check_master, start_spark
-from cloudvista.spark.liveness import forget_dead_jvm, is_alive, stop_spark
+from cloudvista.spark.liveness import forget_dead_jvm, is_alive, quieten, stop_spark
 from cloudvista.spark.progress import Progress
 
 Item = TypeVar("Item")
@@ -170,12 +170,16 @@ class Engine:
         return result
 
     def _launch(self) -> SparkContext:
-        forget_dead_jvm()
-        try:
-            return start_spark(self.settings, self._log, self.scratch, shared=self._shared)
-        except Exception:
-            self.deaths += forget_dead_jvm()
-            raise
+        def attempt() -> SparkContext:
+            forget_dead_jvm()
+            context = start_spark(self.settings, self._log, self.scratch, shared=self._shared)
+            quieten(context)
+            return context
+
+        if self._shared:  # whatever killed the last JVM may catch the next as it starts
+            with suppress(EngineError, Py4JError, OSError):
+                return attempt()
+        return attempt()
 
     def _await_executors(self, progress: Progress) -> None:
         """Tasks are sized by the cores, which a new application does not have yet."""

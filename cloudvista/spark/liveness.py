@@ -15,6 +15,12 @@ def is_alive(context: SparkContext) -> bool:
         return False
 
 
+def quieten(context: SparkContext) -> None:
+    """Keep PySpark from printing a traceback when the JVM dies. Our passes use no accumulator."""
+    server: Any = context._accumulatorServer
+    server.handle_error = lambda request, address: None
+
+
 def stop_spark(context: SparkContext) -> None:
     """Stop a context that we started."""
     with warnings.catch_warnings(action="ignore"), suppress(Py4JError, OSError):
