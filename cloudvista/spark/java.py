@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 from cloudvista.errors import EngineError
+from cloudvista.settings import user_cache
 
 SUITABLE = range(17, 26)
 
@@ -64,3 +65,9 @@ def _wrap(java: Path, cache: Path) -> Path:
         draft.chmod(0o755)
         draft.replace(home / "bin/java")
     return home
+
+
+if (
+    __name__ == "__main__"
+):  # for docker/entrypoint.sh, and for spark-submit on a machine with no Java
+    print(java_home(user_cache()))

@@ -1,0 +1,135 @@
+"""How time, memory and shuffle grow with the rows, and a worker's memory at the stated limits.
+
+Each size runs in a process of its own, with its own Spark, so that no peak carries over. The time
+is the frame pass on a warm Spark: zoom fit, read, count, shuffle, merge and write.
+"""
+
+import argparse
+import multiprocessing
+import statistics
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from benchmarks.measuring import Peaks, machine, peak_memory, seconds, verdict
+from benchmarks.tables import write_mixture
+from cloudvista.requests import BatchOptions, DatasetOptions
+from cloudvista.settings import load_settings
+from cloudvista.spark.progress import Progress
+from cloudvista.spark.session import Session, look_at
+
+COLUMNS = 16
+SIZES = (10_000_000, 100_000_000)
+BILLION = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    profile_seconds: float
+    seconds: float
+    peaks: Peaks
+    shuffle_bytes: float
+    stored_bytes: int
+
+    def __str__(self) -> str:
+        peaks = self.peaks
+        return (
+            f"profile {self.profile_seconds:.1f} s, frames {self.seconds:.2f} s, peak {peaks.total:,.0f} MiB "
+            f"(driver {peaks.own:,.0f}, JVM {peaks.java:,.0f}, largest worker {peaks.worker:,.0f}), "
+            f"shuffle {self.shuffle_bytes / 1e6:,.1f} MB, stored {self.stored_bytes / 1e6:,.1f} MB"
+        )
+
+
+def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) -> Run:
+    options, out = DatasetOptions(label=label), path.with_suffix(".frames")
+    with Session(load_settings()) as session, peak_memory() as peaks:
+        warm = write_mixture(path.with_suffix(".warm"), 2_000_000, COLUMNS)
+        small = session.dataset(look_at(str(warm), DatasetOptions()), DatasetOptions(), Progress())
+        session.batch(small, BatchOptions(), str(out), replace=True, progress=Progress())
+
+        made = []
+        profiling = seconds(
+            lambda: made.append(session.dataset(look_at(str(path), options), options, Progress()))
+        )
+        before = shuffled(session)
+        times = [
+            seconds(
+                lambda: session.batch(
+                    made[0], BatchOptions(**tour), str(out), replace=True, progress=Progress()
+                )
+            )
+            for _ in range(rounds)
+        ]
+        shuffle = (shuffled(session) - before) / rounds
+    stored = sum(part.stat().st_size for part in out.iterdir())
+    return Run(profiling, statistics.median(times), peaks, shuffle, stored)
+
+
+def shuffled(session: Session) -> int:
+    """Bytes that Spark has written to the shuffle so far."""
+    context: Any = session.engine.context
+    context._jsc.sc().listenerBus().waitUntilEmpty()
+    return int(context._jsc.sc().statusStore().executorList(True).head().totalShuffleWrite())
+
+
+def run(title: str, path: Path, *, rounds: int = 3, label: str | None = None, **tour: Any) -> Run:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        found = fresh.submit(measure, path, rounds, label, tour).result()
+    print(f"  {title}: {found}", flush=True)
+    return found
+
+
+def write_crowded(path: Path, rows: int) -> Path:
+    """The worst case for memory: 64 classes, each of which covers the whole display."""
+    random = np.random.default_rng(0)
+    columns = {name: random.random(rows, np.float32) for name in ("a", "b")}
+    pq.write_table(
+        pa.table(columns | {"kind": random.integers(64, size=rows, dtype=np.int8)}), path
+    )
+    return path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--billion", action="store_true", help="also a billion rows; needs 17 GB")
+    parser.add_argument("--folder", help="where to write the tables, which are deleted afterwards")
+    arguments = parser.parse_args()
+    print(f"Scaling: {COLUMNS} columns, 100 frames of 512² cells, on {machine()}")
+    with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
+        path = Path(folder, "table.parquet")
+        large = run(f"{SIZES[1]:,} rows, float32", write_mixture(path, SIZES[1], COLUMNS))
+        small = run(f"{SIZES[0]:,} rows, float32", write_mixture(path, SIZES[0], COLUMNS))
+        time, memory = large.seconds / small.seconds, large.peaks.total / small.peaks.total
+        print(f"10× the rows: {time:.1f}× the time (at most 11×: {verdict(time <= 11)})")
+        print(
+            f"10× the rows: {memory:.2f}× the memory (within 25%: {verdict(abs(memory - 1) <= 0.25)})"
+        )
+
+        others = [
+            run("the same 10M rows, 8 classes", path, label="kind"),
+            run("the same 10M rows, 1024² cells", path, resolution=1024),
+            run("the same 10M rows, 2,000 frames", path, rounds=1, frames=2000),
+            run("the same 10M rows, 2048² cells", path, rounds=1, resolution=2048),
+        ]
+        crowded = {"alpha": [1, 1], "zoom": 1, "frames": 8, "rounds": 1, "label": "kind"}
+        others.append(
+            run("64 classes in every cell, 8 frames", write_crowded(path, 60_000_000), **crowded)
+        )  # type: ignore[arg-type]
+        worker = max(each.peaks.worker for each in [small, large, *others])
+        print(f"Largest worker: {worker:,.0f} MiB (under 1 GiB: {verdict(worker < 1024)})")
+        if arguments.billion:
+            run(
+                f"{BILLION:,} rows, int8",
+                write_mixture(path, BILLION, COLUMNS, narrow=True),
+                rounds=1,
+            )
+
+
+if __name__ == "__main__":
+    main()
