@@ -80,9 +80,8 @@ def compare(rows: int, columns: int, rounds: int) -> float:
 
     times = medians(contenders, rounds)
     for name, seconds in times.items():
-        print(
-            f"  {name:<40} {seconds:6.2f} s  {seconds / rows / len(views) * 1e9:5.2f} ns per row and frame"
-        )
+        each = seconds / rows / len(views) * 1e9
+        print(f"  {name:<40} {seconds:6.2f} s  {each:5.2f} ns per row and frame")
     return min(seconds for name, seconds in times.items() if name != "ours") / times["ours"]
 
 

@@ -40,9 +40,10 @@ class Run:
     def __str__(self) -> str:
         peaks = self.peaks
         return (
-            f"profile {self.profile_seconds:.1f} s, frames {self.seconds:.2f} s, peak {peaks.total:,.0f} MiB "
-            f"(driver {peaks.own:,.0f}, JVM {peaks.java:,.0f}, largest worker {peaks.worker:,.0f}), "
-            f"shuffle {self.shuffle_bytes / 1e6:,.1f} MB, stored {self.stored_bytes / 1e6:,.1f} MB"
+            f"profile {self.profile_seconds:.1f} s, frames {self.seconds:.2f} s, "
+            f"peak {peaks.total:,.0f} MiB (driver {peaks.own:,.0f}, JVM {peaks.java:,.0f}, "
+            f"largest worker {peaks.worker:,.0f}), shuffle {self.shuffle_bytes / 1e6:,.1f} MB, "
+            f"stored {self.stored_bytes / 1e6:,.1f} MB"
         )
 
 
@@ -107,28 +108,22 @@ def main() -> None:
         small = run(f"{SIZES[0]:,} rows, float32", write_mixture(path, SIZES[0], COLUMNS))
         time, memory = large.seconds / small.seconds, large.peaks.total / small.peaks.total
         print(f"10× the rows: {time:.1f}× the time (at most 11×: {verdict(time <= 11)})")
-        print(
-            f"10× the rows: {memory:.2f}× the memory (within 25%: {verdict(abs(memory - 1) <= 0.25)})"
-        )
+        print(f"  and {memory:.2f}× the memory (within 25%: {verdict(abs(memory - 1) <= 0.25)})")
 
         others = [
             run("the same 10M rows, 8 classes", path, label="kind"),
             run("the same 10M rows, 1024² cells", path, resolution=1024),
-            run("the same 10M rows, 2,000 frames", path, rounds=1, frames=2000),
             run("the same 10M rows, 2048² cells", path, rounds=1, resolution=2048),
+            run("the same 10M rows, 2,000 frames", path, rounds=1, frames=2000),
         ]
-        crowded = {"alpha": [1, 1], "zoom": 1, "frames": 8, "rounds": 1, "label": "kind"}
-        others.append(
-            run("64 classes in every cell, 8 frames", write_crowded(path, 60_000_000), **crowded)
-        )  # type: ignore[arg-type]
+        write_crowded(path, 60_000_000)
+        title = "60M rows × 2 columns, 64 classes in every cell, 8 frames"
+        others.append(run(title, path, rounds=1, label="kind", alpha=[1, 1], zoom=1, frames=8))
         worker = max(each.peaks.worker for each in [small, large, *others])
         print(f"Largest worker: {worker:,.0f} MiB (under 1 GiB: {verdict(worker < 1024)})")
         if arguments.billion:
-            run(
-                f"{BILLION:,} rows, int8",
-                write_mixture(path, BILLION, COLUMNS, narrow=True),
-                rounds=1,
-            )
+            write_mixture(path, BILLION, COLUMNS, narrow=True)
+            run(f"{BILLION:,} rows, int8", path, rounds=1)
 
 
 if __name__ == "__main__":

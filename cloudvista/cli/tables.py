@@ -57,7 +57,7 @@ def frames(
 
     target = check_target(out, overwrite=overwrite)
     opened = look_at(source, options, tour)
-    session = Session(load_settings(master=master), near=target.rpartition("/")[0])
+    session = Session(load_settings(master=master), output=target)
     with session, terminal.progress_bar(as_json=as_json) as bar:
         dataset = session.dataset(opened, options, bar.part("", 0, 0.4))
         session.batch(dataset, tour, target, replace=overwrite, progress=bar.part("", 0.4, 1))

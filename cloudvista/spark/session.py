@@ -37,12 +37,20 @@ def look_at(path: str, options: DatasetOptions, tour: BatchOptions | None = None
 
 class Session:
     def __init__(
-        self, settings: Settings, context: "SparkContext | None" = None, *, near: str | None = None
+        self,
+        settings: Settings,
+        context: "SparkContext | None" = None,
+        *,
+        output: str | None = None,
     ) -> None:
-        """On a cluster, temporary files go `near` the output unless the settings name a cache."""
+        """On a cluster, temporary files go near the `output` unless the settings name a cache."""
         self.engine = Engine(settings, context=context)
         self._cache = storage.absolute(settings.cache or str(user_cache()))
-        self._shared = draft_name(self._cache if settings.cache or not near else near)
+        near = self._cache
+        if output and not settings.cache:
+            # A job may be allowed to write under its own prefix only.
+            near = os.path.dirname(output) if storage.can_rename(output) else output
+        self._shared = draft_name(near)
 
     def __enter__(self) -> Self:
         return self

@@ -76,18 +76,14 @@ def _renamed(target: str, replace: bool) -> Iterator[str]:
             for entry in _manifest_last(storage.list_folder(draft)):
                 storage.move(entry.path, f"{target}/{entry.name}")
         else:
-            _swap(draft, target)
+            old = draft_name(parent)
+            if replace and storage.find(target):
+                storage.move(target, old)
+            storage.move(draft, target)  # fails, rather than replace a folder that holds anything
+            storage.delete(old)
     finally:
         with suppress(OSError):  # a killed task may still be writing; the next run sweeps it
             storage.delete(draft)
-
-
-def _swap(draft: str, target: str) -> None:
-    old = draft_name(os.path.dirname(target))
-    if storage.find(target):
-        storage.move(target, old)
-    storage.move(draft, target)
-    storage.delete(old)
 
 
 def _sweep_drafts(folder: str) -> None:
