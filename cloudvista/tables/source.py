@@ -92,7 +92,8 @@ class Source:
 
 
 def open_source(files: Listing, options: ReadOptions) -> Source:
-    notices = [f"Ignored {listing(files.ignored)}: not a table."] if files.ignored else []
+    ignored = [path.rpartition("/")[2] for path in files.ignored]
+    notices = [f"Ignored {listing(ignored)}: not a table."] if ignored else []
     with files.files[0].reading():
         kind = recognise(files.files[0], options)
     if kind == "parquet":

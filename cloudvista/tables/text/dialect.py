@@ -121,7 +121,7 @@ class _Trial:
         self.numbers = kinds.count("n") / max(len(rows), 1)  # per row
         self.words = kinds.count("w") / max(len(rows), 1)
         top = rows[full[0]].kinds if rows else ""
-        self.headed = set(top) == {"w"} and self.numbers > 1 and self.regular > 0.9
+        self.headed = set(top) == {"w"} and self.numbers >= 1 and self.regular > 0.9
 
 
 def _best(trials: list[_Trial]) -> _Trial:
@@ -134,7 +134,9 @@ def _best(trials: list[_Trial]) -> _Trial:
     if blanks and blanks.numbers >= max(best.numbers, 1):
         # Doubled tabs, or blanks beside tabs. But a tab beside a tab may be an empty value.
         tidier = blanks.regular > best.regular and best.quoting.delimiter == "\t"
-        richer = blanks.numbers > 1.4 * best.numbers and blanks.words <= best.words
+        # Blanks also split prose, which then yields more words as well as more numbers.
+        prose = blanks.words > best.words and (best.headed or not blanks.headed)
+        richer = blanks.numbers > 1.4 * best.numbers and (not prose or best.numbers < 1)
         if tidier or (richer and blanks.regular >= 0.9 * best.regular):
             return blanks
     return best

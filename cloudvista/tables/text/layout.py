@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 
 from cloudvista.errors import InputError
@@ -27,6 +27,8 @@ class Layout:
 def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     """The layout of `rows`, which are the first of a file that are not blank."""
     rows = [row for row in rows if row.line > (options.skip_lines or 0)]
+    if options.comment is not None:
+        rows = [replace(row, may_comment=False) for row in rows]
     if not any(row.filled for row in rows):
         raise empty_table(path)
     grid = _Grid(rows, options.missing_values)

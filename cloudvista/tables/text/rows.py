@@ -24,6 +24,7 @@ class Row:
     line: int  # where it starts, from 1
     cells: list[str]  # trimmed
     text: str  # as written
+    may_comment: bool = True  # False once the user has said what a comment is
 
     @cached_property
     def kinds(self) -> str:
@@ -39,7 +40,7 @@ class Row:
 
     @property
     def commented(self) -> bool:
-        return bool(COMMENT.match(self.text))
+        return self.may_comment and bool(COMMENT.match(self.text))
 
     @property
     def is_rule(self) -> bool:
