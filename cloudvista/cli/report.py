@@ -10,10 +10,11 @@ from rich.text import Text
 from cloudvista.cli.options import flag
 from cloudvista.cli.terminal import printable
 from cloudvista.tables.names import counted, listing, shorten
-from cloudvista.tables.profile import ColumnProfile, Profile
+from cloudvista.tables.profile import HISTOGRAM_BINS, ColumnProfile, Profile
 
 _BARS = " ▁▂▃▄▅▆▇█"
 _PIPE_WIDTH = 160
+_ROOMY = 110
 
 
 def print_profile(source: str, profile: Profile) -> None:
@@ -30,17 +31,21 @@ def print_profile(source: str, profile: Profile) -> None:
     table.add_column("role", no_wrap=True)
     for heading in ("min", "max", "missing"):
         table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("histogram", no_wrap=True, style="cyan")
-    table.add_column("note", overflow="fold")
+    table.add_column("histogram, notes", overflow="fold", min_width=HISTOGRAM_BINS)
     for column in profile.details:
+        # Where there is little room, the note goes below the histogram and leaves the names theirs.
+        remarks = Text(_sparkline(column.histogram or [], bars))
+        remarks.stylize("cyan")
+        if note := printable(_note(column, profile)):
+            gap = "\n" if console.width < _ROOMY else " "
+            remarks.append(gap * bool(column.histogram) + note)
         table.add_row(
             Text(printable(shorten(column.name, 40))),
             column.role,
             _number(column.min),
             _number(column.max),
             "" if column.missing is None else f"{column.missing:,}",
-            _sparkline(column.histogram or [], bars),
-            Text(printable(_note(column, profile))),
+            remarks,
             style="dim" if column.role == "skipped" else None,
         )
     console.print(table)

@@ -91,7 +91,7 @@ function row(column, box) {
       { class: "figure" },
       min !== null && max !== null && `${measure(min)} to ${measure(max)}`,
     ),
-    el("td", { class: "figure" }, missing ? whole(missing) : ""),
+    el("td", { class: "figure missing" }, missing ? whole(missing) : ""),
     el("td", { class: "muted" }, notes.filter(Boolean).join(", ")),
   );
 }

@@ -27,7 +27,8 @@ export const PREPARING = [
     caption: "Bounds",
     choices: { auto: "Auto", minmax: "Min to max", standard: "Mean ± 3 deviations" },
   },
-  { name: "where", caption: "Only rows where", hint: "age > 18 and city = Oslo" },
+  { name: "where", caption: "Only rows where", hint: "age > 18" },
+  { name: "reduce", caption: "Principal components", hint: "none" },
 ];
 
 /** @type {Control[]} */
@@ -58,6 +59,19 @@ export const READING = [
     choices: plain("", "double", "single", "none"),
     formats: ["text"],
   },
+  {
+    name: "escape",
+    caption: "Quote in a value",
+    choices: plain("", "doubled", "backslash"),
+    formats: ["text"],
+  },
+  { name: "comment", caption: "Comments start with", formats: ["text", "jsonl"] },
+  {
+    name: "total",
+    caption: "A last row called Total",
+    choices: plain("skip", "keep"),
+    formats: ["text", "excel"],
+  },
   { name: "sheet", caption: "Sheet", formats: ["excel"] },
   {
     name: "malformed",
@@ -66,7 +80,6 @@ export const READING = [
     formats: ["text", "arff", "jsonl"],
   },
   { name: "missing_values", caption: "Also missing", hint: "-200, n.d." },
-  { name: "reduce", caption: "Reduce to components", hint: "no" },
 ];
 
 /**

@@ -79,17 +79,21 @@ function buildForm({ name, dataset, options: asked }) {
     table.showLabel(label.value);
   }
   const sampled = profile && profile.sample_rows < profile.rows;
+  const settings = [
+    el("div", { class: "fields" }, label && field("Label", label), ...preparing.elements),
+    el(
+      "details",
+      { open: !profile },
+      el("summary", {}, `How the file is read${profile ? `: ${readAs(profile)}` : ""}`),
+      el("div", { class: "fields" }, ...reading.elements),
+    ),
+  ];
   return {
     name,
     dataset,
     elements: [
-      el("div", { class: "fields" }, label && field("Label", label), ...preparing.elements),
-      el(
-        "details",
-        { open: !profile },
-        el("summary", {}, `How the file is read${profile ? `: ${readAs(profile)}` : ""}`),
-        el("div", { class: "fields" }, ...reading.elements),
-      ),
+      // The remedy for a refused file is nearly always in how it is read.
+      ...(profile ? settings : settings.reverse()),
       el(
         "ul",
         { class: "notices" },
