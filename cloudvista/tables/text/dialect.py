@@ -120,8 +120,12 @@ class _Trial:
         kinds = "".join(rows[at].kinds for at in full) if rows else ""
         self.numbers = kinds.count("n") / max(len(rows), 1)  # per row
         self.words = kinds.count("w") / max(len(rows), 1)
-        top = rows[full[0]].kinds if rows else ""
-        self.headed = set(top) == {"w"} and self.numbers >= 1 and self.regular > 0.9
+        self.headed = False
+        if self.numbers >= 1 and self.regular > 0.9:
+            top = rows[full[0]]
+            # Commas also stand in titles and within names, where they make no header.
+            listed = top.is_list and not re.search("[\t;|]", top.text)
+            self.headed = "n" not in top.kinds and (listed or quoting.delimiter != ",")
 
 
 def _best(trials: list[_Trial]) -> _Trial:
