@@ -17,7 +17,7 @@ from cloudvista.tables.files import Listing, SourceFile
 from cloudvista.tables.numbers import NumberFormat
 
 # Part of each copy's key, so raise it whenever a reader's result changes.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 1
 _RECORD = "_copy.json"
 _IN_USE_SECONDS = 24 * 3600
 
