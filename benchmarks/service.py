@@ -30,7 +30,7 @@ CLIENTS = 32
 ROUNDS = 5
 SMALL_ROWS = 100_000
 # Minutes of work at the default size. It is always cancelled.
-HUGE = {"frames": 10_000, "resolution": 256}
+HUGE = {"frames": 10_000, "resolution": 256, "zoom": 0.4}
 IDLE_CORES = 0.2
 FLAT_MIB = 32
 

@@ -41,14 +41,18 @@ class Datasets:
         """Queue the dataset, unless the same one is already there. Bad input is refused now."""
         options = narrow(request, DatasetOptions)
         listing = self.sources.list(request.source)
-        id = identity("dataset", listing.fingerprint, options.model_dump(exclude_defaults=True))
+        # A folder and its only file list the same today, but may not tomorrow.
+        source = listing.upload or listing.source
+        id = identity(
+            "dataset", source, listing.fingerprint, options.model_dump(exclude_defaults=True)
+        )
         if (known := self.records.find(id)) and stands(known.resource):
             return known
         record = DatasetRecord(
             resource=Dataset(
                 id=id,
                 name=os.path.basename(listing.source),
-                request=request.model_copy(update={"source": listing.upload or listing.source}),
+                request=request.model_copy(update={"source": source}),
             ),
             seconds=sum(file.size for file in listing.files) / _BYTES_PER_SECOND,
             listing=listing,

@@ -4,10 +4,11 @@ from tests.processes import Server
 from tests.service.work import TOKEN, small_table
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def guarded(tmp_path_factory):
-    """A server with a token and tight limits."""
+    """A server with a token, tight limits, and two cores, so that long work is long anywhere."""
     settings = {
+        "MASTER": "local[2]",
         "TOKEN": TOKEN,
         "ALLOWED_HOSTS": "vista.example, other.example",
         "CORS_ORIGINS": '["https://friend.example"]',

@@ -12,7 +12,7 @@ from PIL import Image
 
 from cloudvista.render.palettes import BACKGROUND
 from cloudvista.render.wire import decode_stream
-from tests.service.work import LONG_ROWS, frames, huge_batch, opening, refusal, state
+from tests.service.work import LONG_ROWS, frames, huge_batch, long_dataset, opening, refusal, state
 
 FORMS = ["frames", "preview", "frames.parquet", "frames/0.npy", "frames/0.png", "frames.gif"]
 
@@ -130,18 +130,23 @@ def test_the_preview_of_a_table_that_is_its_own_sample_equals_the_exact_frames(s
             assert np.array_equal(getattr(early, name), getattr(exact, name))
 
 
-def test_a_running_batch_has_a_preview_marked_approximate_and_no_frames(server, get):
-    with huge_batch(server) as huge:
-        preview = server.http.get(f"/v1/batches/{huge}/preview?stop=5").content
-        assert "still running" in refusal(server.http.get(f"/v1/batches/{huge}/frames"), 409)
+def test_a_running_batch_has_a_preview_marked_approximate_and_no_frames(guarded, get):
+    with huge_batch(guarded) as huge:
+        preview = guarded.http.get(f"/v1/batches/{huge}/preview?stop=5").content
+        assert "still running" in refusal(guarded.http.get(f"/v1/batches/{huge}/frames"), 409)
     assert opening(preview)["approximate"]
     assert not opening(get("frames").content)["approximate"]
-    for frame in decode_stream(io.BytesIO(preview)):
-        assert frame.counts.sum() + frame.out_of_area == frame.rows < LONG_ROWS
+    (rows,) = {f.counts.sum() + f.out_of_area for f in decode_stream(io.BytesIO(preview))}
+    assert 0 < rows < LONG_ROWS
 
 
-def test_many_readers_get_whole_streams_during_a_running_batch(server, get):
-    with huge_batch(server) as huge, ThreadPoolExecutor(32) as readers:
-        streams = set(readers.map(lambda _: get("frames").content, range(32)))
-        assert state(server, huge)["status"] == "running"
-    assert streams == {get("frames").content}
+def test_many_readers_get_whole_streams_during_a_running_batch(guarded):
+    done = guarded.finish("batches", dataset=long_dataset(guarded), frames=5, resolution=64)
+
+    def read(reader=0):
+        return guarded.http.get(f"/v1/batches/{done['id']}/frames").raise_for_status().content
+
+    with huge_batch(guarded) as huge, ThreadPoolExecutor(32) as readers:
+        streams = set(readers.map(read, range(32)))
+        assert state(guarded, huge)["status"] == "running"
+    assert streams == {read()}

@@ -52,7 +52,7 @@ def test_after_kill_9_at_any_stage_done_work_is_served_and_the_rest_is_taken_up(
         wait_until(lambda: jvm(server), "the JVM")
         kill_leaving_no_orphan(server)
 
-    with Server(tmp_path) as server:  # killed in the middle of a pass
+    with Server(tmp_path, "--master", "local[2]") as server:  # killed in the middle of a pass
         assert state(server, early, 170)["status"] == "done"
         stream = server.http.get(f"/v1/batches/{early}/frames").content
         running = submit(server, dataset=long_dataset(server), **SLOW)

@@ -154,6 +154,14 @@ def test_a_changed_source_is_refused_until_it_is_registered_again(server):
     assert server.finish("datasets", source="moving.parquet")["rows"] == 50
 
 
+def test_a_file_can_be_registered_after_its_folder_has_gained_another(server):
+    file = small_table(server, "growing/one.parquet", rows=10)
+    server.finish("datasets", source="growing")
+    small_table(server, "growing/two.parquet", rows=10)
+    alone = server.finish("datasets", source=file)
+    assert server.finish("batches", dataset=alone["id"], frames=1)["rows"] == 10
+
+
 def test_deleting_names_dependents_frees_the_disk_and_spares_the_source(server):
     (source := server.data / "precious.csv").write_bytes(CSV)
 
