@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import zstandard
 
@@ -11,20 +11,21 @@ Encoding = Literal["zstd", "gzip", "identity"]
 
 def compress(frames: Iterable[list[bytes]], encoding: Encoding) -> Iterator[bytes]:
     """One chunk per frame, and a last one that closes the stream."""
+    packer: Any
     if encoding == "zstd":
-        # Counts are noise with few repeats, so long matches and the entropy coder do the work.
-        tuning = zstandard.ZstdCompressionParameters.from_level(1, min_match=7)
-        zstd = zstandard.ZstdCompressor(compression_params=tuning).compressobj()
-        for parts in frames:
-            yield b"".join(
-                zstd.compress(part) + zstd.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
-                for part in parts
-            )
-        yield zstd.flush()
+        # Counts are noise with few repeats, so long matches and the entropy coder do the work. A
+        # small window loses nothing, and every open stream holds one.
+        tuning = zstandard.ZstdCompressionParameters.from_level(1, min_match=7, window_log=17)
+        packer = zstandard.ZstdCompressor(compression_params=tuning).compressobj()
+        flush = zstandard.COMPRESSOBJ_FLUSH_BLOCK
     elif encoding == "gzip":
-        gzip = zlib.compressobj(wbits=31, strategy=zlib.Z_RLE)
-        for parts in frames:
-            yield b"".join(gzip.compress(part) + gzip.flush(zlib.Z_SYNC_FLUSH) for part in parts)
-        yield gzip.flush()
+        packer, flush = zlib.compressobj(wbits=31, strategy=zlib.Z_RLE), zlib.Z_SYNC_FLUSH
     else:
         yield from map(b"".join, frames)
+        return
+
+    def chunk(parts: list[bytes]) -> bytes:
+        return b"".join(packer.compress(part) + packer.flush(flush) for part in parts)
+
+    yield from map(chunk, frames)
+    yield packer.flush()

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from operator import methodcaller
 
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame, check_coarser
@@ -71,7 +72,8 @@ def as_parquet_file(batch: StoredBatch) -> Iterator[bytes]:
 
 
 def _frames(batch: StoredBatch, indices: range, resolution: int) -> Iterator[Frame]:
-    return (frame.coarsened(resolution) for frame in batch.frames(indices))
+    # Unlike a generator, map keeps no frame while a slow reader is waited for.
+    return map(methodcaller("coarsened", resolution), batch.frames(indices))
 
 
 class _Pipe(io.BytesIO):
