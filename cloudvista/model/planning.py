@@ -1,5 +1,6 @@
 """From a request and a dataset's sample to the views of a batch."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from cloudvista.errors import InputError
@@ -41,7 +42,11 @@ def check_size(options: BatchOptions, *, rows: int, columns: int, classes: int) 
 
 
 def plan_tour(
-    options: BatchOptions, sample: Sample, normalization: Normalization, after: Tour | None = None
+    options: BatchOptions,
+    sample: Sample,
+    normalization: Normalization,
+    after: Tour | None = None,
+    check: Callable[[], None] = lambda: None,
 ) -> Tour:
     """The views, with zoom and centre fitted on the raw `sample`.
 
@@ -61,6 +66,6 @@ def plan_tour(
     )
     points = Sample(normalization.apply(sample.values), sample.population)
     views = fit_views(
-        TOURS[options.tour](start), default_theta(columns), points, options.zoom, last
+        TOURS[options.tour](start), default_theta(columns), points, options.zoom, last, check
     )
     return Tour(views[1:], taken + 1) if last else Tour(views)

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -79,13 +80,15 @@ class Batches:
         with self._caches:
             return self._opened.setdefault(key, found)
 
-    def planned(self, record: BatchRecord) -> tuple[StoredDataset, Tour]:
+    def planned(
+        self, record: BatchRecord, check: Callable[[], None] = lambda: None
+    ) -> tuple[StoredDataset, Tour]:
         """The batch's dataset and views, which need the sample only."""
         with self._caches:
             plan = self._plans.setdefault(record.resource.id, _Plan())
         with plan.lock:
             if plan.result is None:
-                plan.result = self._plan(record.resource)
+                plan.result = self._plan(record.resource, check)
             return plan.result
 
     def forget(self, id: str) -> None:
@@ -141,7 +144,7 @@ class Batches:
             Work(self.records, record, partial(self._make, record), list(filter(None, needs)))
         )
 
-    def _plan(self, batch: Batch) -> tuple[StoredDataset, Tour]:
+    def _plan(self, batch: Batch, check: Callable[[], None]) -> tuple[StoredDataset, Tour]:
         if batch.dataset is None:
             raise ConflictError("A batch that was opened from a folder has no sample to preview.")
         check_done(self._datasets.records.get(batch.dataset).resource, "dataset")
@@ -158,14 +161,14 @@ class Batches:
             last = earlier.manifest.frames - 1
             after = Tour([earlier.frame(last).view], earlier.manifest.first_step + last)
         normalization = dataset.description.normalization(batch.request.model)
-        return dataset, plan_tour(batch.request, dataset.sample, normalization, after)
+        return dataset, plan_tour(batch.request, dataset.sample, normalization, after, check)
 
     def _make(self, record: BatchRecord, progress: Progress) -> dict[str, Any]:
         batch, target = record.resource, self.records.result(record.resource.id)
         if storage.is_file(f"{target}/{MANIFEST}"):  # published just before a crash
             return _summary(StoredBatch(target).manifest)
         progress.part("Fitting the zoom", 0, 0)
-        dataset, tour = self.planned(record)
+        dataset, tour = self.planned(record, progress.check)
         manifest = make_batch(
             self._datasets.engine,
             dataset,

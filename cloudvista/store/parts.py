@@ -72,22 +72,25 @@ def read_part(path: str, places: Iterable[int]) -> Iterator[Frame]:
     with storage.open_file(path) as file:
         parquet = pq.ParquetFile(file)
         for place in places:
-            stored = parquet.read_row_group(place, use_threads=False)
-            row = {name: stored[name][0] for name in SCHEMA.names}
-            alpha, theta, center, cells, counts = (
-                row[name].values.to_numpy()
-                for name in ("alpha", "theta", "center", "cells", "counts")
-            )
-            yield Frame(
-                index=row["frame"].as_py(),
-                resolution=row["resolution"].as_py(),
-                view=View(alpha, theta, row["zoom"].as_py(), center),
-                rows=row["rows"].as_py(),
-                out_of_area=row["out_of_area"].as_py(),
-                cells=cells,
-                counts=counts,
-                classes=row["classes"].values.to_numpy() if row["classes"].is_valid else None,
-            )
+            yield _frame(parquet.read_row_group(place, use_threads=False))
+
+
+def _frame(stored: pa.Table) -> Frame:
+    """A function of its own, so that a paused reader holds no frame."""
+    row = {name: stored[name][0] for name in SCHEMA.names}
+    alpha, theta, center, cells, counts = (
+        row[name].values.to_numpy() for name in ("alpha", "theta", "center", "cells", "counts")
+    )
+    return Frame(
+        index=row["frame"].as_py(),
+        resolution=row["resolution"].as_py(),
+        view=View(alpha, theta, row["zoom"].as_py(), center),
+        rows=row["rows"].as_py(),
+        out_of_area=row["out_of_area"].as_py(),
+        cells=cells,
+        counts=counts,
+        classes=row["classes"].values.to_numpy() if row["classes"].is_valid else None,
+    )
 
 
 def _as_list(values: NDArray[Any]) -> pa.Array:
