@@ -136,6 +136,7 @@ class _Counter:
         self._weights = kernel.pack_views(views)
         self._resolution = resolution
         self._grids = [Grid(resolution, np.uint32) for _ in range(GROUP_VIEWS)]
+        self._low = aligned((GROUP_VIEWS, len(self._grids[0].cells)), np.uint8)
         # The odd length keeps the four rows from competing for the same cache sets.
         self._cells = aligned((GROUP_VIEWS, _RUN_ROWS + 3 * TILE_ROWS), np.uint32)
         self._held: dict[tuple[int, int], Counts] = {}
@@ -169,9 +170,10 @@ class _Counter:
         for first in range(0, len(members.tiles), _RUN_ROWS // TILE_ROWS):
             run = members.tiles[first : first + _RUN_ROWS // TILE_ROWS]
             kernel.locate(block.tiles, run, self._weights[group], self._resolution, self._cells)
-            for grid, cells in zip(grids, self._cells, strict=False):
-                kernel.increment(grid.cells, cells[: len(run) * TILE_ROWS])
-        for grid in grids:
+            for grid, low, cells in zip(grids, self._low, self._cells, strict=False):
+                kernel.increment(low, grid.cells, cells[: len(run) * TILE_ROWS])
+        for grid, low in zip(grids, self._low, strict=False):
+            kernel.carry(low, grid.cells)
             grid.cells[self._resolution**2] -= members.padding
 
 

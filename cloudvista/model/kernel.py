@@ -149,12 +149,29 @@ def locate(
 
 
 @compiled
-def increment(grid: NDArray[np.uint32], cells: NDArray[np.uint32]) -> None:
-    """Add one to `grid` at each of `cells`, whose length is a multiple of TILE_ROWS."""
-    one = np.uint32(1)
+def increment(
+    low: NDArray[np.uint8], grid: NDArray[np.unsignedinteger], cells: NDArray[np.uint32]
+) -> None:
+    """Add one at each of `cells`, whose length is a multiple of TILE_ROWS.
+
+    A cell's count is `low` + `grid`. Bytes keep the busy part a quarter of the size, and so in
+    the CPU's cache; one that wraps carries into the grid.
+    """
     for tile in cells.reshape(-1, TILE_ROWS):
         for lane in range(TILE_ROWS):
-            grid[tile[lane]] += one
+            cell = tile[lane]
+            count = np.uint8(low[cell] + 1)
+            low[cell] = count
+            if count == 0:
+                grid[cell] += 256
+
+
+@compiled
+def carry(low: NDArray[np.uint8], grid: NDArray[np.unsignedinteger]) -> None:
+    """Move all of `low` into `grid`."""
+    for cell in range(len(low)):
+        grid[cell] += low[cell]
+        low[cell] = 0
 
 
 @compiled

@@ -12,6 +12,9 @@ from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.kernel import TILE_ROWS
 from cloudvista.model.normalization import FARTHEST, Normalization
 
+_STAGE_ROWS = 2**13  # normalized at a time, so that they are still in the cache when placed
+_STAGE_SKEW = 16  # keeps the staged columns from competing for the same cache sets
+
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 
@@ -61,6 +64,7 @@ class TileBlock:
         self._rules = np.column_stack(
             [normalization.lower / 2, normalization.scale, normalization.start, normalization.fill]
         )
+        self._staged = aligned((len(self._rules), _STAGE_ROWS + _STAGE_SKEW), np.float32)
         self._owners = np.empty(tiles, np.int16)
         self._used = 0
         self._next_lane = np.zeros(MAX_CLASSES, np.int64)
@@ -68,14 +72,8 @@ class TileBlock:
     def add(self, rows: Rows) -> None:
         if self.rows + len(rows) > self.capacity:
             raise ValueError("the block has no room for these rows")
-        classes = np.zeros(len(rows), np.int16) if rows.classes is None else rows.classes
-        places = np.empty(len(rows), np.uint32)
-        self._used = _assign(
-            classes, self._next_lane, self._owners, self._used, self.tiles.shape[1], places
-        )
-        flat = self.tiles.reshape(-1)
-        for index, (values, rule) in enumerate(zip(rows.columns, self._rules, strict=True)):
-            _place(values, rule, places, flat[index * TILE_ROWS :])
+        for start in range(0, len(rows), _STAGE_ROWS):
+            self._add_some(rows[start : start + _STAGE_ROWS])
         self.rows += len(rows)
 
     def by_class(self) -> Iterator[ClassTiles]:
@@ -89,6 +87,16 @@ class TileBlock:
     def clear(self) -> None:
         self.rows = self._used = 0
         self._next_lane[:] = 0
+
+    def _add_some(self, rows: Rows) -> None:
+        classes = np.zeros(len(rows), np.int16) if rows.classes is None else rows.classes
+        places = np.empty(len(rows), np.uint32)
+        self._used = _assign(
+            classes, self._next_lane, self._owners, self._used, self.tiles.shape[1], places
+        )
+        for values, rule, staged in zip(rows.columns, self._rules, self._staged, strict=True):
+            _normalize(values, rule, staged)
+        _place(self._staged, places, self.tiles.reshape(-1))
 
 
 @compiled
@@ -114,15 +122,28 @@ def _assign(
 
 
 @compiled
-def _place(
-    values: NDArray[np.floating],
-    rule: NDArray[np.float64],
-    places: NDArray[np.uint32],
-    tiles: NDArray[np.float32],
+def _normalize(
+    values: NDArray[np.floating], rule: NDArray[np.float64], staged: NDArray[np.float32]
 ) -> None:
     """Normalize in float64 and only then narrow, or a column such as 1.7e9 ± 5 would collapse."""
     half_lower, scale, start, fill = rule[0], rule[1], rule[2], rule[3]
     for row in range(len(values)):
-        value = np.float64(values[row]) if np.isfinite(values[row]) else fill
+        value = np.float64(values[row])
+        value = value if abs(value) < np.inf else fill
         normalized = (value * 0.5 - half_lower) * scale + start
-        tiles[places[row]] = min(max(normalized, -FARTHEST), FARTHEST)
+        normalized = normalized if normalized < FARTHEST else FARTHEST
+        staged[row] = normalized if normalized > -FARTHEST else -FARTHEST
+
+
+@compiled
+def _place(
+    staged: NDArray[np.float32], places: NDArray[np.uint32], tiles: NDArray[np.float32]
+) -> None:
+    """Copy each staged row to its place, a tile's worth of rows at a time."""
+    for first in range(0, len(places), TILE_ROWS):
+        some = places[first : first + TILE_ROWS]
+        for column in range(len(staged)):
+            values = staged[column, first : first + TILE_ROWS]
+            offset = np.uint64(column * TILE_ROWS)
+            for row in range(len(some)):
+                tiles[some[row] + offset] = values[row]
