@@ -119,6 +119,10 @@ def main() -> None:
         write_crowded(path, 60_000_000)
         title = "60M rows × 2 columns, 64 classes in every cell, 8 frames"
         others.append(run(title, path, rounds=1, label="kind", alpha=[1, 1], zoom=1, frames=8))
+        title = "the same 60M rows, crowded 2048² cells, 24 frames"
+        others.append(
+            run(title, path, rounds=1, alpha=[1, 1, 0], zoom=2, frames=24, resolution=2048)
+        )
         worker = max(each.peaks.worker for each in [small, large, *others])
         print(f"Largest worker: {worker:,.0f} MiB (under 1 GiB: {verdict(worker < 1024)})")
         if arguments.billion:

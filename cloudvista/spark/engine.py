@@ -156,6 +156,10 @@ class Engine:
             result = action()
             if not is_alive(context):  # PySpark takes a broken connection for the results' end
                 raise EngineError("Spark stopped during the work. Try again.")
+        except KeyboardInterrupt:
+            with suppress(Py4JError, OSError):
+                context.cancelJobGroup(group)  # or it would run on
+            raise
         except (Py4JError, PySparkException) as error:
             progress.check()
             raise failures.unpack(str(error)) from None
@@ -163,7 +167,6 @@ class Engine:
             del self._jobs[group]
             shutil.rmtree(self.scratch / group, ignore_errors=True)
             with suppress(Py4JError, OSError):
-                context.cancelJobGroup(group)  # after an interrupt, it would run on
                 for name, earlier in before.items():
                     context.setLocalProperty(name, earlier)  # type: ignore[arg-type]
         progress.report(1.0)

@@ -1,11 +1,14 @@
 """The frame pass: every frame of a tour from one read of the data, merged on the executors."""
 
+import ctypes
 import math
 import uuid
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from itertools import chain
+
+import pyarrow as pa
 
 from cloudvista.errors import ConflictError
 from cloudvista.model import counting
@@ -36,6 +39,7 @@ from cloudvista.tables.table import Table
 
 # The most (cell, class) pairs that one merging task answers for. Each takes a byte or two.
 _MERGE_ENTRIES = 2**26
+_WRITING_FRAMES = 4  # room kept for the frame that is being written, which is not compressed
 _ENTRIES_PER_SECOND = 2e7
 
 
@@ -55,6 +59,7 @@ class FramePass:
 
     def count(self, shares: Iterable[list[Split]]) -> Iterator[tuple[int, Parcel]]:
         folders.check_visible(self.folder)
+        _release_memory()
         splits = list(chain.from_iterable(shares))
         beacon = Beacon(sum(len(split.rows) for split in splits))
         for partial in counting.count_rows(
@@ -71,6 +76,7 @@ class FramePass:
         return bisect_right(self.cuts, frame) - 1
 
     def write(self, parcels: Iterable[tuple[int, Parcel]]) -> Iterator[Part]:
+        _release_memory()
         merger, frame = Merger(self.resolution), None
         for frame, parcel in parcels:
             merger.add(frame, parcel)
@@ -182,7 +188,7 @@ def _run(engine: Engine, table: Table, work: FramePass, progress: Progress) -> l
 def _merge_cuts(engine: Engine, profile: Profile, options: BatchOptions) -> list[int]:
     """Enough merging tasks to bound the memory of each, and to use the cores."""
     entries = frame_entries(profile.rows, len(profile.classes), options.resolution)
-    for_memory = math.ceil(options.frames / (_MERGE_ENTRIES // entries))
+    for_memory = math.ceil(options.frames / max(1, _MERGE_ENTRIES // entries - _WRITING_FRAMES))
     for_speed = engine.tasks_for(options.frames * entries / _ENTRIES_PER_SECOND)
     tasks = min(options.frames, max(for_memory, min(for_speed, engine.context.defaultParallelism)))
     return [options.frames * task // tasks for task in range(tasks + 1)]
@@ -217,6 +223,13 @@ def _manifest(
         },
         parts=parts,
     )
+
+
+def _release_memory() -> None:
+    """A worker is reused, and allocators keep what its last task freed unless they are asked."""
+    pa.default_memory_pool().release_unused()
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc only
+        trim(0)
 
 
 def _miscounted(found: int, expected: int) -> ConflictError:

@@ -36,9 +36,11 @@ def frame_writer(sink: Any) -> pq.ParquetWriter:
         compression="zstd",
         use_dictionary=False,
         column_encoding={
-            f"{name}.list.element": "DELTA_BINARY_PACKED" for name in ("cells", "counts")
+            f"{name}.list.element": "DELTA_BINARY_PACKED" for name in ("cells", "counts", "classes")
         },
         write_statistics=["frame"],
+        # Arrow's own pool keeps what it frees, which the largest frames cannot afford.
+        memory_pool=pa.system_memory_pool(),
     )
 
 
