@@ -23,6 +23,7 @@ from cloudvista.requests import BatchOptions, DatasetOptions
 from cloudvista.settings import load_settings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
+from cloudvista.store.batches import StoredBatch
 
 COLUMNS = 16
 SIZES = (10_000_000, 100_000_000)
@@ -36,6 +37,7 @@ class Run:
     peaks: Peaks
     shuffle_bytes: float
     stored_bytes: int
+    entries: float  # occupied (cell, class) pairs in an average frame
 
     def __str__(self) -> str:
         peaks = self.peaks
@@ -43,13 +45,14 @@ class Run:
             f"profile {self.profile_seconds:.1f} s, frames {self.seconds:.2f} s, "
             f"peak {peaks.total:,.0f} MiB (driver {peaks.own:,.0f}, JVM {peaks.java:,.0f}, "
             f"largest worker {peaks.worker:,.0f}), shuffle {self.shuffle_bytes / 1e6:,.1f} MB, "
-            f"stored {self.stored_bytes / 1e6:,.1f} MB"
+            f"stored {self.stored_bytes / 1e6:,.1f} MB, {self.entries:,.0f} entries a frame"
         )
 
 
 def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) -> Run:
     options, out = DatasetOptions(label=label), path.with_suffix(".frames")
-    with Session(load_settings()) as session, peak_memory() as peaks:
+    settings = load_settings(master=tour.pop("master", None))
+    with Session(settings) as session, peak_memory() as peaks:
         warm = write_mixture(path.with_suffix(".warm"), 2_000_000, COLUMNS)
         small = session.dataset(look_at(str(warm), DatasetOptions()), DatasetOptions(), Progress())
         session.batch(small, BatchOptions(), str(out), replace=True, progress=Progress())
@@ -69,7 +72,9 @@ def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) ->
         ]
         shuffle = (shuffled(session) - before) / rounds
     stored = sum(part.stat().st_size for part in out.iterdir())
-    return Run(profiling, statistics.median(times), peaks, shuffle, stored)
+    batch = StoredBatch(str(out))
+    entries = statistics.mean(len(f.cells) for f in batch.frames(range(batch.manifest.frames)))
+    return Run(profiling, statistics.median(times), peaks, shuffle, stored, entries)
 
 
 def shuffled(session: Session) -> int:
@@ -111,10 +116,12 @@ def main() -> None:
         print(f"  and {memory:.2f}× the memory (within 25%: {verdict(abs(memory - 1) <= 0.25)})")
 
         others = [
+            run("the same 10M rows, one core", path, master="local[1]"),
             run("the same 10M rows, 8 classes", path, label="kind"),
             run("the same 10M rows, 1024² cells", path, resolution=1024),
             run("the same 10M rows, 2048² cells", path, rounds=1, resolution=2048),
             run("the same 10M rows, 2,000 frames", path, rounds=1, frames=2000),
+            run("10M rows × 68 columns", write_mixture(path, SIZES[0], 68), rounds=1),
         ]
         write_crowded(path, 60_000_000)
         title = "60M rows × 2 columns, 64 classes in every cell, 8 frames"

@@ -1,0 +1,32 @@
+"""What an earlier release stored must keep opening. The files beside this test are never remade."""
+
+import io
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+import cloudvista
+from tests.processes import Server
+
+VERSION_1 = Path(__file__).parent / "version-1"
+# The uploaded table's first frame, under alpha (1, 1), zoom 1 and 2 × 2 cells.
+COUNTS = [[1, 2], [1, 0]]
+
+
+def test_a_version_1_batch_opens():
+    (folder,) = (VERSION_1 / "batches").iterdir()
+    batch = cloudvista.open_batch(folder)
+    assert (len(batch), batch.columns, batch.classes) == (3, ["a", "b"], ["x", "y"])
+    assert batch[0].tolist() == COUNTS
+
+
+def test_a_version_1_workspace_that_was_moved_serves_its_batch_and_goes_on_from_it(tmp_path):
+    shutil.copytree(VERSION_1, tmp_path / "workspace")
+    with Server(tmp_path) as server:
+        (batch,) = server.http.get("/v1/batches").json()["items"]
+        dataset = server.http.get(f"/v1/datasets/{batch['dataset']}").json()
+        assert dataset["profile"]["classes"] == {"x": 2, "y": 2}
+        stored = server.http.get(f"/v1/batches/{batch['id']}/frames/0.npy").content
+        assert np.load(io.BytesIO(stored)).tolist() == COUNTS
+        assert server.finish("batches", after=batch["id"], frames=2)["rows"] == 4
