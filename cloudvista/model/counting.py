@@ -1,6 +1,6 @@
 """Counting a stream of rows into every frame of a tour, in bounded memory."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,16 +41,17 @@ def count_rows(
     resolution: int,
     *,
     advance: Callable[[float], None] = lambda rows: None,
+    shelf: MutableMapping[tuple[int, int], Counts] | None = None,
     block_rows: int = _BLOCK_ROWS,
     held_bytes: int = _HELD_BYTES,
 ) -> Iterator[Partial]:
-    """Read `stream` once, and yield partials that add up to every frame.
+    """Read `stream` once, and yield one partial per frame and class.
 
     Counts are held from one block of rows to the next while they fit in `held_bytes`, and are
-    given up early when they do not. `advance` is told of the work done, in rows.
+    put on the `shelf` when they do not. `advance` is told of the work done, in rows.
     """
     block = TileBlock(normalization, min(block_rows, _BLOCK_BYTES // (4 * len(views[0].alpha))))
-    counter = _Counter(views, resolution, held_bytes, advance)
+    counter = _Counter(views, resolution, held_bytes, {} if shelf is None else shelf, advance)
     for rows in stream:
         while len(rows):
             if block.rows == block.capacity:
@@ -129,8 +130,14 @@ class Grid:
 
 class _Counter:
     def __init__(
-        self, views: Sequence[View], resolution: int, room: int, advance: Callable[[float], None]
+        self,
+        views: Sequence[View],
+        resolution: int,
+        room: int,
+        shelf: MutableMapping[tuple[int, int], Counts],
+        advance: Callable[[float], None],
     ) -> None:
+        self._shelf = shelf
         self._advance = advance
         self._frames = len(views)
         self._weights = kernel.pack_views(views)
@@ -150,21 +157,25 @@ class _Counter:
                 self._fill(grids, block, members, group)
                 self._advance(len(members.tiles) * TILE_ROWS / len(self._weights))
                 for frame, grid in zip(frames, grids, strict=True):
-                    if earlier := self._held.pop((frame, members.code), None):
-                        grid.add(earlier)
+                    key = frame, members.code
+                    if earlier := self._held.pop(key, None):
                         self._room += _footprint(earlier)
+                    if earlier := earlier or self._shelf.pop(key, None):
+                        grid.add(earlier)
                     counts = grid.drain()
-                    if hold and _footprint(counts) <= self._room:
-                        self._held[frame, members.code] = counts
+                    if not hold:
+                        yield Partial(*key, counts)
+                    elif _footprint(counts) <= self._room:
+                        self._held[key] = counts
                         self._room -= _footprint(counts)
                     else:
-                        yield Partial(frame, members.code, counts)
+                        self._shelf[key] = counts
 
     def release(self) -> Iterator[Partial]:
-        """What is still held: the classes that the last block lacked."""
-        while self._held:
-            (frame, code), counts = self._held.popitem()
-            yield Partial(frame, code, counts)
+        """What is still kept: the classes that the last block lacked."""
+        for kept in (self._held, self._shelf):
+            for key in list(kept):
+                yield Partial(*key, kept.pop(key))
 
     def _fill(self, grids: list[Grid], block: TileBlock, members: ClassTiles, group: int) -> None:
         for first in range(0, len(members.tiles), _RUN_ROWS // TILE_ROWS):

@@ -82,7 +82,7 @@ def unpack(failure: str) -> errors.CloudVistaError:
             f"An executor has no Python at {found[1]}. Set PYSPARK_PYTHON to a Python with "
             "CloudVista that every machine has."
         )
-    if f"[Errno {errno.ENOSPC}]" in failure or "No space left on device" in failure:
+    if f"[Errno {errno.ENOSPC}]" in failure or re.search("No space left|disk is full", failure):
         return errors.EngineError(errors.DISK_FULL)
     causes = re.findall(r"(?m)^(?:Caused by: |: )?((?:[\w.]*(?:Error|Exception)): .+)$", failure)
     cause = next((c for c in reversed(causes) if "Traceback" not in c), failure.strip())

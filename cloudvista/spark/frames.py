@@ -5,6 +5,7 @@ import math
 import uuid
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import asdict, dataclass
 from itertools import chain
 
@@ -24,6 +25,7 @@ from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.parcels import Merger, Parcel, pack
 from cloudvista.spark.progress import Progress
+from cloudvista.spark.shelf import Shelf
 from cloudvista.store import folders
 from cloudvista.store.batches import Manifest, Part
 from cloudvista.store.datasets import Description, StoredDataset
@@ -40,6 +42,7 @@ from cloudvista.tables.table import Table
 # The most (cell, class) pairs that one merging task answers for. Each takes a byte or two.
 _MERGE_ENTRIES = 2**26
 _WRITING_FRAMES = 4  # room kept for the frame that is being written, which is not compressed
+_BIG_ENTRIES = 2**22
 _ENTRIES_PER_SECOND = 2e7
 
 
@@ -59,24 +62,26 @@ class FramePass:
 
     def count(self, shares: Iterable[list[Split]]) -> Iterator[tuple[int, Parcel]]:
         folders.check_visible(self.folder)
-        _release_memory()
+        self._make_room()
         splits = list(chain.from_iterable(shares))
         beacon = Beacon(sum(len(split.rows) for split in splits))
-        for partial in counting.count_rows(
-            self._rows(splits, beacon),
-            self.normalization,
-            self.views,
-            self.resolution,
-            advance=beacon.advance,
-        ):
-            for parcel in pack(partial.code, partial.counts):
-                yield partial.frame, parcel
+        with closing(Shelf()) as shelf:
+            for partial in counting.count_rows(
+                self._rows(splits, beacon),
+                self.normalization,
+                self.views,
+                self.resolution,
+                advance=beacon.advance,
+                shelf=shelf,
+            ):
+                for parcel in pack(partial.code, partial.counts):
+                    yield partial.frame, parcel
 
     def owner(self, frame: int) -> int:
         return bisect_right(self.cuts, frame) - 1
 
     def write(self, parcels: Iterable[tuple[int, Parcel]]) -> Iterator[Part]:
-        _release_memory()
+        self._make_room()
         merger, frame = Merger(self.resolution), None
         for frame, parcel in parcels:
             merger.add(frame, parcel)
@@ -88,6 +93,11 @@ class FramePass:
             frames = (self._frame(index, merger) for index in range(part.start, part.stop))
             write_part(f"{self.folder}/{name}", frames)
             yield part
+
+    def _make_room(self) -> None:
+        """Only big frames need the room, and mapping the pages again takes time."""
+        if frame_entries(self.rows, len(self.classes), self.resolution) >= _BIG_ENTRIES:
+            _release_memory()
 
     def _rows(self, splits: Iterable[Split], beacon: Beacon) -> Iterator[Rows]:
         selection = self.scan.selection

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from cloudvista.model.normalization import Normalization
 from cloudvista.model.tiles import Rows
 from cloudvista.model.views import View, default_theta
 from cloudvista.spark.parcels import Merger, pack
+from cloudvista.spark.shelf import Shelf
 from tests import reference
 from tests.processes import ROOT
 
@@ -39,7 +41,13 @@ def random_views(random, columns, count):
 def frames_of(streams, normalization, views, resolution, *, fold_bytes=2**20, **limits):
     merger = Merger(resolution, fold_bytes)
     for stream in streams:
-        for partial in count_rows(stream, normalization, views, resolution, **limits):
+        with closing(Shelf()) as shelf:
+            found = list(
+                count_rows(stream, normalization, views, resolution, shelf=shelf, **limits)
+            )
+        # One per frame and class, so that the shuffle does not grow with the rows.
+        assert len({(partial.frame, partial.code) for partial in found}) == len(found)
+        for partial in found:
             for parcel in pack(partial.code, partial.counts):
                 merger.add(partial.frame, parcel)
     return [

@@ -1,0 +1,46 @@
+"""A task's counts that do not fit its memory, kept compressed on its own disk.
+
+Sending them on after each block instead would make the shuffle grow with the rows.
+"""
+
+import pickle
+import sqlite3
+from collections.abc import Iterator, MutableMapping
+
+import numpy as np
+
+from cloudvista.model.frames import Counts
+from cloudvista.spark.parcels import pack
+
+Key = tuple[int, int]  # frame, class
+
+
+class Shelf(MutableMapping[Key, Counts]):
+    def __init__(self) -> None:
+        # With no name, SQLite makes a temporary file that goes when the process does.
+        self._store = sqlite3.connect("", isolation_level=None)
+        self._store.execute("pragma journal_mode = off")
+        self._store.execute("create table counts (parcels blob)")
+        self._rows: dict[Key, int | None] = {}
+
+    def close(self) -> None:
+        self._store.close()
+
+    def __setitem__(self, key: Key, counts: Counts) -> None:
+        parcels = pickle.dumps(list(pack(key[1], counts)))
+        self._rows[key] = self._store.execute("insert into counts values (?)", [parcels]).lastrowid
+
+    def __getitem__(self, key: Key) -> Counts:
+        found = self._store.execute("select * from counts where rowid = ?", [self._rows[key]])
+        parts = [parcel.counts() for parcel in pickle.loads(found.fetchone()[0])]
+        cells = np.concatenate([part.cells for part in parts])
+        return Counts(cells, np.concatenate([part.counts for part in parts]))
+
+    def __delitem__(self, key: Key) -> None:
+        self._store.execute("delete from counts where rowid = ?", [self._rows.pop(key)])
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
