@@ -27,8 +27,9 @@ def explained(
     pickled, wanted = cloudpickle.dumps(function), _versions()
     endpoint = {name: os.environ[name] for name in storage.S3_VARIABLES if name in os.environ}
 
-    # This travels by value and names nothing of ours, so it runs whatever the executor has.
-    def task(items: Iterable[Item]) -> Iterator[Result]:
+    # This travels by value and names nothing of ours, not even a type variable, so it runs
+    # whatever the executor has.
+    def task(items: Iterable[Any]) -> Iterator[Any]:
         import importlib
         import os
         import pickle
