@@ -156,11 +156,10 @@ class Engine:
             result = action()
             if not is_alive(context):  # PySpark takes a broken connection for the results' end
                 raise EngineError("Spark stopped during the work. Try again.")
-        except KeyboardInterrupt:
-            with suppress(Py4JError, OSError):
-                context.cancelJobGroup(group)  # or it would run on
-            raise
-        except (Py4JError, PySparkException) as error:
+        except (KeyboardInterrupt, Py4JError, PySparkException) as error:
+            if failures.is_interrupt(error):
+                self._cancel(context, group)  # or it would run on
+                raise KeyboardInterrupt from None
             progress.check()
             raise failures.unpack(str(error)) from None
         finally:
@@ -171,6 +170,12 @@ class Engine:
                     context.setLocalProperty(name, earlier)  # type: ignore[arg-type]
         progress.report(1.0)
         return result
+
+    def _cancel(self, context: SparkContext, group: str) -> None:
+        for _ in range(2):  # the first call may only find that the interrupt broke the connection
+            with suppress(Py4JError, OSError):
+                context.cancelJobGroup(group)
+                return
 
     def _launch(self) -> SparkContext:
         def attempt() -> SparkContext:
@@ -219,3 +224,8 @@ class Engine:
         if len(done) < 2:
             return sum(done)
         return done[0] * (1 - _LAST_STAGE_SHARE) + done[-1] * _LAST_STAGE_SHARE
+
+
+def even_cuts(items: int, tasks: int) -> list[int]:
+    """Task i takes the items from cuts[i] to cuts[i + 1]."""
+    return [items * task // tasks for task in range(tasks + 1)]

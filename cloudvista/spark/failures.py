@@ -59,6 +59,13 @@ def explained(
     return task
 
 
+def is_interrupt(error: BaseException | None) -> bool:
+    """On Ctrl-C, py4j has the JVM close the socket, and may fail as it reads from it in turn."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or is_interrupt(error.__context__)
+    )
+
+
 def unpack(failure: str) -> errors.CloudVistaError:
     """The error behind the text of a failed Spark job."""
     if found := _ENVELOPE.search(failure):
