@@ -20,7 +20,7 @@ from benchmarks.tables import mixture
 from cloudvista.model.counting import count_rows
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.planning import plan_tour
-from cloudvista.model.sampling import Sample
+from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.tiles import Rows
 from cloudvista.model.views import View
 from cloudvista.requests import BatchOptions
@@ -67,7 +67,8 @@ def theirs(
 def compare(rows: int, columns: int, rounds: int) -> float:
     values = np.concatenate([block for block, _ in mixture(rows, columns)], axis=1)
     unit = Normalization(-np.ones(columns), np.ones(columns), np.zeros(columns), (-1.0, 1.0))
-    views = plan_tour(BatchOptions(), Sample(values[:, :50_000].T.astype(float), rows), unit).views
+    cloud = Cloud(values[:, :50_000].T.astype(float), unit.value_range)
+    views = plan_tour(BatchOptions(), cloud, columns=[""] * columns, rows=rows).views
     products = np.ones(2 * len(views) * rows, np.float32)
     contenders = {"ours": partial(ours, values, unit, views)} | {
         f"datashader, {block:,} rows a product": partial(theirs, values, views, block, products)

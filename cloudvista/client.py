@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import os
 import tempfile
 from functools import partial
@@ -165,6 +166,9 @@ class _Remote(Backing):
 
     def animation(self, kind: AnimationFormat, options: AnimationOptions) -> bytes:
         return self._get(f"frames.{kind}", **options.model_dump(exclude_none=True))
+
+    def quality(self) -> dict[str, Any]:
+        return dict(json.loads(self._get("quality")))
 
     def more(self, frames: int) -> Batch:
         asked = parse(ContinuationRequest, {"after": self._id, "frames": frames})

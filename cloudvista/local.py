@@ -11,10 +11,9 @@ from cloudvista.library import feedback
 from cloudvista.library.batch import Batch
 from cloudvista.library.dataset import Dataset
 from cloudvista.library.folder import FolderBacking
-from cloudvista.model.planning import Tour, plan_tour
+from cloudvista.model.planning import Tour
 from cloudvista.requests import BatchOptions, DatasetOptions, parse
 from cloudvista.settings import load_settings
-from cloudvista.spark.frames import check_batch
 from cloudvista.spark.liveness import is_alive
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
@@ -113,10 +112,7 @@ class Local:
         overwrite: bool = False,
         after: Tour | None = None,
     ) -> Batch:
-        check_batch(options, dataset.description.profile)
-        tour = plan_tour(
-            options, dataset.sample, dataset.description.normalization(options.model), after
-        )
+        tour = dataset.plan(options, after)
         target = out or f"{folder}/{uuid.uuid4().hex[:12]}"
         with feedback.progress_bar(self._progress) as report:
             self._session.batch(
@@ -124,6 +120,7 @@ class Local:
             )
 
         def more(frames: int) -> Batch:
+            options.check_continues()
             return self._batch(
                 dataset, folder, parse(BatchOptions, dict(options, frames=frames)), after=tour
             )

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from cloudvista import __version__
+from cloudvista.cli.evaluate import evaluate
 from cloudvista.cli.export import export
 from cloudvista.cli.serving import demo, play, serve
 from cloudvista.cli.tables import frames, inspect
@@ -15,7 +16,7 @@ from cloudvista.errors import CloudVistaError, InputError
 
 
 @click.group(
-    commands=[demo, serve, inspect, frames, play, export],
+    commands=[demo, serve, inspect, frames, evaluate, play, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cloudvista")

@@ -7,33 +7,41 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
+from cloudvista.cli.documents import read_subset
 from cloudvista.errors import InputError
 from cloudvista.requests import (
     AnimationOptions,
     BatchOptions,
     DatasetOptions,
+    EvaluationOptions,
     Model,
     ReadOptions,
     Request,
     parse,
 )
+from cloudvista.requests.labelings import LabelingOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_LISTS = ("columns", "exclude", "missing_values", "column_bounds", "alpha")
+_LISTS = ("columns", "exclude", "missing_values", "column_bounds", "alpha", "theta", "center")
 _METAVARS = {
-    "columns": "A,B",
-    "exclude": "A,B",
     "label": "COLUMN",
+    "dimension": "COLUMN",
+    "against": "COLUMN",
     "column_bounds": "A=LOW:HIGH,…",
-    "missing_values": "A,B",
-    "alpha": "A,B,…",
+    "within": "FILE:CLUSTER",
+    "views": "FILE",
+    "center": "X,Y",
     "zoom": "auto|origin|NUMBER",
-    "step": "NUMBER",
-    **dict.fromkeys(
-        ("seed", "frames", "resolution", "reduce", "skip_lines", "start", "stop", "fps"), "N"
-    ),
 }
+_BY_TYPE: dict[Any, str] = {int: "N", float: "NUMBER"}
+_MODELS = (
+    DatasetOptions,
+    BatchOptions,
+    AnimationOptions,
+    EvaluationOptions,
+    LabelingOptions,
+)
 _OTHER_FLAGS = ("out", "overwrite", "master", "port", "host", "workspace", "data_root", "results")
 
 
@@ -43,12 +51,7 @@ def flag(name: str) -> str:
 
 def with_flags(message: str) -> str:
     """`message` with the options that it names spelled as flags."""
-    known = {
-        *DatasetOptions.model_fields,
-        *BatchOptions.model_fields,
-        *AnimationOptions.model_fields,
-        *_OTHER_FLAGS,
-    }
+    known = {*_OTHER_FLAGS, *(name for model in _MODELS for name in model.model_fields)}
     message = message.replace("switch `header` off", "give --no-header")
     return re.sub(
         r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
@@ -62,15 +65,17 @@ def model_options(model: type[Request]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for name in reversed(names):
             field = model.model_fields[name]
-            default = "" if field.default in (None, [], {}) else f"  [default: {field.default}]"
+            unsaid = field.default is None or field.default is False or field.default in ([], {})
+            default = "" if unsaid else f"  [default: {field.default}]"
             settings: dict[str, Any] = {"help": f"{field.description}{default}", "default": None}
             if name == "header":
                 command = click.option("--header/--no-header", **settings)(command)
-                continue
-            kinds = (field.annotation, *get_args(field.annotation))
-            choices = next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
-            settings["metavar"] = _METAVARS.get(name) or "|".join(choices) or "TEXT"
-            command = click.option(flag(name), multiple=name in _LISTS, **settings)(command)
+            elif field.annotation is bool:
+                command = click.option(flag(name), is_flag=True, **settings)(command)
+            else:
+                settings["metavar"] = _metavar(name, field.annotation)
+                many = name in (*_LISTS, "within")
+                command = click.option(flag(name), multiple=many, **settings)(command)
         return command
 
     return decorate
@@ -92,7 +97,16 @@ def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
     for name in fields.keys() & _LISTS:
         items = [item for text in fields[name] for item in _split(text)]
         fields[name] = dict(map(_bounds, items)) if name == "column_bounds" else items
+    if "within" in fields:
+        fields["within"] = list(map(read_subset, fields["within"]))
     return parse(model, fields)
+
+
+def _metavar(name: str, annotation: Any) -> str:
+    kinds = (annotation, *get_args(annotation))
+    choices = next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
+    plain = next((_BY_TYPE[kind] for kind in _BY_TYPE if kind in kinds), "TEXT")
+    return _METAVARS.get(name) or "|".join(choices) or ("A,B,…" if name in _LISTS else plain)
 
 
 def _split(text: str) -> list[str]:

@@ -17,7 +17,7 @@ _PIPE_WIDTH = 160
 _ROOMY = 110
 
 
-def print_profile(source: str, profile: Profile) -> None:
+def print_profile(source: str, profile: Profile, dominating: list[str]) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
     if not console.is_terminal:
         console.width = _PIPE_WIDTH
@@ -52,6 +52,8 @@ def print_profile(source: str, profile: Profile) -> None:
 
     if profile.sample_rows < profile.rows:
         console.print(f"Histograms show a sample of {profile.sample_rows:,} rows.", style="dim")
+    if dominating:
+        console.print(printable(f"Dominating, with several modes: {listing(dominating, most=8)}"))
     if profile.classes:
         classes = [f"{shorten(name, 30)} ({rows:,})" for name, rows in profile.classes.items()]
         console.print(printable(f"Classes: {', '.join(classes[:12])}{', …' * (len(classes) > 12)}"))

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from cloudvista.cli.documents import check_columns, read_views
 from cloudvista.cli.options import model_options, request_from, table_options
 from cloudvista.requests import BatchOptions, DatasetOptions
 
@@ -27,11 +28,12 @@ def inspect(source: str, as_json: bool, master: str | None, **flags: Any) -> Non
         Session(load_settings(master=master)) as session,
         terminal.progress_bar(as_json=as_json) as bar,
     ):
-        profile = session.dataset(opened, options, bar).description.profile
+        dataset = session.dataset(opened, options, bar)
+    profile, ranking = dataset.description.profile, dataset.ranking()
     if as_json:
-        terminal.print_json(documents.as_json(profile))
+        terminal.print_json(documents.as_json(profile) | {"ranking": list(map(vars, ranking))})
     else:
-        print_profile(source, profile)
+        print_profile(source, profile, [rank.column for rank in ranking if rank.dominating])
     terminal.print_notices(profile.notices, as_json=as_json)
 
 
@@ -47,6 +49,9 @@ def frames(
 
     INPUT is a file, a folder or a quoted glob. The frames are written to --out as Parquet.
     """
+    bookmarks = read_views(flags["views"]) if flags["views"] else {}
+    if bookmarks:
+        flags |= {"views": bookmarks["views"], "tour": flags["tour"] or "path"}
     options, tour = request_from(DatasetOptions, flags), request_from(BatchOptions, flags)
     from cloudvista.cli import terminal
     from cloudvista.settings import load_settings
@@ -60,6 +65,7 @@ def frames(
     session = Session(load_settings(master=master), output=target)
     with session, terminal.progress_bar(as_json=as_json) as bar:
         dataset = session.dataset(opened, options, bar.part("", 0, 0.4))
+        check_columns(bookmarks, dataset.description.profile.columns)
         session.batch(dataset, tour, target, replace=overwrite, progress=bar.part("", 0.4, 1))
     profile = dataset.description.profile
     terminal.print_notices(profile.notices, as_json=as_json)

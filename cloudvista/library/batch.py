@@ -5,20 +5,19 @@ import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
 
-from cloudvista.errors import ConflictError, InputError
+from cloudvista.errors import InputError
 from cloudvista.library.page import inline_frame, player_page
 from cloudvista.model.frames import Frame
 from cloudvista.render.images import AnimationFormat
 from cloudvista.requests import AnimationOptions, PictureOptions, narrow, parse
 from cloudvista.store.exports import frame_range
-from cloudvista.tables import storage
+from cloudvista.store.files import check_file, write_file
 
 _CACHE_BYTES = 2**28
 _FRAMES_PER_FETCH = 16
@@ -40,6 +39,9 @@ class Backing(ABC):
 
     @abstractmethod
     def animation(self, kind: AnimationFormat, options: AnimationOptions) -> bytes: ...
+
+    @abstractmethod
+    def quality(self) -> dict[str, Any]: ...
 
     @abstractmethod
     def more(self, frames: int) -> "Batch": ...
@@ -109,8 +111,12 @@ class Batch:
     def view(self, index: int) -> dict[str, Any]:
         """One frame's `alpha`, `theta`, `zoom` and `center`, and its rows `out_of_area`."""
         frame = self._frame(index)
-        view = {name: np.asarray(value).tolist() for name, value in vars(frame.view).items()}
-        return view | {"out_of_area": frame.out_of_area}
+        return frame.view.plain() | {"out_of_area": frame.out_of_area}
+
+    def quality(self) -> dict[str, NDArray[np.float64]]:
+        """Each frame's `coverage`, `out_of_area` and, given a label, `purity`, as fractions."""
+        found = self._backing.quality()
+        return {name: np.array(series) for name, series in found.items() if series is not None}
 
     def more(self, frames: int = 100) -> "Batch":
         """A new batch with the next frames of the same tour."""
@@ -123,28 +129,20 @@ class Batch:
 
         The options are `start`, `stop`, `resolution`, `shading`, `color` and `fps`.
         """
-        asked, path = parse(AnimationOptions, options), Path(path).expanduser()
+        asked = parse(AnimationOptions, options)
+        path = check_file(path, (".gif", ".webp", ".png", ".html"), overwrite=overwrite)
         kind = path.suffix.lower()
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file in it.")
-        if path.exists() and not overwrite:
-            raise ConflictError(f"{path} already exists. Choose another name, or set `overwrite`.")
-        if not path.parent.is_dir():
-            raise InputError(f"The folder {path.parent} does not exist. Create it first.")
         if kind in (".gif", ".webp"):
             data = self._backing.animation("gif" if kind == ".gif" else "webp", asked)
         elif kind == ".png":
             data = self._backing.png(asked.start, narrow(asked, PictureOptions))
-        elif kind == ".html":
+        else:
             indices = frame_range(len(self), asked.start, asked.stop)
             if not indices:
                 raise InputError("There is no frame from `start` to `stop`. Widen them.")
             stream = self._backing.gzipped_stream(indices, asked.resolution or self.resolution)
             data = player_page(stream).encode()
-        else:
-            raise InputError(f"{path.name} must end in .gif, .webp, .png or .html.")
-        with storage.publish(str(path.absolute())) as file:
-            file.write(data)
+        write_file(path, data)
 
     def delete(self) -> None:
         """Delete the frames from the service, or from the session's temporary folder."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from typing import Any
 
 from cloudvista.errors import ConflictError
 from cloudvista.library.batch import Backing, Batch
@@ -54,6 +55,9 @@ class FolderBacking(Backing):
 
     def animation(self, kind: AnimationFormat, options: AnimationOptions) -> bytes:
         return exports.as_animation(self._stored, kind, options)
+
+    def quality(self) -> dict[str, Any]:
+        return exports.as_quality(self._stored, range(self._stored.manifest.frames))
 
     def more(self, frames: int) -> Batch:
         if self._more is None:

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-# Both normalized values and alpha lie in the model's range.
-MODEL_RANGES = {"vista": (-1.0, 1.0), "kandogan": (0.0, 1.0)}
-
 # Values beyond the bounds are not clipped, except here, so that they stay finite in float32.
 FARTHEST = 1e30
 

@@ -1,13 +1,18 @@
 """From a request and a dataset's sample to the views of a batch."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
 
 from cloudvista.errors import InputError
-from cloudvista.model.normalization import Normalization
+from cloudvista.model import paths
+from cloudvista.model.pursuit import starts
+from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.sampling import Sample
-from cloudvista.model.tours import TOURS, start_tour
-from cloudvista.model.views import View, default_theta
+from cloudvista.model.tours import TOURS, TourStart, stream
+from cloudvista.model.views import Star, View, default_theta, polar
 from cloudvista.model.zoom import fit_views
 from cloudvista.requests import BatchOptions
 
@@ -43,29 +48,40 @@ def check_size(options: BatchOptions, *, rows: int, columns: int, classes: int) 
 
 def plan_tour(
     options: BatchOptions,
-    sample: Sample,
-    normalization: Normalization,
+    cloud: Cloud,
+    *,
+    columns: list[str],
+    rows: int,
     after: Tour | None = None,
-    check: Callable[[], None] = lambda: None,
 ) -> Tour:
-    """The views, with zoom and centre fitted on the raw `sample`.
+    """The views, with zoom and centre fitted on the `cloud`, which is a sample of `rows`.
 
     A tour `after` another takes the next steps of the same walk; only its last view is needed.
     """
-    columns = sample.values.shape[1]
     last = after.views[-1] if after else None
     taken = after.first_step + len(after.views) - 1 if after else 0
-    start = start_tour(
-        last.alpha.tolist() if last else options.alpha,
-        columns=columns,
-        alpha_range=normalization.value_range,
-        frames=options.frames + bool(last),
-        step=options.step,
-        seed=options.seed,
-        steps_taken=taken,
-    )
-    points = Sample(normalization.apply(sample.values), sample.population)
-    views = fit_views(
-        TOURS[options.tour](start), default_theta(columns), points, options.zoom, last, check
-    )
+    searching = options.tour == "guided" or options.start_view
+    # A search magnifies the rounding that differs with the number of threads.
+    with threadpool_limits(1) if searching else nullcontext():
+        origin = _origin(options, cloud)
+        frames = options.frames + bool(last)
+        start = TourStart(options, cloud, columns, origin, last or origin, taken, frames)
+        stars = TOURS[options.tour](start)
+    views = fit_views(stars, Sample(cloud.values, rows), options.zoom, last, cloud.check)
+    if options.center:
+        views = [replace(view, center=np.array(options.center)) for view in views]
+    if options.views and options.zoom == "auto":
+        views = paths.framed(views, options.views)
     return Tour(views[1:], taken + 1) if last else Tour(views)
+
+
+def _origin(options: BatchOptions, cloud: Cloud) -> Star:
+    if options.start_view:
+        return polar(starts.pca(cloud) if options.start_view == "pca" else starts.lda(cloud))
+    columns = cloud.values.shape[1]
+    low, high = cloud.value_range
+    drawn = low + (high - low) * np.random.default_rng(stream(options.seed, 0)).random(columns)
+    return Star(
+        drawn if options.alpha is None else np.array(options.alpha),
+        default_theta(columns) if options.theta is None else np.array(options.theta),
+    )

@@ -1,55 +1,141 @@
-"""Tours: each is a function from a start to the alpha of every frame."""
+"""Tours: each is a function from a start to the star of every frame."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.model import paths
+from cloudvista.model.pursuit.classes import climb_classes
+from cloudvista.model.pursuit.cloud import Cloud
+from cloudvista.model.pursuit.clusters import climb_clusters
+from cloudvista.model.pursuit.valleys import column_depths, dominating
+from cloudvista.model.views import Star, full_length, polar
+from cloudvista.requests import BatchOptions
+
+_BETA = 0.5
+_TURN_RADIANS = 1.5  # how far the grand tour goes before it heads somewhere new
+
 
 @dataclass(frozen=True, eq=False)
 class TourStart:
-    alpha: NDArray[np.float64]  # (columns,)
-    alpha_range: tuple[float, float]
+    """A tour returns `frames` stars, of which the first is `star`."""
+
+    options: BatchOptions
+    cloud: Cloud
+    columns: list[str]
+    origin: Star  # where the whole tour began
+    star: Star  # where this part of it begins, `taken` steps later
+    taken: int
     frames: int
-    step: float
-    random: np.random.Generator
+
+    def moves(self) -> NDArray[np.float64]:
+        """+step or -step for each later frame and each column. Each draws one 64-bit number."""
+        bits = np.random.PCG64(stream(self.options.seed, 1)).advance(self.taken * len(self.columns))
+        draws = np.random.Generator(bits).random((self.frames - 1, len(self.columns)))
+        return np.where(draws < 0.5, -self.options.step, self.options.step)
+
+    def with_alphas(self, later: Sequence[NDArray[np.float64]] | NDArray[np.float64]) -> Star:
+        alphas = np.vstack([self.star.alpha, *later])
+        return Star(alphas, np.broadcast_to(self.star.theta, alphas.shape))
+
+    def with_axes(self, later: NDArray[np.float64]) -> Star:
+        return paths.after(self.star, polar(later.reshape(-1, len(self.columns), 2)))
 
 
-def start_tour(
-    alpha: Sequence[float] | None,
-    *,
-    columns: int,
-    alpha_range: tuple[float, float],
-    frames: int,
-    step: float,
-    seed: int,
-    steps_taken: int = 0,
-) -> TourStart:
-    """Start from `alpha`, or from a random one.
+def stream(seed: int, *key: int) -> np.random.SeedSequence:
+    """Start and walk draw apart, so a random start that is given back replays the same tour."""
+    return np.random.SeedSequence(seed, spawn_key=key)
 
-    The start and the walk draw from separate streams, so a random start that is passed back as
-    `alpha` replays the same tour. With `steps_taken`, the walk goes on from that step.
+
+def randgen(start: TourStart) -> Star:
+    """Chen's RandGen (eq. 10): each alpha moves by +step or -step and stops at the bounds."""
+    alphas = [start.star.alpha]
+    for move in start.moves():
+        alphas.append(np.clip(alphas[-1] + move, *start.cloud.value_range))
+    return start.with_alphas(alphas[1:])
+
+
+def arr(start: TourStart) -> Star:
+    """Chen and Liu's automatic random rendering: RandGen's moves, bounced back at the bounds.
+
+    A dominating dimension walks straight out to |alpha| >= beta, and then stays there.
     """
-    start_seed, walk_seed = np.random.SeedSequence(seed).spawn(2)
-    for_start = np.random.Generator(np.random.PCG64(start_seed))
-    # A step draws one 64-bit number per column.
-    for_walk = np.random.Generator(np.random.PCG64(walk_seed).advance(steps_taken * columns))
-    first = for_start.uniform(*alpha_range, columns) if alpha is None else np.array(alpha, float)
-    return TourStart(first, alpha_range, frames, step, for_walk)
+    low, high = start.cloud.value_range
+    beta = _BETA if start.options.beta is None else start.options.beta
+    reduced = dominating(start.cloud) & (beta > 0)
+    side = np.where(reduced & (start.star.alpha < 0), -1.0, 1.0)
+    floor = np.where(reduced, beta, low)
+    sizes = [side * start.star.alpha]
+    for move in start.moves():
+        outward = np.minimum(sizes[-1] + np.abs(move), high)
+        bounced = _bounce(sizes[-1] + side * move, floor, high)
+        sizes.append(np.where(sizes[-1] < floor, outward, bounced))
+    return start.with_alphas([side * size for size in sizes[1:]])
 
 
-def randgen(start: TourStart) -> NDArray[np.float64]:
-    """Chen's RandGen (eq. 10): each alpha moves by +step or -step and stops at the bounds.
+def addr(start: TourStart) -> Star:
+    """Their dimension-by-dimension rendering: one alpha sweeps to and fro over its range."""
+    column = start.options.swept(start.columns)
+    column = int(column_depths(start.cloud).argmax()) if column is None else column
+    steps = start.taken + np.arange(1, start.frames)
+    alphas = np.tile(start.star.alpha, (len(steps), 1))
+    reached = start.origin.alpha[column] + start.options.step * steps
+    alphas[:, column] = _bounce(reached, *start.cloud.value_range)
+    return start.with_alphas(alphas)
 
-    Returns shape (frames, columns).
+
+def path(start: TourStart) -> Star:
+    """From bookmark to bookmark, slowing to a stop on each."""
+    return paths.through(paths.bookmarked(start.options.views or []), start.frames)
+
+
+def grand(start: TourStart) -> Star:
+    """Asimov's grand tour: the plane turns by `step` radians a frame, towards every other plane.
+
+    It never spins within itself, unless there is no third column to turn towards.
     """
-    alphas = np.empty((start.frames, len(start.alpha)))
-    alphas[0] = start.alpha
-    for frame in range(1, start.frames):
-        moves = np.where(start.random.random(len(start.alpha)) < 0.5, -start.step, start.step)
-        alphas[frame] = np.clip(alphas[frame - 1] + moves, *start.alpha_range)
-    return alphas
+    step, axes, later = min(start.options.step, 1.0), start.star.axes, []
+    for frame in range(start.taken, start.taken + start.frames - 1):
+        leg, share = divmod(frame * step / _TURN_RADIANS, 1)
+        one, other = (_heading(start.options.seed, int(leg) + n, len(axes)) for n in (0, 1))
+        left, sizes, right = np.linalg.svd(axes + 1e-9 * one, full_matrices=False)
+        heading = (1 - share) * one + share * other
+        heading -= left @ (left.T @ heading)
+        heading = heading @ right.T if len(axes) > 2 else left[::-1] * [[-1], [1]]
+        left = paths.orthonormal(left + step * heading / np.linalg.norm(heading))
+        # Any star may be the start. It eases into an undistorted plane that fills the widget.
+        sizes += min(1.0, 3 * step) * (0.9 / np.hypot(*left.T).max() - sizes)
+        later.append(axes := polar(left * sizes @ right).axes)
+    return start.with_axes(np.array(later))
 
 
-TOURS: dict[str, Callable[[TourStart], NDArray[np.float64]]] = {"randgen": randgen}
+def guided(start: TourStart) -> Star:
+    """A climb of class separation, or of cluster structure. The last view is the best found."""
+    first, cloud = start.star.axes, start.cloud
+    if cloud.codes is not None and start.options.index != "clusters":
+        found = climb_classes(cloud, first)
+    else:
+        found = climb_clusters(cloud, first, np.random.default_rng(stream(start.options.seed, 3)))
+    stops = [first, *map(full_length, found[1:])]
+    return start.with_axes(paths.evenly(stops, cloud.points, start.frames)[1:])
+
+
+TOURS: dict[str, Callable[[TourStart], Star]] = {
+    tour.__name__: tour for tour in (randgen, arr, addr, path, grand, guided)
+}
+
+
+def _bounce(
+    values: NDArray[np.float64], low: float | NDArray[np.float64], high: float
+) -> NDArray[np.float64]:
+    span = high - low
+    folded = np.clip(high - np.abs((values - low) % (2 * span) - span), low, high)
+    return np.where((low <= values) & (values <= high), values, folded)
+
+
+@lru_cache(4)
+def _heading(seed: int, leg: int, columns: int) -> NDArray[np.float64]:
+    return np.random.default_rng(stream(seed, 2, leg)).normal(size=(columns, 2))

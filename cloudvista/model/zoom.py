@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.rounding import settle
 from cloudvista.model.sampling import Sample
-from cloudvista.model.views import View, star_axes
+from cloudvista.model.views import Star, View
 
 OUT_OF_AREA_RATE = 0.001
 # float32 rounding of a normalized value, magnified this much, stays well inside one cell.
@@ -22,20 +22,20 @@ _SCOUTING_STRIDE = 16
 
 
 def fit_views(
-    alphas: NDArray[np.float64],
-    theta: NDArray[np.float64],
+    stars: Star,
     sample: Sample,
     zoom: str | float,
     first: View | None = None,
     check: Callable[[], None] = lambda: None,
 ) -> list[View]:
-    """One view per row of `alphas`, shape (frames, columns).
+    """One view per row of `stars`, shape (frames, columns).
 
     `auto` follows the rows smoothly; `origin` is Chen's AutoZoom, frame by frame; a number is a
     fixed zoom about the origin. `auto` eases out of the `first` view, if that is given.
     `check` is called every few frames, and may raise to stop a long fit.
     """
-    axes = star_axes(alphas, theta)
+    alphas, axes = stars.alpha, stars.axes
+    thetas = np.broadcast_to(stars.theta, alphas.shape)
     centers = np.zeros((len(alphas), 2))
     if zoom == "auto":
         rims = _rims(axes, sample, check)
@@ -55,7 +55,7 @@ def fit_views(
         zooms = np.full(len(alphas), float(zoom))
     return [
         View(alpha, theta, float(scale), center)
-        for alpha, scale, center in zip(alphas, zooms, centers, strict=True)
+        for alpha, theta, scale, center in zip(alphas, thetas, zooms, centers, strict=True)
     ]
 
 

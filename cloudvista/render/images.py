@@ -9,7 +9,7 @@ from PIL import Image
 
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
-from cloudvista.render.palettes import BACKGROUND, class_colors, density_colors
+from cloudvista.render.palettes import BACKGROUNDS, class_colors, density_colors
 from cloudvista.render.shading import Curve
 from cloudvista.requests import AnimationOptions, PictureOptions
 
@@ -23,15 +23,16 @@ def picture(frame: Frame, curve: Curve, options: PictureOptions) -> Image.Image:
     totals = frame.dense().reshape(-1)
     occupied = np.flatnonzero(totals)
     levels = curve.shade(totals[occupied], options.shading)
-    pixels = np.full((len(totals), 3), BACKGROUND, np.uint8)
+    background = BACKGROUNDS[options.theme]
+    pixels = np.full((len(totals), 3), background, np.uint8)
     if frame.classes is None and options.color == "class":
         raise InputError("This batch has no label, so it has no classes. Set `color` to density.")
     if frame.classes is None or options.color == "density":
-        pixels[occupied] = density_colors()[np.round(levels * 255).astype(int)]
+        pixels[occupied] = density_colors(options.theme)[np.round(levels * 255).astype(int)]
     else:
         strength = curve.floor + (1 - curve.floor) * levels
-        for channel, ground in enumerate(BACKGROUND):
-            shares = class_colors()[frame.classes, channel] * frame.counts
+        for channel, ground in enumerate(background):
+            shares = class_colors(options.theme)[frame.classes, channel] * frame.counts
             mixed = np.bincount(frame.cells, shares, len(totals))[occupied] / totals[occupied]
             pixels[occupied, channel] = np.round(ground + (mixed - ground) * strength)
     return Image.fromarray(pixels.reshape(frame.resolution, frame.resolution, 3))

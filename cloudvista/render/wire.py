@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.model.views import View
-from cloudvista.render.palettes import BACKGROUND, class_colors, density_colors
+from cloudvista.render.palettes import as_palette
 from cloudvista.render.planes import from_planes, gaps, to_planes
 from cloudvista.render.shading import Curve
 
@@ -39,12 +39,7 @@ def encode_stream(opening: Opening, frames: Iterable[Frame]) -> Iterator[list[by
     """The opening and then each frame, as the parts that make it up."""
     fields = vars(opening) | {
         "curve": {"counts": opening.curve.counts.tolist(), "levels": opening.curve.levels.tolist()},
-        "palette": {
-            "background": BACKGROUND,
-            "density": density_colors().tolist(),
-            "classes": class_colors()[: len(opening.classes or ())].tolist(),
-            "class_floor": opening.curve.floor,
-        },
+        "palette": as_palette(len(opening.classes or ()), class_floor=opening.curve.floor),
     }
     yield [_MAGIC + _header({"format_version": FORMAT_VERSION, **fields})]
     yield from map(encode_frame, frames)
@@ -57,10 +52,7 @@ def encode_frame(frame: Frame) -> list[bytes]:
     header = {
         "frame": frame.index,
         "resolution": frame.resolution,
-        "alpha": frame.view.alpha.tolist(),
-        "theta": frame.view.theta.tolist(),
-        "zoom": frame.view.zoom,
-        "center": frame.view.center.tolist(),
+        **frame.view.plain(),
         "rows": frame.rows,
         "out_of_area": frame.out_of_area,
         "entries": len(frame.cells),

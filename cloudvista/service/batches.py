@@ -10,7 +10,7 @@ from typing import Any
 from cachetools import LRUCache
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.model.planning import Tour, plan_tour
+from cloudvista.model.planning import Tour
 from cloudvista.requests import (
     BatchOptions,
     BatchRequest,
@@ -23,13 +23,15 @@ from cloudvista.service.datasets import Datasets, check_done, check_stands, iden
 from cloudvista.service.queue import Work
 from cloudvista.service.records import BatchRecord, DatasetRecord, Record
 from cloudvista.service.resources import Batch
-from cloudvista.spark.frames import check_batch, make_batch, pass_seconds
+from cloudvista.spark.counts import pass_seconds
+from cloudvista.spark.frames import make_batch, planning_step
 from cloudvista.spark.progress import Progress
 from cloudvista.store.batches import MANIFEST, Manifest, StoredBatch
-from cloudvista.store.datasets import StoredDataset, load_dataset, load_description
+from cloudvista.store.datasets import StoredDataset, check_batch, load_description
 from cloudvista.tables import storage
 
 _SECONDS_PER_FRAME = 0.004  # fitting, merging and writing, whatever the rows
+_SEARCH_SECONDS = 5.0
 
 
 class Batches:
@@ -56,6 +58,7 @@ class Batches:
                 "A batch that was opened from a folder has no dataset here to go on with. "
                 "Register its table, and make a batch of that."
             )
+        earlier.request.check_continues()
         options = earlier.request.model_copy(update={"frames": request.frames})
         return self._submit(earlier.dataset, options, earlier.id)
 
@@ -124,9 +127,12 @@ class Batches:
         return record
 
     def _check_and_cost(self, dataset: DatasetRecord, options: BatchOptions) -> float:
-        overhead = options.frames * _SECONDS_PER_FRAME
+        overhead = options.frames * _SECONDS_PER_FRAME + _SEARCH_SECONDS * (
+            options.tour == "guided"
+        )
         if dataset.resource.status != "done":
-            options.check_alpha(dataset.expected.columns, fewest=dataset.expected.fewest)
+            expected, labelled = dataset.expected, bool(dataset.resource.request.label)
+            options.check_table(expected.columns, labelled=labelled, fewest=expected.fewest)
             return overhead + dataset.seconds * max(1.0, options.frames / 100)
         described = load_description(self._datasets.records.result(dataset.resource.id))
         check_batch(options, described.profile)
@@ -147,9 +153,7 @@ class Batches:
     def _plan(self, batch: Batch, check: Callable[[], None]) -> tuple[StoredDataset, Tour]:
         if batch.dataset is None:
             raise ConflictError("A batch that was opened from a folder has no sample to preview.")
-        check_done(self._datasets.records.get(batch.dataset).resource, "dataset")
-        dataset = load_dataset(self._datasets.records.result(batch.dataset))
-        check_batch(batch.request, dataset.description.profile)
+        dataset = self._datasets.stored(batch.dataset)
         after = None
         if batch.after:
             if self.records.find(batch.after) is None:
@@ -160,24 +164,17 @@ class Batches:
             earlier = self.stored(batch.after)
             last = earlier.manifest.frames - 1
             after = Tour([earlier.frame(last).view], earlier.manifest.first_step + last)
-        normalization = dataset.description.normalization(batch.request.model)
-        return dataset, plan_tour(batch.request, dataset.sample, normalization, after, check)
+        return dataset, dataset.plan(batch.request, after, check)
 
     def _make(self, record: BatchRecord, progress: Progress) -> dict[str, Any]:
         batch, target = record.resource, self.records.result(record.resource.id)
         if storage.is_file(f"{target}/{MANIFEST}"):  # published just before a crash
             return _summary(StoredBatch(target).manifest)
-        progress.part("Fitting the zoom", 0, 0)
+        progress.part(planning_step(batch.request), 0, 0)
         dataset, tour = self.planned(record, progress.check)
+        reading = self._datasets.open(batch.dataset or "", progress)
         manifest = make_batch(
-            self._datasets.engine,
-            dataset,
-            self._datasets.check_source(self._datasets.records.get(batch.dataset or "")),
-            batch.request,
-            copies=self._datasets.workspace.copies,
-            target=target,
-            tour=tour,
-            progress=progress,
+            reading, dataset.description, batch.request, tour, target=target, progress=progress
         )
         return _summary(manifest)
 

@@ -5,7 +5,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, BinaryIO
 
 from cloudvista.errors import ConflictError
@@ -18,8 +18,9 @@ from cloudvista.service.workspace import Workspace
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.profile import make_dataset
 from cloudvista.spark.progress import Progress
+from cloudvista.spark.reading import Reading, open_dataset
 from cloudvista.store.copies import copy_key
-from cloudvista.store.datasets import load_description
+from cloudvista.store.datasets import StoredDataset, load_dataset, load_description
 from cloudvista.tables.files import Listing
 from cloudvista.tables.source import open_source
 
@@ -36,6 +37,8 @@ class Datasets:
         self.queue = queue
         self.engine = engine
         self._pinned = Counter[str]()  # uploads in use by a request that has no record yet
+        # A dataset that is deleted and made again has another time of creation.
+        self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.result(id)))
 
     def submit(self, request: DatasetRequest) -> DatasetRecord:
         """Queue the dataset, unless the same one is already there. Bad input is refused now."""
@@ -95,6 +98,15 @@ class Datasets:
         done = dataset.status == "done"
         profile = load_description(self.records.result(dataset.id)).profile if done else None
         return DatasetWithProfile(**dict(dataset), profile=profile)
+
+    def stored(self, id: str) -> StoredDataset:
+        dataset = self.records.get(id).resource
+        check_done(dataset, "dataset")
+        return self._load(id, dataset.created)
+
+    def open(self, id: str, progress: Progress) -> Reading:
+        described, files = self.stored(id).description, self.check_source(self.records.get(id))
+        return open_dataset(self.engine, described, files, self.workspace.copies, progress)
 
     def check_source(self, record: DatasetRecord) -> Listing:
         """The dataset's files, if they are still as they were and may still be read."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import chain, pairwise
 
-from cloudvista.spark.engine import Engine
+from cloudvista.spark.engine import Engine, even_cuts
 from cloudvista.spark.progress import Progress
 from cloudvista.tables.files import SourceFile
 from cloudvista.tables.table import FEW_FILES, Footer, read_footers
@@ -16,6 +16,6 @@ def all_footers(engine: Engine, files: Sequence[SourceFile], progress: Progress)
     if len(files) <= FEW_FILES:
         return read_footers(files)
     tasks = engine.tasks_for(len(files) / _FILES_PER_SECOND)
-    cuts = sorted({len(files) * task // tasks for task in range(tasks + 1)})
+    cuts = sorted(set(even_cuts(len(files), tasks)))
     shares = [files[first:last] for first, last in pairwise(cuts)]
     return list(chain.from_iterable(engine.map(read_footers, shares, progress)))

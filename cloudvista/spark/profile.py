@@ -5,16 +5,14 @@ from functools import partial
 
 from cloudvista.errors import InputError
 from cloudvista.model.frames import MAX_CLASSES
-from cloudvista.model.normalization import MODEL_RANGES
 from cloudvista.model.reduction import fit_reduction
-from cloudvista.requests import DatasetOptions
-from cloudvista.spark import failures
-from cloudvista.spark.beacons import Beacon
+from cloudvista.requests import MODEL_RANGES, DatasetOptions
 from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
+from cloudvista.spark.reading import Reading
 from cloudvista.store.datasets import Description, StoredDataset
-from cloudvista.tables.blocks import Scan, read_blocks
+from cloudvista.tables.blocks import Scan
 from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
 from cloudvista.tables.measures import measure, sample_share
@@ -22,12 +20,8 @@ from cloudvista.tables.names import listing
 from cloudvista.tables.profile import build_profile
 from cloudvista.tables.selection import Choice, choose
 from cloudvista.tables.source import Source
-from cloudvista.tables.splits import Split, cost_in_rows, plan_splits
 from cloudvista.tables.table import Outline, Table
 from cloudvista.tables.tally import Survey, Tally, tally_blocks
-
-_VALUES_PER_SECOND = 1e8
-_DIRECT_MERGES = 64  # up to this many tallies go straight to the driver
 
 
 def make_dataset(
@@ -88,24 +82,12 @@ def make_dataset(
 
 
 def _run(engine: Engine, table: Table, progress: Progress, survey: Survey) -> Tally:
-    values = cost_in_rows(table) * len(survey.scan.selection.dimensions)
-    shares = plan_splits(table, engine.tasks_for(values / _VALUES_PER_SECOND))
-    tallies = engine.distribute(shares).mapPartitions(
-        failures.explained(lambda some: (_tally(survey, splits) for splits in some))
+    return Reading(engine, table, survey.scan.selection).reduce(
+        partial(tally_blocks, survey),
+        partial(Tally.merge, survey=survey),
+        progress,
+        also=survey.scouted,
     )
-    merge = partial(Tally.merge, survey=survey)
-    if len(shares) <= _DIRECT_MERGES:
-        first, *others = engine.run(tallies.collect, progress)
-        for other in others:
-            merge(first, other)
-        return first
-    return engine.run(lambda: tallies.treeReduce(merge), progress)
-
-
-def _tally(survey: Survey, splits: list[Split]) -> Tally:
-    beacon = Beacon(sum(len(split.rows) for split in splits))
-    blocks = read_blocks(survey.scan, splits, survey.scouted)
-    return tally_blocks(survey, beacon.follow(blocks, lambda block: len(block.cells)))
 
 
 def _scouted(outline: Outline, choice: Choice) -> list[Column]:

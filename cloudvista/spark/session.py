@@ -8,12 +8,13 @@ from cloudvista.model.planning import Tour
 from cloudvista.requests import BatchOptions, DatasetOptions
 from cloudvista.settings import Settings, user_cache
 from cloudvista.spark.engine import Engine
-from cloudvista.spark.frames import make_batch
+from cloudvista.spark.frames import make_batch, planning_step
 from cloudvista.spark.profile import make_dataset
 from cloudvista.spark.progress import Progress
+from cloudvista.spark.reading import Reading, open_dataset
 from cloudvista.store.batches import Manifest
 from cloudvista.store.copies import trim_copies
-from cloudvista.store.datasets import StoredDataset
+from cloudvista.store.datasets import StoredDataset, check_batch
 from cloudvista.store.folders import draft_name
 from cloudvista.tables import storage
 from cloudvista.tables.files import Listing, list_files
@@ -31,7 +32,7 @@ def look_at(path: str, options: DatasetOptions, tour: BatchOptions | None = None
     source = open_source(list_files(path), options.reading)
     expected = source.expect(options)
     if tour:
-        tour.check_alpha(expected.columns, fewest=expected.fewest)
+        tour.check_table(expected.columns, labelled=bool(options.label), fewest=expected.fewest)
     return source
 
 
@@ -86,18 +87,22 @@ class Session:
         tour: Tour | None = None,
         progress: Progress,
     ) -> Manifest:
-        files = list_files(dataset.description.listing.source)
+        check_batch(options, dataset.description.profile)
+        reading = self.open(dataset, progress)
+        progress.part(planning_step(options), 0, 0.05)
         return make_batch(
-            self.engine,
-            dataset,
-            files,
+            reading,
+            dataset.description,
             options,
-            copies=self._copies(files),
+            tour or dataset.plan(options),
             target=target,
             replace=replace,
-            tour=tour,
             progress=progress,
         )
+
+    def open(self, dataset: StoredDataset, progress: Progress) -> Reading:
+        files = list_files(dataset.description.listing.source)
+        return open_dataset(self.engine, dataset.description, files, self._copies(files), progress)
 
     def _copies(self, files: Listing) -> str:
         settings = self.engine.settings

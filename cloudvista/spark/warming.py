@@ -10,7 +10,7 @@ from cloudvista.model.sampling import Sample
 from cloudvista.model.sums import moments
 from cloudvista.model.tiles import Rows
 from cloudvista.model.views import View, default_theta
-from cloudvista.render.palettes import class_colors
+from cloudvista.render.palettes import as_palette
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 
@@ -19,7 +19,7 @@ def warm_up(engine: Engine, cancelled: threading.Event) -> None:
     """Run the kernel on two rows, in this process and in one worker per core."""
     workers = range(engine.context.defaultParallelism)
     _exercise(0)
-    class_colors()
+    as_palette(1, class_floor=1)
     Sample(np.zeros((1, 2)), 2).may_exclude(0.5)  # imports SciPy
     engine.map(_exercise, workers, Progress(cancelled=cancelled, step="Warming up"))
 

@@ -1,15 +1,20 @@
 """A dataset: a source, what was chosen of it, its bounds and its sample."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from cloudvista.model.normalization import MODEL_RANGES, Normalization
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.planning import Tour, check_size, plan_tour
+from cloudvista.model.pursuit.cloud import Cloud
+from cloudvista.model.pursuit.valleys import Rank, rank_columns
 from cloudvista.model.sampling import Sample
-from cloudvista.requests import DatasetOptions
+from cloudvista.requests import MODEL_RANGES, BatchOptions, DatasetOptions
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.folders import draft_of
 from cloudvista.tables import storage
@@ -34,6 +39,13 @@ class Description:
     profile: Profile
     table: Table | None  # if the source is read in place, so that no footer is read twice
 
+    @property
+    def components(self) -> dict[str, Any] | None:
+        """How the axes are made from the table's columns, if it is reduced."""
+        names = [column.name for column in self.selection.dimensions]
+        reduction = self.selection.reduction
+        return {"columns": names, **asdict(reduction)} if reduction else None
+
     def normalization(self, model: str) -> Normalization:
         lower, upper, fill = np.array([self.lower, self.upper, self.fill])
         return Normalization(lower, upper, fill, MODEL_RANGES[model])
@@ -45,6 +57,23 @@ class StoredDataset:
     sample: Sample
     positions: NDArray[np.int64]  # (sample rows,), in the input
     codes: NDArray[np.int16] | None  # (sample rows,), of the classes
+
+    def cloud(self, model: str = "vista", check: Callable[[], None] = lambda: None) -> Cloud:
+        scaled = self.description.normalization(model)
+        return Cloud(scaled.apply(self.sample.values), scaled.value_range, self.codes, check)
+
+    def plan(
+        self,
+        options: BatchOptions,
+        after: Tour | None = None,
+        check: Callable[[], None] = lambda: None,
+    ) -> Tour:
+        profile, cloud = self.description.profile, self.cloud(options.model, check)
+        check_batch(options, profile)
+        return plan_tour(options, cloud, columns=profile.columns, rows=profile.rows, after=after)
+
+    def ranking(self) -> list[Rank]:
+        return rank_columns(self.cloud(), self.description.profile.columns)
 
     def save(self, folder: str) -> None:
         rows, columns = self.sample.values.shape
@@ -59,6 +88,13 @@ class StoredDataset:
             with storage.publish(f"{draft}/{_SAMPLE}") as file:
                 pq.write_table(sample, file, compression="zstd", use_dictionary=False)
             write_document(f"{draft}/{_DESCRIPTION}", self.description, FORMAT_VERSION)
+
+
+def check_batch(options: BatchOptions, profile: Profile) -> None:
+    options.check_table(profile.columns, labelled=bool(profile.label))
+    check_size(
+        options, rows=profile.rows, columns=len(profile.columns), classes=len(profile.classes)
+    )
 
 
 def load_description(folder: str) -> Description:

@@ -3,9 +3,11 @@
 import io
 from collections.abc import Iterator
 from operator import methodcaller
+from typing import Any
 
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame, check_coarser
+from cloudvista.model.quality import as_series, measure_frame
 from cloudvista.render import images
 from cloudvista.render.wire import Opening, encode_stream
 from cloudvista.requests import AnimationOptions, PictureOptions
@@ -13,14 +15,14 @@ from cloudvista.store.batches import StoredBatch
 from cloudvista.store.parts import frame_row, frame_writer
 
 
-def frame_range(frames: int, start: int, stop: int | None) -> range:
+def frame_range(frames: int, start: int, stop: int | None, stride: int = 1) -> range:
     """Frames `start` to `stop`, which may lie past the end as in a slice."""
     if start > frames or (stop is not None and stop < start):
         raise InputError(
             f"`start` cannot be {start}. The batch has {frames} frames, and `start` may pass "
             "neither that nor `stop`."
         )
-    return range(frames)[start:stop]
+    return range(frames)[start:stop:stride]
 
 
 def checked_resolution(stored: int, wanted: int | None) -> int:
@@ -40,6 +42,11 @@ def as_stream(batch: StoredBatch, indices: range, resolution: int) -> Iterator[l
         batch.curve(resolution),
     )
     return encode_stream(opening, _frames(batch, indices, resolution))
+
+
+def as_quality(batch: StoredBatch, indices: range) -> dict[str, Any]:
+    qualities = list(map(measure_frame, batch.frames(indices)))
+    return as_series(qualities, labelled=batch.manifest.label is not None)
 
 
 def as_png(batch: StoredBatch, index: int, options: PictureOptions) -> bytes:

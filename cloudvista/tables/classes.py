@@ -29,6 +29,15 @@ def count_names(named: Names) -> Counter[str]:
     return found
 
 
+def count_pairs(one: Names, other: Names) -> Counter[tuple[str, str]]:
+    found, width = Counter[tuple[str, str]](), len(other.names)
+    firsts, seconds = filled(one).to_pylist(), filled(other).to_pylist()
+    pairs, rows = np.unique(one.codes.astype(np.int64) * width + other.codes, return_counts=True)
+    for pair, count in zip(pairs.tolist(), rows.tolist(), strict=True):
+        found[firsts[pair // width], seconds[pair % width]] += count
+    return found
+
+
 def choose_classes(counts: Mapping[str, int], rows: int) -> dict[str, int]:
     """Rows per class, in the order of the codes. Past 63 classes, the rarest become "other".
 

@@ -58,7 +58,7 @@ class Choice:
 def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> Choice:
     """Apply `options`. Unless the outline is of the `whole` table, empty columns may yet fill."""
     columns = outline.columns
-    label = _label(options.label, columns)
+    label = None if options.label is None else one_column(options.label, columns, "label")
     excluded = {column.name for column in _named(options.exclude, columns, "exclude")}
     skipped = dict.fromkeys(excluded - {label.name if label else ""}, "excluded")
     named = _named(options.columns, columns, "columns") if options.columns is not None else None
@@ -113,16 +113,15 @@ def _named(wanted: Sequence[str], columns: Sequence[Column], option: str) -> lis
     return list({column.name: column for group in found for column in group}.values())
 
 
-def _label(wanted: str | None, columns: Sequence[Column]) -> Column | None:
-    if wanted is None:
-        return None
-    label, *more = _named([wanted], columns, "label")
-    if more or label.kind == "other":
+def one_column(wanted: str, columns: Sequence[Column], option: str) -> Column:
+    """A column with one name or number per row."""
+    found, *more = _named([wanted], columns, option)
+    if more or found.kind == "other":
         raise InputError(
-            f"{wanted!r} cannot be the `label`: it is {label.note or 'a list'}. Choose a column "
+            f"{wanted!r} cannot be the `{option}`: it is {found.note or 'a list'}. Choose a column "
             "with one value per row."
         )
-    return label
+    return found
 
 
 def _first_values(column: Column, blocks: Sequence[Cells]) -> NDArray[np.floating]:

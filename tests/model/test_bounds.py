@@ -5,7 +5,7 @@ from cloudvista.model.bounds import Bounds, choose_bounds
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
 from cloudvista.model.sums import moments
-from cloudvista.model.views import default_theta
+from cloudvista.model.views import Star, default_theta
 from cloudvista.model.zoom import fit_views
 from tests.reference import project
 
@@ -55,7 +55,9 @@ def test_many_heavy_tails_keep_both_promises_of_a_thousandth(rows):
     assert ((values < lower) | (values > upper)).mean(axis=0).max() <= 0.001
 
     points = Normalization(lower, upper, np.zeros(20), (-1.0, 1.0)).apply(values)
-    (view,) = fit_views(np.ones((1, 20)), default_theta(20), Sample(points[:50_000], rows), "auto")
+    (view,) = fit_views(
+        Star(np.ones((1, 20)), default_theta(20)), Sample(points[:50_000], rows), "auto"
+    )
     assert (np.abs(project(points, view)).max(axis=0) > 1).mean() <= 0.001
 
 
@@ -65,7 +67,7 @@ def test_outliers_in_many_columns_do_not_shrink_the_picture_to_a_speck():
         values[5 * column : 5 * column + 5, column] = 1e6
     lower, upper = np.array([(each.lower, each.upper) for each in bounds_of(values)]).T
     points = Normalization(lower, upper, np.zeros(10), (-1.0, 1.0)).apply(values)
-    (view,) = fit_views(np.ones((1, 10)), default_theta(10), Sample(points, 20_000), "auto")
+    (view,) = fit_views(Star(np.ones((1, 10)), default_theta(10)), Sample(points, 20_000), "auto")
     assert np.std(project(points[50:], view), axis=1).max() > 0.05
 
 

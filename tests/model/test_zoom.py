@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from cloudvista.model.planning import plan_tour
+from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.sampling import Sample, lots
-from cloudvista.model.tours import randgen, start_tour
-from cloudvista.model.views import default_theta
-from cloudvista.model.zoom import fit_views
+from cloudvista.requests import BatchOptions
 from tests.reference import project
 
 SHAPES = {
@@ -16,10 +16,9 @@ SHAPES = {
 
 
 def fitted(points, zoom, *, sampled=None, frames=60):
-    columns = points.shape[1]
-    start = start_tour(None, columns=columns, alpha_range=(-1, 1), frames=frames, step=0.03, seed=1)
-    sample = Sample(points[:sampled], len(points))
-    return fit_views(randgen(start), default_theta(columns), sample, zoom)
+    cloud, names = Cloud(points[:sampled], (-1, 1)), [""] * points.shape[1]
+    options = BatchOptions(frames=frames, seed=1, zoom=zoom)
+    return plan_tour(options, cloud, columns=names, rows=len(points)).views
 
 
 def reach(points, view):

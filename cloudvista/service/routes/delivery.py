@@ -5,6 +5,7 @@ import re
 from asyncio import get_running_loop
 from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
@@ -15,6 +16,14 @@ from cloudvista.render.compressing import Encoding, compress
 # Few threads, so that many readers hold few decoded frames and leave the cores to Spark.
 _FRAME_THREADS = ThreadPoolExecutor(2, "frames")
 _ANIMATION_THREAD = ThreadPoolExecutor(1, "animations")
+
+
+def gives(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """The replies of a route that uses `immutable`, for the OpenAPI document."""
+    return {
+        200: {"content": {kind: {} for kind in media_types}},
+        304: {"description": "Unchanged."},
+    }
 
 
 def negotiate(request: Request) -> Encoding:

@@ -1,8 +1,9 @@
 """The frames of a batch, in each form."""
 
 import io
+import json
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -11,9 +12,10 @@ from fastapi.concurrency import run_in_threadpool
 from cloudvista.render import wire
 from cloudvista.render.images import AnimationFormat
 from cloudvista.requests import MAX_RESOLUTION, AnimationOptions, PictureOptions
+from cloudvista.requests.batches import MAX_FRAMES
 from cloudvista.service.datasets import check_stands
 from cloudvista.service.previews import preview_stream
-from cloudvista.service.routes.delivery import immutable
+from cloudvista.service.routes.delivery import gives, immutable
 from cloudvista.service.routes.lifecycle import Running
 from cloudvista.store import exports
 from cloudvista.store.batches import StoredBatch
@@ -21,6 +23,7 @@ from cloudvista.store.batches import StoredBatch
 router = APIRouter(prefix="/v1/batches/{id}", tags=["frames"], default_response_class=Response)
 
 _PARQUET = "application/vnd.apache.parquet"
+_JSON = "application/json"
 _BYTES = "application/octet-stream"
 
 
@@ -28,51 +31,47 @@ def _stored(id: str, service: Running) -> StoredBatch:
     return service.batches.stored(id)
 
 
-def _gives(*media_types: str) -> dict[int | str, dict[str, Any]]:
-    return {
-        200: {"content": {kind: {} for kind in media_types}},
-        304: {"description": "Unchanged."},
-    }
-
-
 Stored = Annotated[StoredBatch, Depends(_stored)]
 Start = Annotated[int, Query(ge=0, description="The first frame.")]
 Stop = Annotated[int | None, Query(ge=0, description="The frame to stop before.")]
+Stride = Annotated[int, Query(ge=1, le=MAX_FRAMES, description="Every so many frames.")]
 Resolution = Annotated[
     int | None, Query(ge=1, le=MAX_RESOLUTION, description="A divisor of the batch's resolution.")
 ]
 
 
-@router.get("/frames", responses=_gives(wire.MEDIA_TYPE))
+@router.get("/frames", responses=gives(wire.MEDIA_TYPE))
 async def stream_frames(
     request: Request,
     batch: Stored,
     start: Start = 0,
     stop: Stop = None,
+    stride: Stride = 1,
     resolution: Resolution = None,
 ) -> Response:
     """The lossless frame stream."""
-    indices = exports.frame_range(batch.manifest.frames, start, stop)
+    indices = exports.frame_range(batch.manifest.frames, start, stop, stride)
     size = exports.checked_resolution(batch.manifest.resolution, resolution)
     return await immutable(
         request, wire.MEDIA_TYPE, lambda: exports.as_stream(batch, indices, size), compressible=True
     )
 
 
-@router.get("/preview", responses=_gives(wire.MEDIA_TYPE))
+@router.get("/preview", responses=gives(wire.MEDIA_TYPE))
 async def stream_preview(
     request: Request,
     id: str,
     service: Running,
     start: Start = 0,
     stop: Stop = None,
+    stride: Stride = 1,
     resolution: Resolution = None,
 ) -> Response:
     """The same views counted on the sample only, at once. The stream is marked `approximate`."""
     record = service.batches.records.get(id)
     check_stands(record.resource, "batch")
     asked = record.resource.request
-    indices = exports.frame_range(asked.frames, start, stop)
+    indices = exports.frame_range(asked.frames, start, stop, stride)
     size = exports.checked_resolution(asked.resolution, resolution)
     dataset, tour = await run_in_threadpool(service.batches.planned, record)
     return await immutable(
@@ -83,7 +82,18 @@ async def stream_preview(
     )
 
 
-@router.get("/frames.parquet", responses=_gives(_PARQUET))
+@router.get("/quality", responses=gives(_JSON))
+async def get_quality(
+    request: Request, batch: Stored, start: Start = 0, stop: Stop = None
+) -> Response:
+    """`coverage`, `purity` and `out_of_area`, each a list with a fraction per frame."""
+    indices = exports.frame_range(batch.manifest.frames, start, stop)
+    return await immutable(
+        request, _JSON, lambda: json.dumps(exports.as_quality(batch, indices)).encode(), slow=True
+    )
+
+
+@router.get("/frames.parquet", responses=gives(_PARQUET))
 async def get_parquet(request: Request, batch: Stored) -> Response:
     """Every frame, as one Parquet file."""
     return await immutable(
@@ -91,7 +101,7 @@ async def get_parquet(request: Request, batch: Stored) -> Response:
     )
 
 
-@router.get("/frames.{kind}", responses=_gives("image/gif", "image/webp"))
+@router.get("/frames.{kind}", responses=gives("image/gif", "image/webp"))
 async def get_animation(
     request: Request,
     batch: Stored,
@@ -103,7 +113,7 @@ async def get_animation(
     )
 
 
-@router.get("/frames/{n}.npy", responses=_gives(_BYTES))
+@router.get("/frames/{n}.npy", responses=gives(_BYTES))
 async def get_counts(
     request: Request, batch: Stored, n: int, resolution: Resolution = None
 ) -> Response:
@@ -118,7 +128,7 @@ async def get_counts(
     return await immutable(request, _BYTES, as_npy, compressible=True)
 
 
-@router.get("/frames/{n}.png", responses=_gives("image/png"))
+@router.get("/frames/{n}.png", responses=gives("image/png"))
 async def get_picture(
     request: Request, batch: Stored, n: int, options: Annotated[PictureOptions, Query()]
 ) -> Response:

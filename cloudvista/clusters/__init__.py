@@ -1,0 +1,1 @@
+"""Cluster maps, their growth, and the searches that draw them. Arrays only."""

@@ -1,0 +1,1 @@
+"""Projection pursuit on the sample: starting views, view-quality indexes, and their climbs."""

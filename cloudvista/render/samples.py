@@ -1,0 +1,29 @@
+"""The sample as the explorer fetches it, to project it while the user steers."""
+
+import json
+import struct
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from cloudvista.model.frames import MAX_CLASSES
+from cloudvista.model.pursuit.cloud import Cloud
+from cloudvista.render.palettes import as_palette
+
+MEDIA_TYPE = "application/vnd.cloudvista.sample"
+FORMAT_VERSION = 1
+_MAGIC = b"CVSM"
+
+
+def encode_sample(cloud: Cloud, about: Mapping[str, Any]) -> Iterator[list[bytes]]:
+    """The header, each column as float32, and the class codes; see docs/formats.md."""
+    palette = as_palette(MAX_CLASSES, class_floor=0.45)
+    fields = {"format_version": FORMAT_VERSION, "rows": len(cloud.values), "palette": palette}
+    text = json.dumps(fields | dict(about), separators=(",", ":")).encode()
+    text += b" " * (-len(text) % 4)
+    yield [_MAGIC + struct.pack("<I", len(text)) + text]
+    for column in cloud.values.T:
+        yield [column.astype("<f4").tobytes()]
+    if cloud.codes is not None:
+        yield [cloud.codes.astype(np.uint8).tobytes()]
