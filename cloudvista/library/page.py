@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from importlib.resources import files
 
 _ENTRY = "player/embedded.js"
-_STYLES = ("base.css", "player/player.css")
+_STYLES = ("base.css", "player/player.css", "player/timeline.css", "player/panel.css")
 _IMPORT = re.compile(r'(?m)^(import [^;]*? from ")(\.[^"]+)"')
 
 
@@ -31,7 +31,7 @@ def player_page(gzipped_stream: bytes) -> str:
 
 def inline_frame(page: str) -> str:
     """`page` in a sandbox, from which it cannot reach the notebook around it."""
-    style = "width:100%;height:640px;border:0;border-radius:8px"
+    style = "width:100%;height:720px;border:0;border-radius:8px"
     attributes = f'title="CloudVista" sandbox="allow-scripts" style="{style}"'
     return f'<iframe {attributes} srcdoc="{html.escape(page)}"></iframe>'
 

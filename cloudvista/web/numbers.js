@@ -1,4 +1,4 @@
-/** Numbers as text. */
+/** Numbers, and numbers as text. */
 
 const WHOLE = new Intl.NumberFormat("en");
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
@@ -22,3 +22,16 @@ export function measure(value) {
     ? whole(Math.round(value))
     : String(Number(value.toPrecision(4)));
 }
+
+/** @param {number} fraction */
+export function percent(fraction) {
+  if (fraction < 1e-4) return fraction ? "<0.01%" : "0%";
+  return `${(100 * fraction).toFixed(fraction < 0.01 ? 2 : 1)}%`;
+}
+
+/**
+ * @param {number} value
+ * @param {number} low
+ * @param {number} high
+ */
+export const clamp = (value, low, high) => Math.max(low, Math.min(value, high));

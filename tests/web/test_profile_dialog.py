@@ -5,8 +5,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-expect.set_options(timeout=90_000)
-
 ROWS = [f"{i + 1};{i % 7},5;{i * i};{'?' if i == 3 else i % 9};{'ab'[i % 2]}" for i in range(40)]
 TABLE = "\n".join(["Survey 2020", "", "id;height;<b>mass</b>;age;kind", *ROWS, ""])
 DROP = """([name, text]) => {

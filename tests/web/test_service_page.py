@@ -81,6 +81,11 @@ def test_the_inline_player_plays_with_no_network_and_keeps_names_as_text(page, b
     page.set_content(batch._repr_html_())
     assert_playing(player := page.frame_locator("iframe"))
     assert_names_are_text(player)
+    expect(player.locator(".thumbnails button")).to_have_count(10)
+    player.get_by_role("button", name="Coverage").click()
+    expect(player.get_by_label("Play", exact=True)).to_be_visible()
+    player.get_by_label("Switch theme").click()
+    expect(player.locator("html")).to_have_attribute("data-theme", "dark")
     assert not [url for url in asked if not url.startswith("data:")]
     assert not page.complaints
 

@@ -1,5 +1,7 @@
 /** The REST service. Addresses are relative, so the explorer also works below a proxy's prefix. */
 
+import { openStream } from "../player/stream.js";
+
 /** @typedef {"queued" | "running" | "done" | "failed" | "cancelled"} Status */
 /** @typedef {Record<string, any>} Options */
 
@@ -80,12 +82,36 @@ export async function send(path, init) {
  * @param {object} [body]
  */
 export async function call(method, path, body) {
-  const headers = { "Content-Type": "application/json" };
-  const response = await send(
-    path,
-    body ? { method, headers, body: JSON.stringify(body) } : { method },
-  );
+  const response = await (body ? post(path, body) : send(path, { method }));
   return response.status === 204 ? null : response.json();
+}
+
+/**
+ * @param {string} path
+ * @param {object} body
+ */
+export function post(path, body) {
+  const headers = { "Content-Type": "application/json" };
+  return send(path, { method: "POST", headers, body: JSON.stringify(body) });
+}
+
+/**
+ * @param {string} path
+ * @param {AbortSignal} signal
+ */
+export async function getJson(path, signal) {
+  const answer = await (await send(path, { signal })).json();
+  signal.throwIfAborted();
+  return answer;
+}
+
+/**
+ * @param {string} path
+ * @param {AbortSignal} signal
+ */
+export async function getFrames(path, signal) {
+  const { body } = await send(path, { signal });
+  return openStream(body ?? new Blob().stream());
 }
 
 /**

@@ -3,8 +3,8 @@
 /** @import { PageStore } from "./state.js" */
 import { el, field } from "../dom.js";
 import { call } from "./api.js";
+import { start } from "./link.js";
 import { attempt } from "./resources.js";
-import { start } from "./tours.js";
 
 /** @param {PageStore} store */
 export function createSignIn(store) {

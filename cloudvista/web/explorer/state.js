@@ -1,6 +1,7 @@
 /** The explorer's state. */
 
 /** @import { Batch, Dataset, Options } from "./api.js" */
+/** @import { Bookmark } from "./bookmarks.js" */
 /** @import { PlayerState } from "../player/state.js" */
 import { playerState } from "../player/state.js";
 import { Store } from "../store.js";
@@ -22,9 +23,12 @@ import { Store } from "../store.js";
  * @property {Dataset[]} datasets
  * @property {Batch[]} batches
  * @property {string | null} datasetId
- * @property {string | null} batchId
+ * @property {string | null} batchId the chosen tour; the reel may be a continuation of it
+ * @property {Bookmark[]} bookmarks of the dataset
+ * @property {number | null} counting the progress of a hand-made view's exact frame
  * @property {Draft | null} draft
  * @property {string | null} error
+ * @property {string | null} notice
  * @property {boolean} needsToken
  */
 
@@ -41,8 +45,11 @@ export function createStore() {
     batches: [],
     datasetId: null,
     batchId: null,
+    bookmarks: [],
+    counting: null,
     draft: null,
     error: null,
+    notice: null,
     needsToken: false,
   };
   return new Store(state);

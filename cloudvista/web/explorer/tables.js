@@ -3,8 +3,9 @@
 /** @import { Dataset, Options } from "./api.js" */
 /** @import { Draft, PageStore } from "./state.js" */
 import { ApiError, call, isBusy, upload } from "./api.js";
+import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
-import { chooseDataset } from "./tours.js";
+import { chooseDataset, closeTour } from "./tours.js";
 
 /**
  * @param {PageStore} store
@@ -93,7 +94,9 @@ export async function revise(store, options) {
  * @param {string} id
  */
 export async function deleteTable(store, id) {
+  await closeTour(store);
   await call("DELETE", `datasets/${id}?cascade=true`);
+  forgetBookmarks(id);
   const datasets = store.state.datasets.filter((dataset) => dataset.id !== id);
   store.set({ datasets, batches: store.state.batches.filter((batch) => batch.dataset !== id) });
   await chooseDataset(store, datasets[0]?.id ?? null);

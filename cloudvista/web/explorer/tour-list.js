@@ -3,13 +3,12 @@
 /** @import { Batch } from "./api.js" */
 /** @import { PageStore } from "./state.js" */
 import { el, fill, icon } from "../dom.js";
-import { counted } from "../numbers.js";
+import { ICONS } from "../icons.js";
 import { isBusy } from "./api.js";
 import { progressBar } from "./message.js";
 import { attempt } from "./resources.js";
+import { describeTour } from "./tour-kinds.js";
 import { cancelTour, chooseBatch, deleteTour } from "./tours.js";
-
-const CROSS = "M4 3l4 4 4-4 1 1-4 4 4 4-1 1-4-4-4 4-1-1 4-4-4-4z";
 
 /** @param {PageStore} store */
 export function createTourList(store) {
@@ -44,8 +43,7 @@ export function createTourList(store) {
    * @param {boolean} chosen
    */
   function item(batch, chosen) {
-    const { seed, frames, step, alpha } = batch.request;
-    const title = `Seed ${seed}${batch.after ? ", continued" : alpha ? ", own alpha" : ""}`;
+    const { title, details } = describeTour(batch);
     const ended = batch.status === "done" || isBusy(batch) ? "" : ` · ${batch.status}`;
     const choose = el(
       "button",
@@ -55,7 +53,7 @@ export function createTourList(store) {
         click: () => attempt(store, () => chooseBatch(store, batch)),
       },
       title,
-      el("span", { class: "muted" }, `${counted(frames, "frame")} · step ${step}${ended}`),
+      el("span", { class: "muted" }, details + ended),
     );
     const [name, action] = isBusy(batch)
       ? ["Cancel tour", cancelTour]
@@ -64,7 +62,7 @@ export function createTourList(store) {
     const remove = el(
       "button",
       { type: "button", class: "remove", "aria-label": name, title: name, click },
-      icon(CROSS),
+      icon(ICONS.cross),
     );
     const meter = el("div", { class: "meter" });
     meters.set(batch.id, meter);

@@ -1,50 +1,40 @@
-/** Choosing, making and deleting tours, and bringing their frames to the player. */
+/** Choosing, making and deleting tours, and putting them on the player's timeline. */
 
 /** @import { Batch, Options } from "./api.js" */
-/** @import { PageStore } from "./state.js" */
-import { loadFrames } from "../player/state.js";
-import { call, isBusy, listAll, send } from "./api.js";
+/** @import { PageStore, State } from "./state.js" */
+import { Reel } from "../player/reel.js";
+import { playsAtOnce } from "../player/state.js";
+import { call, isBusy } from "./api.js";
 import { attempt, follow } from "./resources.js";
-
-const MOST_RESOLUTION = 1024;
-const MOST_BYTES = 2 ** 29;
-const BYTES_PER_ENTRY = 4;
+import { scratchSettled } from "./scratch.js";
+import { TOUR_KINDS } from "./tour-kinds.js";
 
 let showing = new AbortController();
 
+/** @param {Batch} batch */
+export const stands = (batch) => batch.status === "done" || isBusy(batch);
+
 /**
- * Fetch the lists, and open the tour in the address or else the newest.
- * @param {PageStore} store
+ * @param {State} state
+ * @param {string | null} [datasetId] any, if left out
  */
-export async function start(store) {
-  const [datasets, batches] = await Promise.all([listAll("datasets"), listAll("batches")]);
-  store.set({ datasets, batches, started: true, needsToken: false });
-  for (const kind of /** @type {const} */ (["datasets", "batches"])) {
-    for (const resource of store.state[kind].filter(isBusy))
-      attempt(store, () => follow(store, kind, resource));
-  }
-  const wanted = new URLSearchParams(location.hash.slice(1)).get("batch");
-  const batch =
-    store.state.batches.find(({ id }) => id === wanted) ?? store.state.batches.find(stands);
-  await show(store, batch ? batch.dataset : (datasets[0]?.id ?? null), batch);
+export function newestTour({ batches }, datasetId) {
+  const own = batches.filter(({ dataset }) => datasetId === undefined || dataset === datasetId);
+  return own.find((batch) => !batch.after && stands(batch));
 }
 
 /**
  * @param {PageStore} store
  * @param {string | null} datasetId
  */
-export function chooseDataset(store, datasetId) {
-  const newest = store.state.batches.find((batch) => batch.dataset === datasetId && stands(batch));
-  return show(store, datasetId, newest);
-}
+export const chooseDataset = (store, datasetId) =>
+  show(store, datasetId, datasetId ? newestTour(store.state, datasetId) : undefined);
 
 /**
  * @param {PageStore} store
  * @param {Batch} batch
  */
-export function chooseBatch(store, batch) {
-  return show(store, batch.dataset, batch);
-}
+export const chooseBatch = (store, batch) => show(store, batch.dataset, batch);
 
 /**
  * @param {PageStore} store
@@ -70,64 +60,67 @@ export async function cancelTour(store, batch) {
  * @param {Batch} batch
  */
 export async function deleteTour(store, batch) {
+  const chosen = store.state.batchId === batch.id;
+  if (chosen) await closeTour(store);
   await call("DELETE", `batches/${batch.id}`);
   store.set({ batches: store.state.batches.filter(({ id }) => id !== batch.id) });
-  if (store.state.batchId === batch.id) await chooseDataset(store, batch.dataset);
+  if (chosen) await chooseDataset(store, batch.dataset);
 }
 
-/** @param {Batch} batch */
-const stands = (batch) => batch.status === "done" || isBusy(batch);
+/**
+ * Clear the plot, and wait until no work of this page's depends on what was there.
+ * @param {PageStore} store
+ */
+export async function closeTour(store) {
+  await show(store, store.state.datasetId, undefined);
+  await scratchSettled();
+}
 
 /**
  * Play a batch: its preview while it is being made, and then its exact frames.
  * @param {PageStore} store
  * @param {string | null} datasetId
  * @param {Batch | undefined} batch
+ * @param {Partial<State>} [place] where to begin, if not playing from the first frame
  */
-async function show(store, datasetId, batch) {
+export async function show(store, datasetId, batch, place = {}) {
   showing.abort();
   showing = new AbortController();
   const { signal } = showing;
-  const blank = { opening: null, frames: [], loaded: 0, index: 0 };
-  store.set({ ...blank, datasetId, batchId: batch?.id ?? null, error: null });
-  history.replaceState(null, "", batch ? `#batch=${batch.id}` : location.pathname);
-  if (!batch) return;
-
-  const previewing = new AbortController();
-  if (isBusy(batch)) {
-    // A preview is a courtesy. If it cannot be had, the progress bar stays.
-    load(store, batch, "preview", AbortSignal.any([signal, previewing.signal])).catch(() => {});
+  const model = place.model ?? batch?.request.model ?? "vista";
+  const blank = { reel: null, sequel: null, steered: null, index: 0 };
+  if (!datasetId || datasetId !== store.state.datasetId || model !== store.state.model) {
+    const unknown = { sample: null, classing: null, ranking: null, axis: null, hidden: [] };
+    store.set({ ...blank, ...unknown, datasetId, model, batchId: null });
   }
+  store.set({
+    ...blank,
+    batchId: batch?.id ?? null,
+    reel: batch && stands(batch) ? reelOf(batch) : null,
+    resolution: batch?.request.resolution ?? 512,
+    direction: 1,
+    playing: playsAtOnce(),
+    error: null,
+    ...place,
+  });
+  if (!batch || !isBusy(batch)) return;
   const ended = await follow(store, "batches", batch);
-  previewing.abort();
   signal.throwIfAborted();
-  if (ended.status === "done") await load(store, ended, "frames", signal);
-  else store.set(blank);
+  store.set({ reel: ended.status === "done" ? reelOf(ended) : null });
 }
 
 /**
- * @param {PageStore} store
  * @param {Batch} batch
- * @param {"preview" | "frames"} route
- * @param {AbortSignal} signal
+ * @param {Reel} [after]
  */
-async function load(store, batch, route, signal) {
-  const query = `resolution=${playableResolution(batch)}`;
-  const { body } = await send(`batches/${batch.id}/${route}?${query}`, { signal });
-  if (body) await loadFrames(store, body, signal);
-}
-
-/**
- * The finest resolution at which the whole tour is likely to fit the page's memory.
- * @param {Batch} batch
- */
-function playableResolution({ request, rows, classes }) {
-  const perCell = Math.sqrt(classes?.length ?? 1) / 3; // most cells are empty, and few are mixed
-  let size = Math.min(request.resolution, MOST_RESOLUTION);
-  for (; size > 1; size--) {
-    const entries = Math.min(rows ?? Infinity, size * size * perCell);
-    const fits = request.frames * entries * BYTES_PER_ENTRY <= MOST_BYTES;
-    if (request.resolution % size === 0 && fits) break;
-  }
-  return size < 64 ? request.resolution : size; // a prime has no useful divisor
+export function reelOf(batch, after) {
+  const ends = TOUR_KINDS[batch.request.tour]?.ends ?? false;
+  return new Reel({
+    length: batch.request.frames,
+    batch: batch.id,
+    preview: isBusy(batch),
+    ends,
+    continues: !ends && batch.dataset !== null,
+    after,
+  });
 }

@@ -1,42 +1,55 @@
 /** What the colours mean, and the controls that choose them. */
 
-/** @import { Opening } from "./stream.js" */
-/** @import { PlayerState, PlayerStore } from "./state.js" */
+/** @import { Look, PlayerStore } from "./state.js" */
+/** @import { Legend, Palette } from "./stream.js" */
 import { el, fill } from "../dom.js";
 import { compact, whole } from "../numbers.js";
+import { colorsOf } from "./painter.js";
 import { countAt } from "./shading.js";
+import { LOOK } from "./state.js";
 
 /** @param {PlayerStore} store */
 export function createLegend(store) {
   const colors = segmented(store, "Colour", "color", { density: "Density", class: "Class" });
   const scale = el("div", { class: "scale" });
-  const classes = el("div", { class: "classes" });
   /** @type {HTMLInputElement} */
   const axes = el("input", { type: "checkbox", change: () => store.set({ axes: axes.checked }) });
+  /** @type {Legend | undefined} */
+  let scaled;
 
-  store.watch(["opening", "color", "shading", "axes"], (state) => {
-    const { opening } = state;
-    if (!opening) return;
-    const byClass = state.color === "class" && opening.classes !== null;
-    colors.hidden = !opening.classes;
+  function rescale() {
+    scaled = store.state.shown?.legend;
+    if (!scaled) return;
+    colors.hidden = !scaled.classes;
+    fill(scale, ...countScale(scaled, store.state));
+  }
+  store.watch(LOOK, rescale);
+  store.watch(["shown"], ({ shown }) => shown?.legend !== scaled && rescale());
+  store.watch(["axes"], (state) => {
     axes.checked = state.axes;
-    fill(scale, ...countScale(opening, state, byClass));
-    fill(classes, ...(byClass ? classList(opening) : []));
   });
 
+  const shadings = { equalized: "Equalized", log: "Log", linear: "Linear" };
   return el(
-    "aside",
-    { class: "legend", "aria-label": "Legend" },
+    "div",
+    { class: "legend" },
     colors,
-    segmented(store, "Shading", "shading", {
-      equalized: "Equalized",
-      log: "Log",
-      linear: "Linear",
-    }),
+    segmented(store, "Shading", "shading", shadings),
     scale,
     el("label", { class: "check", title: "A dashed axis has a negative alpha" }, axes, "Star axes"),
-    classes,
+    createClassList(store),
   );
+}
+
+/**
+ * @param {Palette} palette
+ * @param {Look["theme"]} theme
+ * @param {number} code
+ */
+export function swatch(palette, theme, code) {
+  const element = el("span", { class: "swatch" });
+  element.style.color = `rgb(${colorsOf(palette, theme).classes[code]})`;
+  return element;
 }
 
 /**
@@ -58,17 +71,19 @@ function segmented(store, caption, key, options) {
 }
 
 /**
- * @param {Opening} opening
- * @param {PlayerState} state
- * @param {boolean} byClass
+ * @param {Legend} legend
+ * @param {Look} look
  */
-function countScale({ palette, curve }, { shading }, byClass) {
-  const dim = Math.round(230 * palette.class_floor);
-  const stops = byClass
-    ? [dim, 230].map((grey) => [grey, grey, grey])
-    : palette.density.filter((_, level) => level % 15 === 0);
+function countScale({ palette, curve, classes }, { shading, color, theme }) {
+  const stops =
+    classes && color === "class"
+      ? [
+          `color-mix(in srgb, var(--text) ${100 * palette.class_floor}%, var(--plot))`,
+          "var(--text)",
+        ]
+      : colorsOf(palette, theme).density.flatMap((rgb, level) => (level % 15 ? [] : `rgb(${rgb})`));
   const bar = el("div", { class: "ramp" });
-  bar.style.background = `linear-gradient(to right, ${stops.map((rgb) => `rgb(${rgb})`)})`;
+  bar.style.background = `linear-gradient(to right, ${stops})`;
   const counts = [0, 0.25, 0.5, 0.75, 1].map((level) => compact(countAt(curve, shading, level)));
   const ticks = counts.map((text, at) => {
     const repeats = at % 4 !== 0 && (text === counts[at - 1] || text === counts[4]);
@@ -77,13 +92,58 @@ function countScale({ palette, curve }, { shading }, byClass) {
   return [el("h2", {}, "Rows per cell"), bar, el("div", { class: "ticks" }, ...ticks)];
 }
 
-/** @param {Opening} opening */
-function classList({ label, classes, class_rows, palette }) {
-  const items = (classes ?? []).map((name, code) => {
-    const swatch = el("span", { class: "swatch" });
-    swatch.style.background = `rgb(${palette.classes[code]})`;
-    const rows = el("span", { class: "count" }, whole(class_rows?.[code] ?? 0));
-    return el("li", {}, swatch, el("span", { class: "name", title: name }, name), rows);
+/** @param {PlayerStore} store */
+function createClassList(store) {
+  const section = el("div", { class: "classes" });
+  const showAll = el(
+    "button",
+    { type: "button", class: "link", click: () => store.set({ hidden: [] }) },
+    "Show all",
+  );
+  /** @type {HTMLElement[]} */
+  let buttons = [];
+  /** @type {unknown[]} */
+  let builtFor = [];
+
+  /**
+   * @param {number} code
+   * @param {boolean} alone
+   */
+  function toggle(code, alone) {
+    const { hidden } = store.state;
+    /** @type {(other: number) => boolean} */
+    const hides = (other) => (alone ? other !== code : hidden.includes(other) !== (other === code));
+    store.set({ hidden: [...buttons.keys()].filter(hides) });
+  }
+
+  store.watch(["shown", "theme", "hidden"], ({ shown, theme, hidden }) => {
+    section.hidden = !shown?.legend.classes;
+    if (!shown?.legend.classes) return;
+    const { label, classes, class_rows, palette } = shown.legend;
+    const basis = [classes, theme, hidden];
+    if (basis.every((part, at) => part === builtFor[at])) return;
+    if (classes !== builtFor[0] || theme !== builtFor[1]) {
+      buttons = classes.map((name, code) =>
+        el(
+          "button",
+          {
+            type: "button",
+            title: `${name}\nClick to hide or show. Shift-click to show it alone.`,
+            click: (event) => toggle(code, event.shiftKey),
+          },
+          swatch(palette, theme, code),
+          el("span", { class: "name" }, name),
+          el("span", { class: "count" }, whole(class_rows?.[code] ?? 0)),
+        ),
+      );
+      const heading = el("header", {}, el("h2", { class: "as-typed" }, label), showAll);
+      fill(section, heading, el("ul", {}, ...buttons.map((button) => el("li", {}, button))));
+    }
+    builtFor = basis;
+    showAll.hidden = !hidden.length;
+    for (const [code, button] of buttons.entries()) {
+      button.setAttribute("aria-pressed", String(!hidden.includes(code)));
+    }
   });
-  return [el("h2", { class: "as-typed" }, label), el("ul", {}, ...items)];
+  return section;
 }

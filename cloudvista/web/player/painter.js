@@ -1,112 +1,161 @@
-/** Turning frames into pixels. */
+/** Turning frames into pixels. With no class hidden, they are those of render/images.py. */
 
-/** @import { Frame, Opening } from "./stream.js" */
-/** @import { Shading } from "./shading.js" */
+/** @import { Shown } from "./shown.js" */
+/** @import { Look } from "./state.js" */
+/** @import { Legend, Palette } from "./stream.js" */
 import { shader } from "./shading.js";
-import { unpack } from "./stream.js";
+
+const GREY = 128;
+const FAINTEST_GREY = 0.22;
+const STRONGEST_GREY = 0.5;
 
 /**
- * How far a cell spreads, in pixels. A table of few rows would be a few specks otherwise.
- * @param {number} entries in the batch's first frame
- * @param {number} side of the image
+ * @param {Palette} palette
+ * @param {Look["theme"]} theme
  */
-export function spreadFor(entries, side) {
-  const radius = entries < 1000 ? 2 : entries < 8000 ? 1 : 0;
-  return Math.round((radius * side) / 512);
-}
+export const colorsOf = (palette, theme) => (theme === "light" ? palette.light : palette);
 
+/** Paints on one canvas, and keeps its buffers from frame to frame. */
 export class Painter {
-  #shade;
-  #ramp;
-  #classColors;
-  #palette;
-  #pixels;
-  #levels;
-  #spread;
-  #resolution;
+  #canvas;
+  #image = new ImageData(1, 1);
+  #pixels = new Uint32Array(this.#image.data.buffer);
+  #ranks = new Float32Array(1);
+  /** @type {ReturnType<typeof mixInks> | null} */
+  #inks = null;
 
-  /**
-   * @param {Opening} opening
-   * @param {object} look
-   * @param {Shading} look.shading
-   * @param {boolean} look.byClass
-   * @param {number} look.side of the image; at most the resolution
-   * @param {number} look.spread
-   */
-  constructor(opening, { shading, byClass, side, spread }) {
-    this.image = new ImageData(side, side);
-    this.#pixels = new Uint32Array(this.image.data.buffer);
-    this.#palette = opening.palette;
-    this.#resolution = opening.resolution;
-    this.#shade = shader(opening.curve, shading);
-    this.#ramp = Uint32Array.from(opening.palette.density, ([r, g, b]) => pixel(r, g, b));
-    this.#classColors = byClass ? Float64Array.from(opening.palette.classes.flat()) : null;
-    this.#spread = spread;
-    // Where cells can share a pixel, the fuller one is shown, and an empty one never hides a row.
-    this.#levels = spread || side < opening.resolution ? new Float32Array(side * side) : null;
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.#canvas = canvas;
   }
 
-  /** @param {Frame} frame */
-  paint(frame) {
-    const { cells, counts, classes } = unpack(frame);
-    const colors = classes && this.#classColors;
-    const [groundR, groundG, groundB] = this.#palette.background;
-    const floor = this.#palette.class_floor;
-    this.#pixels.fill(pixel(groundR, groundG, groundB));
-    this.#levels?.fill(-1);
+  /**
+   * @param {Shown} shown
+   * @param {Look} look
+   * @param {number} [room] the most pixels along a side. A browser that scales down drops rows
+   */
+  paint({ grid, legend, entries }, look, room = grid.resolution) {
+    const { cells, counts, classes, resolution } = grid;
+    const side = Math.min(resolution, room);
+    const spread = spreadFor(entries, side);
+    const { shade, ground, ramp, greys, colors, hidden } = this.#prepare(side, legend, look);
+    const mixes = classes && look.color === "class";
+    const [groundR, groundG, groundB] = ground;
+    const floor = legend.palette.class_floor;
+    const overlaps = spread > 0 || side < resolution;
+    const pixels = this.#pixels.fill(pixel(groundR, groundG, groundB));
+    if (overlaps) this.#ranks.fill(-2);
 
     for (let entry = 0; entry < cells.length; ) {
       const cell = cells[entry];
       let total = 0;
+      let unseen = 0;
       let r = 0;
       let g = 0;
       let b = 0;
       for (; entry < cells.length && cells[entry] === cell; entry++) {
         const count = counts[entry];
-        total += count;
-        if (colors) {
-          const at = 3 * classes[entry];
-          r += count * colors[at];
-          g += count * colors[at + 1];
-          b += count * colors[at + 2];
+        const code = classes ? classes[entry] : 0;
+        if (hidden[code]) unseen += count;
+        else {
+          total += count;
+          if (!mixes) continue;
+          r += count * colors[3 * code];
+          g += count * colors[3 * code + 1];
+          b += count * colors[3 * code + 2];
         }
       }
-      const level = this.#shade(total);
+      const level = shade(total || unseen);
       const strength = floor + (1 - floor) * level;
-      const color = colors
-        ? pixel(
-            groundR + (r / total - groundR) * strength,
-            groundG + (g / total - groundG) * strength,
-            groundB + (b / total - groundB) * strength,
-          )
-        : this.#ramp[Math.round(level * 255)];
-      if (this.#levels) this.#stamp(cell, color, level, this.#levels);
-      else this.#pixels[cell] = color;
+      const color =
+        mixes && total
+          ? pixel(
+              groundR + (r / total - groundR) * strength,
+              groundG + (g / total - groundG) * strength,
+              groundB + (b / total - groundB) * strength,
+            )
+          : (total ? ramp : greys)[Math.round(level * 255)];
+      if (overlaps) this.#stamp(cell, resolution, spread, color, total ? level : level / 2 - 1);
+      else pixels[cell] = color;
     }
-    return this.image;
+    this.#canvas.getContext("2d")?.putImageData(this.#image, 0, 0);
   }
 
   /**
-   * @param {number} cell
-   * @param {number} color
-   * @param {number} level
-   * @param {Float32Array} levels
+   * @param {number} side
+   * @param {Legend} legend
+   * @param {Look} look
    */
-  #stamp(cell, color, level, levels) {
-    const side = this.image.width;
-    const spread = this.#spread;
-    const row = Math.floor((Math.floor(cell / this.#resolution) * side) / this.#resolution);
-    const column = Math.floor(((cell % this.#resolution) * side) / this.#resolution);
+  #prepare(side, legend, look) {
+    if (this.#canvas.width !== side || this.#image.width !== side) {
+      this.#canvas.width = this.#canvas.height = side;
+      this.#image = new ImageData(side, side);
+      this.#pixels = new Uint32Array(this.#image.data.buffer);
+      this.#ranks = new Float32Array(side * side);
+    }
+    const basis = [legend, look.shading, look.hidden, look.theme];
+    if (!this.#inks?.basis.every((part, at) => part === basis[at])) {
+      this.#inks = mixInks(legend, look);
+    }
+    return this.#inks;
+  }
+
+  /**
+   * Where cells share a pixel, the one of higher rank is shown, so an empty one never hides a row.
+   * @param {number} cell
+   * @param {number} resolution
+   * @param {number} spread
+   * @param {number} color
+   * @param {number} rank
+   */
+  #stamp(cell, resolution, spread, color, rank) {
+    const side = this.#image.width;
+    const ranks = this.#ranks;
+    const row = Math.floor((Math.floor(cell / resolution) * side) / resolution);
+    const column = Math.floor(((cell % resolution) * side) / resolution);
     for (let y = Math.max(row - spread, 0); y <= Math.min(row + spread, side - 1); y++) {
       for (let x = Math.max(column - spread, 0); x <= Math.min(column + spread, side - 1); x++) {
         const inDisc = (y - row) ** 2 + (x - column) ** 2 <= spread * (spread + 1);
-        if (inDisc && level > levels[y * side + x]) {
-          levels[y * side + x] = level;
+        if (inDisc && rank > ranks[y * side + x]) {
+          ranks[y * side + x] = rank;
           this.#pixels[y * side + x] = color;
         }
       }
     }
   }
+}
+
+/**
+ * How far a cell spreads, in pixels. A table of few rows would be a few specks otherwise.
+ * @param {number} entries
+ * @param {number} side of the image
+ */
+function spreadFor(entries, side) {
+  const radius = entries < 1000 ? 2 : entries < 8000 ? 1 : 0;
+  return Math.round((radius * side) / 512);
+}
+
+/**
+ * @param {Legend} legend
+ * @param {Look} look
+ */
+function mixInks(legend, { shading, hidden, theme }) {
+  const { background, density, classes } = colorsOf(legend.palette, theme);
+  return {
+    basis: [legend, shading, hidden, theme],
+    shade: shader(legend.curve, shading),
+    ground: background,
+    ramp: Uint32Array.from(density, ([r, g, b]) => pixel(r, g, b)),
+    greys: Uint32Array.from(density, (_, level) => {
+      const strength = FAINTEST_GREY + ((STRONGEST_GREY - FAINTEST_GREY) * level) / 255;
+      const [r, g, b] = background.map((ground) => ground + (GREY - ground) * strength);
+      return pixel(r, g, b);
+    }),
+    colors: Float64Array.from(classes.flat()),
+    hidden: Uint8Array.from(legend.classes ?? [""], (_, code) =>
+      Number(legend.classes !== null && hidden.includes(code)),
+    ),
+  };
 }
 
 /**

@@ -1,37 +1,48 @@
 /** The player, for the explorer and for notebooks alike. It draws, and never fetches. */
 
+/** @import { Layer } from "./plot.js" */
 /** @import { PlayerStore } from "./state.js" */
+/** @import { Tab } from "./tabs.js" */
 import { el } from "../dom.js";
-import { counted, whole } from "../numbers.js";
 import { startClock } from "./clock.js";
 import { createLegend } from "./legend.js";
 import { createPlot } from "./plot.js";
-import { createTransport } from "./transport.js";
+import { createReadout } from "./readout.js";
+import { keepShown } from "./shown.js";
+import { createStar } from "./star.js";
+import { createStatus } from "./status.js";
+import { createTabs } from "./tabs.js";
+import { createTimeline } from "./timeline.js";
 
-/** @param {PlayerStore} store */
-export function createPlayer(store) {
-  const badge = el("span", { class: "badge" });
-  const facts = el("span", { class: "facts" });
+/**
+ * @param {PlayerStore} store
+ * @param {object} additions
+ * @param {Layer[]} [additions.layers] over the frame and the star
+ * @param {Tab[]} [additions.tabs] after the legend
+ * @param {HTMLElement[]} [additions.actions] buttons above the plot
+ */
+export function createPlayer(store, { layers = [], tabs = [], actions = [] }) {
+  keepShown(store);
+  const plot = createPlot(store, [
+    (under) => createStar(store, under),
+    ...layers,
+    (under) => createReadout(store, under),
+  ]);
   const player = el(
     "section",
     { class: "player", "aria-label": "Player" },
-    el("header", {}, badge, facts),
-    el("div", { class: "stage" }, createPlot(store)),
-    createTransport(store),
-    createLegend(store),
+    el("header", {}, createStatus(store)),
+    el("div", { class: "actions" }, ...actions),
+    el("div", { class: "stage" }, plot),
+    createTimeline(store),
+    createTabs(store, [{ id: "legend", title: "Legend", content: createLegend(store) }, ...tabs]),
   );
 
-  store.watch(["opening", "index", "loaded"], ({ opening, frames, index, loaded }) => {
-    player.hidden = !opening;
-    if (!opening || !frames[index]) return;
-    const { rows, out_of_area, resolution } = frames[index];
-    player.dataset.loaded = String(loaded);
-    badge.classList.toggle("approximate", opening.approximate);
-    badge.textContent = opening.approximate
-      ? `Approximate: a sample of ${counted(rows, "row")}`
-      : `Exact: all ${counted(rows, "row")}`;
-    const loading = loaded < opening.frames ? ` · loading ${loaded} of ${opening.frames}` : "";
-    facts.textContent = `${resolution} × ${resolution} cells · ${whole(out_of_area)} out of area${loading}`;
+  store.watch(["shown"], ({ shown }) => {
+    player.hidden = !shown;
+  });
+  store.watch(["reel", "arrivals"], ({ reel }) => {
+    player.dataset.loaded = String(reel?.frames.size ?? 0);
   });
   startClock(store);
   return player;

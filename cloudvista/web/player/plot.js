@@ -1,39 +1,42 @@
-/** The square that shows the current frame. */
+/** The square that shows the current frame, and the layers over it. */
 
 /** @import { PlayerStore } from "./state.js" */
 import { el } from "../dom.js";
-import { createAxes } from "./axes.js";
-import { Painter, spreadFor } from "./painter.js";
+import { Painter } from "./painter.js";
+import { LOOK } from "./state.js";
 
-/** @param {PlayerStore} store */
-export function createPlot(store) {
+/**
+ * Something over the plot. It may listen to the plot's pointer events while the state's `tool`
+ * is its own, and may return an element, which is stretched over the display. See space.js.
+ * @typedef {(plot: HTMLElement) => Element | undefined} Layer
+ */
+
+/**
+ * @param {PlayerStore} store
+ * @param {Layer[]} layers lowest first
+ */
+export function createPlot(store, layers) {
   const canvas = el("canvas", { role: "img", "aria-label": "The current frame" });
-  const plot = el("div", { class: "plot" }, canvas, createAxes(store));
-  /** @type {Painter | null} */
-  let painter = null;
+  const plot = el("div", { class: "plot" }, canvas);
+  plot.append(...layers.flatMap((layer) => layer(plot) ?? []));
+  const painter = new Painter(canvas);
+  let room = 0;
 
   function draw() {
-    const { frames, index } = store.state;
-    if (!painter || !frames[index]) return;
-    canvas.getContext("2d")?.putImageData(painter.paint(frames[index]), 0, 0);
-    canvas.dataset.frame = String(frames[index].frame);
+    const { shown } = store.state;
+    if (!shown) return;
+    painter.paint(shown, store.state, room || undefined);
+    canvas.dataset.frame = String(shown.source?.index ?? "");
   }
 
-  function prepare() {
-    const { opening, frames, color, shading } = store.state;
-    painter = null;
-    if (!opening) return;
-    // The browser would drop single rows when scaling down, so we never ask it to.
-    const room = Math.floor(plot.clientWidth * devicePixelRatio) || opening.resolution;
-    const side = Math.min(opening.resolution, room);
-    const spread = spreadFor(frames[0].entries, side);
-    painter = new Painter(opening, { shading, byClass: color === "class", side, spread });
-    canvas.width = canvas.height = side;
+  store.watch(["shown", ...LOOK], draw);
+  store.watch(["tool", "sample"], ({ tool, sample }) => {
+    plot.dataset.tool = tool;
+    plot.classList.toggle("steerable", tool === "steer" && sample !== null);
+  });
+  new ResizeObserver(() => {
+    room = Math.floor(plot.clientWidth * devicePixelRatio);
     draw();
-  }
-
-  store.watch(["opening", "color", "shading"], prepare);
-  store.watch(["index"], draw);
-  new ResizeObserver(prepare).observe(plot);
+  }).observe(plot);
   return plot;
 }

@@ -1,12 +1,12 @@
 /** From a cell's count to a level between 0 and 1, by the batch's one curve. See render/shading.py. */
 
-/** @import { Opening } from "./stream.js" */
+/** @import { Curve, Grid } from "./stream.js" */
 /** @typedef {"equalized" | "log" | "linear"} Shading */
 
 const TABLED_COUNTS = 65536;
 
 /**
- * @param {Opening["curve"]} curve
+ * @param {Curve} curve
  * @param {Shading} shading
  * @returns {(count: number) => number}
  */
@@ -27,7 +27,7 @@ export function shader(curve, shading) {
 
 /**
  * The count that is shaded at about `level`, for the legend.
- * @param {Opening["curve"]} curve
+ * @param {Curve} curve
  * @param {Shading} shading
  * @param {number} level
  */
@@ -37,7 +37,39 @@ export function countAt(curve, shading, level) {
   return Math.round(shading === "log" ? top ** level : 1 + level * (top - 1));
 }
 
-/** @param {Opening["curve"]} curve */
+/**
+ * The curve that spreads one frame's occupied cells evenly over the levels.
+ * @param {Grid} grid of a sample, so that no count is large
+ * @returns {Curve}
+ */
+export function fitCurve({ cells, counts, rows }) {
+  const cellsWith = new Int32Array(rows + 1);
+  for (let entry = 0, total = 0; entry < cells.length; entry++) {
+    total += counts[entry];
+    if (entry + 1 < cells.length && cells[entry + 1] === cells[entry]) continue;
+    cellsWith[total]++;
+    total = 0;
+  }
+  const seen = [];
+  const reached = [];
+  for (let count = 1, sum = 0; count <= rows; count++) {
+    if (!cellsWith[count]) continue;
+    sum += cellsWith[count];
+    seen.push(count);
+    reached.push(sum);
+  }
+  if (seen.length < 2) return { counts: [seen[0] ?? 1], levels: [1] };
+  const [first, last] = [reached[0], reached[reached.length - 1]];
+  return { counts: seen, levels: reached.map((sum) => (sum - first) / (last - first)) };
+}
+
+/**
+ * The share of its class's colour that a single row gets: more if no cell is full.
+ * @param {Curve} curve
+ */
+export const classFloor = (curve) => Math.max(0.45, 1 / (1 + Math.log(topCount(curve)) / 5));
+
+/** @param {Curve} curve */
 const topCount = (curve) => curve.counts[curve.counts.length - 1];
 
 /**

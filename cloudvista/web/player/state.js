@@ -1,21 +1,59 @@
 /** The player's share of the page's state. */
 
-/** @import { Frame, Opening } from "./stream.js" */
+/** @import { Quality } from "./quality.js" */
+/** @import { Reel } from "./reel.js" */
+/** @import { Classing, Sample } from "./sample.js" */
 /** @import { Shading } from "./shading.js" */
-import { openStream } from "./stream.js";
+/** @import { Shown } from "./shown.js" */
+/** @import { Model, View } from "./view.js" */
+import { preferredTheme } from "./theme.js";
 
 /**
- * @typedef {object} PlayerState
- * @property {Opening | null} opening
- * @property {Frame[]} frames those that have arrived; the array grows in place
- * @property {number} loaded how many have
- * @property {number} index
- * @property {boolean} playing
- * @property {number} fps
+ * How frames are coloured.
+ * @typedef {object} Look
  * @property {"density" | "class"} color
  * @property {Shading} shading
- * @property {boolean} axes
+ * @property {number[]} hidden the codes of the classes that are drawn in grey
+ * @property {"dark" | "light"} theme
  */
+
+/**
+ * @typedef {object} Playback
+ * @property {Reel | null} reel the tour on the timeline
+ * @property {Reel | null} sequel the one that endless playback goes on with
+ * @property {number} arrivals goes up whenever a reel gains a frame
+ * @property {number} index
+ * @property {1 | -1} direction
+ * @property {boolean} playing
+ * @property {boolean} endless
+ * @property {number} fps
+ * @property {Quality | null} quality of the reel's frames
+ * @property {Shown[]} thumbnails of some of them
+ */
+
+/**
+ * @typedef {object} Steering
+ * @property {Sample | null} sample without one, nothing can be steered
+ * @property {Classing | null} classing shows the sample in other classes, in place of any frame
+ * @property {Model} model of the sample and of every view in the state
+ * @property {number} resolution of hand-made frames
+ * @property {View | null} steered a hand-made view, shown in place of the reel
+ * @property {Shown | null} counted the exact frame of a hand-made view
+ * @property {boolean} held whether a pointer is still steering
+ * @property {number | null} axis the column that the keys steer
+ * @property {{column: number, score: number, dominating: boolean}[] | null} ranking best first
+ */
+
+/**
+ * @typedef {object} Stage
+ * @property {Shown | null} shown what is on the plot. Only shown.js sets it
+ * @property {string | null} pending what the plot is waiting for, in words
+ * @property {boolean} axes whether the star is drawn
+ * @property {string} tool what a pointer on the plot does; each layer answers to its own
+ * @property {string} tab of the side panel
+ */
+
+/** @typedef {Look & Playback & Steering & Stage} PlayerState */
 
 /**
  * A store that holds at least the player's state.
@@ -25,37 +63,47 @@ import { openStream } from "./stream.js";
  * @property {(keys: (keyof PlayerState)[], react: (state: PlayerState) => void) => void} watch
  */
 
+/** @type {(keyof Look)[]} */
+export const LOOK = ["color", "shading", "hidden", "theme"];
+
+export const playsAtOnce = () => !matchMedia("(prefers-reduced-motion: reduce)").matches;
+
 /** @returns {PlayerState} */
 export function playerState() {
   return {
-    opening: null,
-    frames: [],
-    loaded: 0,
-    index: 0,
-    playing: !matchMedia("(prefers-reduced-motion: reduce)").matches,
-    fps: 15,
     color: "class",
     shading: "equalized",
+    hidden: [],
+    theme: preferredTheme(),
+    reel: null,
+    sequel: null,
+    arrivals: 0,
+    index: 0,
+    direction: 1,
+    playing: playsAtOnce(),
+    endless: false,
+    fps: 15,
+    quality: null,
+    thumbnails: [],
+    sample: null,
+    classing: null,
+    model: "vista",
+    resolution: 512,
+    steered: null,
+    counted: null,
+    held: false,
+    axis: null,
+    ranking: null,
+    shown: null,
+    pending: null,
     axes: true,
+    tool: "steer",
+    tab: "legend",
   };
 }
 
 /**
- * Feed a stream to the player. What it shows stays until the frame at its position has arrived,
- * so that exact frames take over from a preview without a jump.
- * @param {PlayerStore} store
- * @param {ReadableStream<Uint8Array>} body
- * @param {AbortSignal} [signal]
+ * The view that steering, a bookmark or a new tour starts from.
+ * @param {PlayerState} state
  */
-export async function loadFrames(store, body, signal) {
-  const stream = await openStream(body);
-  /** @type {Frame[]} */
-  const frames = [];
-  for await (const frame of stream.frames) {
-    signal?.throwIfAborted();
-    frames.push(frame);
-    if (frames.length > store.state.index) {
-      store.set({ opening: stream.opening, frames, loaded: frames.length });
-    }
-  }
-}
+export const currentView = ({ steered, shown }) => steered ?? shown?.view ?? null;

@@ -2,18 +2,32 @@
 
 const FORMAT_VERSION = 1;
 
+/** @typedef {{background: number[], density: number[][], classes: number[][]}} Colors */
+/** @typedef {Colors & {class_floor: number, light: Colors}} Palette the dark theme's at the top */
+/** @typedef {{counts: number[], levels: number[]}} Curve */
+
 /**
- * @typedef {object} Opening
- * @property {number} format_version
- * @property {number} frames
- * @property {number} resolution
+ * What it takes to colour a frame and to name its parts.
+ * @typedef {object} Legend
  * @property {string[]} columns
  * @property {string | null} label
  * @property {string[] | null} classes
  * @property {number[] | null} class_rows
- * @property {boolean} approximate
- * @property {{counts: number[], levels: number[]}} curve
- * @property {{background: number[], density: number[][], classes: number[][], class_floor: number}} palette
+ * @property {Curve} curve
+ * @property {Palette} palette
+ */
+
+/** @typedef {Legend & {format_version: number, frames: number, approximate: boolean}} Opening */
+
+/**
+ * A frame's counts, as parallel arrays. With classes, a cell repeats once for each class in it.
+ * @typedef {object} Grid
+ * @property {number} resolution
+ * @property {number} rows
+ * @property {number} outOfArea
+ * @property {Int32Array} cells ascending
+ * @property {Float64Array} counts doubles, which are exact far past any table's rows
+ * @property {Uint8Array | null} classes
  */
 
 /**
@@ -60,10 +74,11 @@ export async function openStream(body) {
 }
 
 /**
- * A frame's parallel arrays. Counts are doubles, which are exact far past any table's rows.
  * @param {Frame} frame
+ * @returns {Grid}
  */
-export function unpack({ planes, entries, gap_planes, count_planes, class_planes }) {
+export function unpack(frame) {
+  const { planes, entries, gap_planes, count_planes, class_planes, resolution, rows } = frame;
   const cells = new Int32Array(entries);
   const counts = new Float64Array(entries);
   let at = 0;
@@ -74,7 +89,8 @@ export function unpack({ planes, entries, gap_planes, count_planes, class_planes
   for (let plane = 0, weight = 1; plane < count_planes; plane++, weight *= 256) {
     for (let entry = 0; entry < entries; entry++) counts[entry] += planes[at++] * weight;
   }
-  return { cells, counts, classes: class_planes ? planes.subarray(at) : null };
+  const classes = class_planes ? planes.subarray(at) : null;
+  return { resolution, rows, outOfArea: frame.out_of_area, cells, counts, classes };
 }
 
 class ByteReader {

@@ -1,0 +1,48 @@
+/** The list of gestures and keys. */
+
+import { el } from "../dom.js";
+import { bindKeys } from "../shortcuts.js";
+
+const GESTURES = [
+  ["Drag an axis's tip", "Its alpha and theta. Along its line, or with Shift, alpha only"],
+  ["Drag an axis's name", "Its theta only"],
+  ["Drag the plot", "Pan"],
+  ["Wheel or pinch", "Zoom"],
+  ["Double-click", "Fit to the rows"],
+];
+const KEYS = [
+  ["Space", "Play or pause"],
+  ["← → Home End", "Step through the tour"],
+  ["[ ]", "Choose an axis"],
+  ["W S", "Raise or lower its alpha"],
+  ["A D", "Turn it"],
+  ["+ − F", "Zoom in, zoom out, fit"],
+  ["Shift+arrows", "Pan"],
+  ["B", "Bookmark the view"],
+  ["↑ ↓ 0", "On a slider: the next column, or alpha to zero"],
+];
+
+/** The button, and the dialog that it opens. */
+export function createHelp() {
+  const entries = [
+    ...GESTURES.map(([how, what]) => [el("dt", {}, how), el("dd", {}, what)]),
+    ...KEYS.map(([keys, what]) => [
+      el("dt", {}, ...keys.split(" ").map((key) => el("kbd", {}, key))),
+      el("dd", {}, what),
+    ]),
+  ];
+  /** @type {HTMLDialogElement} */
+  const dialog = el(
+    "dialog",
+    { class: "help", closedby: "any", "aria-label": "Gestures and keys" },
+    el("h3", {}, "Gestures and keys"),
+    el("dl", {}, ...entries.flat()),
+    el("footer", {}, el("button", { type: "button", click: () => dialog.close() }, "Close")),
+  );
+  const open = () => dialog.showModal();
+  bindKeys({ "?": open });
+  return [
+    el("button", { type: "button", class: "link", click: open }, "Gestures and keys"),
+    dialog,
+  ];
+}

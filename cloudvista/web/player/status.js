@@ -1,0 +1,39 @@
+/** Saying what the plot shows: all rows or the sample, and what is still to come. */
+
+/** @import { PlayerState, PlayerStore } from "./state.js" */
+import { el } from "../dom.js";
+import { counted, whole } from "../numbers.js";
+
+/** @param {PlayerStore} store */
+export function createStatus(store) {
+  const badge = el("span", { class: "badge", "aria-live": "polite" });
+  const facts = el("span", { class: "facts" });
+
+  store.watch(["shown", "pending", "reel", "index", "steered", "playing", "sequel"], (state) => {
+    const { shown, sample } = state;
+    if (!shown) return;
+    const { rows, outOfArea, resolution } = shown.grid;
+    const claim = shown.exact
+      ? `Exact: all ${counted(rows, "row")}`
+      : rows === sample?.population
+        ? `Preview of all ${counted(rows, "row")}`
+        : `Sample: ${whole(rows)}${sample ? ` of ${whole(sample.population)}` : ""} rows`;
+    // A screen reader would repeat it for every frame otherwise.
+    if (badge.textContent !== claim) badge.textContent = claim;
+    badge.classList.toggle("approximate", !shown.exact);
+    const waiting = awaited(state);
+    facts.classList.toggle("waiting", waiting !== null);
+    facts.textContent =
+      waiting ??
+      `${state.steered ? "Your view · " : ""}${resolution}² cells · ${whole(outOfArea)} out of area`;
+  });
+  return el("div", { class: "status" }, badge, facts);
+}
+
+/** @param {PlayerState} state */
+function awaited({ pending, steered, reel, index, playing, endless, sequel }) {
+  if (pending || steered || !reel) return pending;
+  if (!reel.frames.has(index)) return `Loading frame ${whole(reel.offset + index)}…`;
+  const stalled = playing && endless && reel.continues && index === reel.length - 1 && !sequel;
+  return stalled ? "Making the next frames…" : null;
+}

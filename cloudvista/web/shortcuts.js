@@ -1,0 +1,23 @@
+/** Keys that work anywhere on the page, unless the focused control has its own use for them. */
+
+const TYPING = "dialog, select, textarea, input:not([type=range], [type=checkbox])";
+const PRESSED_BY_SPACE = "button, summary, a, [type=checkbox]";
+const MOVED_BY_ARROWS = "[type=range], [role=tab]";
+
+/** @param {Record<string, () => void>} actions by `event.key`; "Shift+" may precede an arrow */
+export function bindKeys(actions) {
+  document.addEventListener("keydown", (event) => {
+    const { key, shiftKey, target } = event;
+    // AltGr, which many layouts need for brackets, reports both Ctrl and Alt.
+    const chord = event.ctrlKey || event.altKey || event.metaKey;
+    if (chord && !event.getModifierState("AltGraph")) return;
+    const name = shiftKey && key.startsWith("Arrow") ? `Shift+${key}` : key;
+    if (!Object.hasOwn(actions, name)) return;
+    const owners = [TYPING];
+    if (key === " ") owners.push(PRESSED_BY_SPACE);
+    if (/^(Arrow|Home|End)/.test(key)) owners.push(MOVED_BY_ARROWS);
+    if (target instanceof Element && target.closest(owners.join())) return;
+    event.preventDefault();
+    actions[name]();
+  });
+}

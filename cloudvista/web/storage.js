@@ -1,0 +1,31 @@
+/** What the browser keeps between visits. A sandboxed or private page may keep nothing. */
+
+// The version is in the key, so that a release never reads or overwrites another's format.
+const PREFIX = "cloudvista:1:";
+
+/**
+ * @param {string} key
+ * @returns {unknown} null if nothing readable is kept
+ */
+export function recall(key) {
+  try {
+    return JSON.parse(localStorage.getItem(PREFIX + key) ?? "null");
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * @param {string} key
+ * @param {unknown} value null to forget it
+ * @returns {boolean} whether the browser kept it
+ */
+export function keep(key, value) {
+  try {
+    if (value === null) localStorage.removeItem(PREFIX + key);
+    else localStorage.setItem(PREFIX + key, JSON.stringify(value));
+    return true;
+  } catch {
+    return false;
+  }
+}
