@@ -12,19 +12,35 @@ if TYPE_CHECKING:
     from cloudvista.client import Client
     from cloudvista.library.batch import Batch
     from cloudvista.library.dataset import Dataset
-    from cloudvista.library.folder import open_batch
+    from cloudvista.library.folder import open_batch, open_labeling
+    from cloudvista.library.labeling import Labeling
+    from cloudvista.library.maps import refine_map
     from cloudvista.local import Local
 
 __version__ = "0.1.0"
-__all__ = ["Batch", "Client", "Dataset", "Local", "__version__", "errors", "open_batch"]
+__all__ = [
+    "Batch",
+    "Client",
+    "Dataset",
+    "Labeling",
+    "Local",
+    "__version__",
+    "errors",
+    "open_batch",
+    "open_labeling",
+    "refine_map",
+]
 
 # Each is imported on first use, so that a client never loads Spark and a worker never loads HTTP.
 _HOMES = {
     "Batch": "library.batch",
     "Client": "client",
     "Dataset": "library.dataset",
+    "Labeling": "library.labeling",
     "Local": "local",
     "open_batch": "library.folder",
+    "open_labeling": "library.folder",
+    "refine_map": "library.maps",
 }
 
 

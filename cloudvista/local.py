@@ -3,22 +3,27 @@
 import os
 import uuid
 import weakref
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
 from cloudvista.errors import InputError
 from cloudvista.library import feedback
 from cloudvista.library.batch import Batch
-from cloudvista.library.dataset import Dataset
-from cloudvista.library.folder import FolderBacking
+from cloudvista.library.dataset import Dataset, DatasetBacking
+from cloudvista.library.folder import FolderBacking, LabelingFolder
+from cloudvista.library.labeling import Labeling
 from cloudvista.model.planning import Tour
 from cloudvista.requests import BatchOptions, DatasetOptions, parse
+from cloudvista.requests.datasets import drilled
+from cloudvista.requests.labelings import LabelingSettings
+from cloudvista.requests.maps import ClusterMap, Subset
 from cloudvista.settings import load_settings
+from cloudvista.spark.labeling import label_dataset
 from cloudvista.spark.liveness import is_alive
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
-from cloudvista.store.batches import StoredBatch, check_target
-from cloudvista.store.datasets import StoredDataset
+from cloudvista.store import batches, labelings
 from cloudvista.store.documents import as_json
 from cloudvista.tables import storage
 from cloudvista.tables.memory import is_spark_frame, save_table
@@ -28,7 +33,7 @@ if TYPE_CHECKING:
 
 
 class Local:
-    """Make frames in this process.
+    """Make frames and labels in this process.
 
         with cloudvista.Local(spark) as local:
             batch = local.dataset(spark.table("sales"), label="region").batch(out="tour")
@@ -64,65 +69,110 @@ class Local:
         self.close()
 
     def close(self) -> None:
-        """Delete the temporary files, which include the batches that were made without `out`."""
+        """Delete the temporary files, which include the results that were made without `out`."""
         self._close()
 
     def dataset(self, table: Any, **options: Any) -> Dataset:
         """Read a file, folder, glob or URL, or a pandas, polars, Arrow, NumPy or Spark table.
 
-        The options are those of `cloudvista inspect`. The dataset's `batch` also takes `out` and
-        `overwrite`.
+        The options are those of `cloudvista inspect`. The dataset's `batch`, `label` and `cluster`
+        also take `out` and `overwrite`.
         """
-        asked, id = parse(DatasetOptions, options), uuid.uuid4().hex[:12]
-        source = look_at(self._path_of(table, id), asked)
-        with feedback.progress_bar(self._progress) as report:
-            stored = self._session.dataset(source, asked, Progress(report))
-        profile = stored.description.profile
-        feedback.print_notices(profile.notices)
-        folder = f"{self._session.scratch}/{id}"
+        asked = parse(DatasetOptions, options)
+        path = self._path_of(table, folder := _new_folder(self._session))
+        return _LocalDataset(self._session, self._progress, path, asked, folder).dataset()
 
-        def make(
-            *, out: str | os.PathLike[str] | None = None, overwrite: bool = False, **options: Any
-        ) -> Batch:
-            target = check_target(os.fspath(out), overwrite=overwrite) if out else None
-            return self._batch(stored, folder, parse(BatchOptions, options), target, overwrite)
-
-        return Dataset(id, as_json(profile), make, partial(storage.delete, folder))
-
-    def _path_of(self, table: Any, id: str) -> str:
+    def _path_of(self, table: Any, folder: str) -> str:
         if isinstance(table, str | os.PathLike):
             return os.fspath(table)
         if is_spark_frame(table):
             # The one time that rows pass through the JVM, which alone can read Hive, Delta or JDBC.
-            path = f"{self._session.scratch}/{id}/table"
+            path = f"{folder}/table"
             table.write.parquet(
                 path.replace("s3://", "s3a://", 1) if storage.is_url(path) else f"file:{path}"
             )
             return path
-        storage.make_folder(folder := f"{self._session.scratch}/{id}")
+        storage.make_folder(folder)
         save_table(table, f"{folder}/table.parquet")
         return f"{folder}/table.parquet"
 
-    def _batch(
-        self,
-        dataset: StoredDataset,
-        folder: str,
-        options: BatchOptions,
-        out: str | None = None,
-        overwrite: bool = False,
-        after: Tour | None = None,
-    ) -> Batch:
-        tour = dataset.plan(options, after)
-        target = out or f"{folder}/{uuid.uuid4().hex[:12]}"
-        with feedback.progress_bar(self._progress) as report:
+
+class _LocalDataset(DatasetBacking):
+    """`folder` takes the results that are made without `out`."""
+
+    def __init__(
+        self, session: Session, shown: bool, path: str, options: DatasetOptions, folder: str
+    ) -> None:
+        self._session = session
+        self._shown = shown
+        self._folder = folder
+        source = look_at(path, options)
+        with self._progress() as progress:
+            self._stored = session.dataset(source, options, progress)
+
+    def dataset(self) -> Dataset:
+        profile = self._stored.description.profile
+        feedback.print_notices(profile.notices)
+        return Dataset(self, os.path.basename(self._folder), as_json(profile))
+
+    def batch(self, options: dict[str, Any], after: Tour | None = None) -> Batch:
+        out, overwrite = options.pop("out", None), options.pop("overwrite", False)
+        target = out and batches.check_target(os.fspath(out), overwrite=overwrite)
+        tour = self._stored.plan(asked := parse(BatchOptions, options), after)
+        target = target or self._new_result()
+        with self._progress() as progress:
             self._session.batch(
-                dataset, options, target, replace=overwrite, tour=tour, progress=Progress(report)
+                self._stored, asked, target, replace=overwrite, tour=tour, progress=progress
             )
 
         def more(frames: int) -> Batch:
-            options.check_continues()
-            return self._batch(
-                dataset, folder, parse(BatchOptions, dict(options, frames=frames)), after=tour
-            )
+            asked.check_continues()
+            return self.batch(dict(asked, frames=frames), after=tour)
 
-        return FolderBacking(StoredBatch(target), more=more, temporary=out is None).batch()
+        return FolderBacking(batches.StoredBatch(target), more=more, temporary=not out).batch()
+
+    def ranking(self) -> list[dict[str, Any]]:
+        return list(map(as_json, self._stored.ranking()))
+
+    def labeling(self, map: ClusterMap | None, options: dict[str, Any]) -> Labeling:
+        out, overwrite = options.pop("out", None), options.pop("overwrite", False)
+        target = out and labelings.check_target(os.fspath(out), overwrite=overwrite)
+        asked, target = parse(LabelingSettings, options), target or self._new_result()
+        with self._progress() as progress:
+            reading = self._session.open(self._stored, progress)
+            summary = label_dataset(
+                reading,
+                self._stored,
+                map,
+                asked,
+                target=target,
+                replace=overwrite,
+                progress=progress,
+            )
+        feedback.print_notices(summary.notices)
+        return LabelingFolder(labelings.StoredLabeling(target), temporary=not out).labeling()
+
+    def drill(self, subset: Subset) -> Dataset:
+        described = self._stored.description
+        options, path = (
+            parse(DatasetOptions, drilled(described.options, subset)),
+            described.listing.source,
+        )
+        return _LocalDataset(
+            self._session, self._shown, path, options, _new_folder(self._session)
+        ).dataset()
+
+    def delete(self) -> None:
+        storage.delete(self._folder)
+
+    def _new_result(self) -> str:
+        return f"{self._folder}/{uuid.uuid4().hex[:12]}"
+
+    @contextmanager
+    def _progress(self) -> Iterator[Progress]:
+        with feedback.progress_bar(self._shown) as report:
+            yield Progress(report)
+
+
+def _new_folder(session: Session) -> str:
+    return f"{session.scratch}/{uuid.uuid4().hex[:12]}"

@@ -28,13 +28,13 @@ def check_columns(document: dict[str, Any], columns: list[str]) -> None:
         )
 
 
-def read_subset(text: str) -> dict[str, Any]:
+def read_subset(text: str, option: str) -> dict[str, Any]:
     from cloudvista.store.files import read_json
 
     name, _, cluster = text.rpartition(":")
     if not name or not cluster.isdecimal():
         raise InputError(
-            f"`within` cannot be {text!r}. Write FILE:CLUSTER, as in map.json:2, with 0 for the "
+            f"`{option}` cannot be {text!r}. Write FILE:CLUSTER, as in map.json:2, with 0 for the "
             "outliers."
         )
-    return {"map": read_json(name, "within"), "cluster": cluster}
+    return {"map": read_json(name, option), "cluster": cluster}

@@ -19,7 +19,7 @@ from cloudvista.requests import (
     Request,
     parse,
 )
-from cloudvista.requests.labelings import LabelingOptions
+from cloudvista.requests.labelings import LabelingRequest
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -40,9 +40,19 @@ _MODELS = (
     BatchOptions,
     AnimationOptions,
     EvaluationOptions,
-    LabelingOptions,
+    LabelingRequest,
 )
-_OTHER_FLAGS = ("out", "overwrite", "master", "port", "host", "workspace", "data_root", "results")
+_OTHER_FLAGS = (
+    "child",
+    "out",
+    "overwrite",
+    "master",
+    "port",
+    "host",
+    "workspace",
+    "data_root",
+    "results",
+)
 
 
 def flag(name: str) -> str:
@@ -98,7 +108,7 @@ def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
         items = [item for text in fields[name] for item in _split(text)]
         fields[name] = dict(map(_bounds, items)) if name == "column_bounds" else items
     if "within" in fields:
-        fields["within"] = list(map(read_subset, fields["within"]))
+        fields["within"] = [read_subset(text, "within") for text in fields["within"]]
     return parse(model, fields)
 
 

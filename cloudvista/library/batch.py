@@ -1,21 +1,24 @@
 """A batch in a Python program."""
 
+import json
 import operator
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
 
+from cloudvista.clusters.trees import as_map
 from cloudvista.errors import InputError
 from cloudvista.library.page import inline_frame, player_page
 from cloudvista.model.frames import Frame
 from cloudvista.render.images import AnimationFormat
 from cloudvista.requests import AnimationOptions, PictureOptions, narrow, parse
+from cloudvista.requests.labelings import MapOptions
 from cloudvista.store.exports import frame_range
 from cloudvista.store.files import check_file, write_file
 
@@ -42,6 +45,9 @@ class Backing(ABC):
 
     @abstractmethod
     def quality(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def map(self, index: int, options: MapOptions) -> dict[str, Any]: ...
 
     @abstractmethod
     def more(self, frames: int) -> "Batch": ...
@@ -118,6 +124,21 @@ class Batch:
         found = self._backing.quality()
         return {name: np.array(series) for name, series in found.items() if series is not None}
 
+    def map(
+        self,
+        index: int,
+        regions: Sequence[Mapping[str, Any]] | None = None,
+        *,
+        clusters: int | None = None,
+    ) -> dict[str, Any]:
+        """A ClusterMap on one frame, with your `regions` or else with suggested ones.
+
+        A region is {"cluster": 1, "polygon": [[u, v], …]}, with u and v from -1 to 1.
+        """
+        options = parse(MapOptions, {"suggest": regions is None, "clusters": clusters})
+        found = self._backing.map(self._frame(index).index, options)
+        return found if regions is None else as_map(found | {"regions": regions}).document()
+
     def more(self, frames: int = 100) -> "Batch":
         """A new batch with the next frames of the same tour."""
         return self._backing.more(frames)
@@ -125,15 +146,20 @@ class Batch:
     def save(
         self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any
     ) -> None:
-        """Write a .gif or .webp animation, frame `start` as a .png, or the player as a .html page.
+        """Write a .gif or .webp animation, or the player as a .html page; or frame `start` as a
+        .png, or as a .json ClusterMap with suggested regions.
 
-        The options are `start`, `stop`, `resolution`, `shading`, `color` and `fps`.
+        The options are `start`, `stop`, `resolution`, `shading`, `color`, `theme` and `fps`, and
+        for a map `clusters`.
         """
+        suggested = parse(MapOptions, {"clusters": options.pop("clusters", None)})
         asked = parse(AnimationOptions, options)
-        path = check_file(path, (".gif", ".webp", ".png", ".html"), overwrite=overwrite)
+        path = check_file(path, (".gif", ".webp", ".png", ".html", ".json"), overwrite=overwrite)
         kind = path.suffix.lower()
         if kind in (".gif", ".webp"):
             data = self._backing.animation("gif" if kind == ".gif" else "webp", asked)
+        elif kind == ".json":
+            data = json.dumps(self._backing.map(asked.start, suggested)).encode()
         elif kind == ".png":
             data = self._backing.png(asked.start, narrow(asked, PictureOptions))
         else:

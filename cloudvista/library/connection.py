@@ -1,6 +1,7 @@
 """HTTP for the client: timeouts, retries and typed errors."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from time import sleep
 from typing import Any
 
@@ -34,7 +35,7 @@ class Connection:
         self._http.close()
 
     def resource(self, method: str, path: str, **content: Any) -> dict[str, Any]:
-        """The dataset or batch that a request is answered with."""
+        """The resource that a request is answered with."""
         reply = self.request(method, path, **content)
         with suppress(ValueError):
             if isinstance(found := reply.json(), dict) and {"id", "status"} <= found.keys():
@@ -43,7 +44,19 @@ class Connection:
             f"{self.url} answered, but not as CloudVista does. Check the address."
         )
 
-    def request(self, method: str, path: str, **content: Any) -> httpx.Response:
+    def stream(self, path: str, query: dict[str, Any]) -> Iterator[bytes]:
+        """A body that may not fit in memory."""
+        with closing(self.request("GET", path, params=query, streamed=True)) as reply:
+            try:
+                yield from reply.iter_bytes()
+            except httpx.RequestError as error:
+                raise errors.UnreachableError(
+                    f"The download from {self.url} broke off ({type(error).__name__}). Try again."
+                ) from error
+
+    def request(
+        self, method: str, path: str, *, streamed: bool = False, **content: Any
+    ) -> httpx.Response:
         """A POST is safe to repeat, as identical requests share one result. A DELETE is not."""
         if self._http.is_closed:
             raise errors.ConflictError(
@@ -54,7 +67,9 @@ class Connection:
             last = attempt == self._retries or method == "DELETE"
             pause = _FIRST_PAUSE * 2**attempt
             try:
-                response = self._http.request(method, f"v1/{path}", **content)
+                request = self._http.build_request(method, f"v1/{path}", **content)
+                if not (response := self._http.send(request, stream=streamed)).is_success:
+                    response.read()
             except httpx.RequestError as error:
                 if last:
                     raise errors.UnreachableError(

@@ -1,39 +1,72 @@
 """A dataset in a Python program."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 from typing import Any
 
 from cloudvista.library.batch import Batch
+from cloudvista.library.labeling import Labeling
+from cloudvista.library.maps import MapLike, load_map
+from cloudvista.requests import parse
+from cloudvista.requests.maps import ClusterMap, Subset
+
+
+class DatasetBacking(ABC):
+    """Who does the work on a dataset."""
+
+    @abstractmethod
+    def batch(self, options: dict[str, Any]) -> Batch: ...
+
+    @abstractmethod
+    def ranking(self) -> list[dict[str, Any]]: ...
+
+    @abstractmethod
+    def labeling(self, map: ClusterMap | None, options: dict[str, Any]) -> Labeling: ...
+
+    @abstractmethod
+    def drill(self, subset: Subset) -> "Dataset": ...
+
+    @abstractmethod
+    def delete(self) -> None: ...
 
 
 class Dataset:
     """A table that has been read and profiled.
 
-    dataset.profile["skipped"]      # what `cloudvista inspect --json` gives
-    dataset.batch(seed=3, frames=200)
+    dataset.profile["skipped"]      # as `cloudvista inspect --json` gives it
+    batch = dataset.batch(seed=3, frames=200)
+    dataset.label(batch.map(42))
     """
 
-    def __init__(
-        self,
-        id: str,
-        profile: dict[str, Any],
-        make: Callable[..., Batch],
-        delete: Callable[[], None],
-    ) -> None:
+    def __init__(self, backing: DatasetBacking, id: str, profile: dict[str, Any]) -> None:
         self.id = id
         self.profile = profile
         self.rows: int = profile["rows"]
         self.columns: list[str] = profile["columns"]
-        self._make = make
-        self._delete = delete
+        self._backing = backing
 
     def __repr__(self) -> str:
         return f"<Dataset {self.id}: {self.rows:,} rows × {len(self.columns):,} columns>"
 
     def batch(self, **options: Any) -> Batch:
         """Count every row into the frames of a tour, with the options of `cloudvista frames`."""
-        return self._make(**options)
+        return self._backing.batch(options)
+
+    def ranking(self) -> list[dict[str, Any]]:
+        """Each dimension's `column`, `score` and whether it is `dominating`, the best first."""
+        return self._backing.ranking()
+
+    def label(self, map: MapLike, **options: Any) -> Labeling:
+        """Label every row by a ClusterMap, with the options of `cloudvista label`."""
+        return self._backing.labeling(load_map(map), options)
+
+    def cluster(self, **options: Any) -> Labeling:
+        """Search for clusters and label every row, with the options of `cloudvista cluster`."""
+        return self._backing.labeling(None, options)
+
+    def drill(self, map: MapLike, cluster: int) -> "Dataset":
+        """The rows of one cluster, or with 0 the outliers, with their own sample and bounds."""
+        return self._backing.drill(parse(Subset, {"map": load_map(map), "cluster": cluster}))
 
     def delete(self) -> None:
-        """Delete what CloudVista keeps of the table, batches too. Your files are not touched."""
-        self._delete()
+        """Delete what CloudVista keeps of the table, results too. Your files are not touched."""
+        self._backing.delete()

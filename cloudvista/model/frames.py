@@ -23,6 +23,13 @@ class Counts:
     def nbytes(self) -> int:
         return self.cells.nbytes + self.counts.nbytes
 
+    def __add__(self, other: "Counts") -> "Counts":
+        cells = np.union1d(self.cells, other.cells)
+        counts = np.zeros(len(cells), np.uint64)
+        for part in (self, other):
+            counts[cells.searchsorted(part.cells)] += part.counts
+        return Counts(cells, counts)
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:

@@ -80,7 +80,7 @@ def _origin(options: BatchOptions, cloud: Cloud) -> Star:
         return polar(starts.pca(cloud) if options.start_view == "pca" else starts.lda(cloud))
     columns = cloud.values.shape[1]
     low, high = cloud.value_range
-    drawn = low + (high - low) * np.random.default_rng(stream(options.seed, 0)).random(columns)
+    drawn = np.asarray(np.random.default_rng(stream(options.seed, 0)).uniform(low, high, columns))
     return Star(
         drawn if options.alpha is None else np.array(options.alpha),
         default_theta(columns) if options.theta is None else np.array(options.theta),

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from cloudvista.requests.base import Request, narrow
-from cloudvista.requests.maps import ClusterMap, Subset
+from cloudvista.requests.maps import Subset
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "blanks": " "}
 
@@ -117,6 +117,10 @@ class DatasetOptions(ReadOptions):
         return given
 
     @property
+    def filters(self) -> bool:
+        return bool(self.where or self.within)
+
+    @property
     def reading(self) -> ReadOptions:
         return narrow(self, ReadOptions)
 
@@ -131,7 +135,7 @@ class DrillRequest(Subset):
     parent: str = Field(max_length=64, description="The id of the dataset that holds the rows.")
 
 
-def drilled(options: DatasetOptions, map: ClusterMap, cluster: int) -> dict[str, Any]:
+def drilled(options: DatasetOptions, subset: Subset) -> dict[str, Any]:
     """The options of a child dataset."""
-    within = [*options.within, {"map": map, "cluster": cluster}]
+    within = [*options.within, Subset(map=subset.map, cluster=subset.cluster)]
     return dict(options) | {"within": within, "column_bounds": {}}

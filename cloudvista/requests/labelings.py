@@ -1,13 +1,27 @@
 """Labelling every row, and colouring the sample to check an algorithm's clusters by eye."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator
 
+from cloudvista.errors import InputError
 from cloudvista.requests.base import Request
 from cloudvista.requests.maps import ClusterMap
+from cloudvista.requests.views import ModelName
 
 MOST_CLUSTERS = 63  # that may be asked for; each then has a colour of its own
+
+
+class MapOptions(Request):
+    """A map of one frame."""
+
+    suggest: bool = Field(default=True, description="Whether to suggest regions, or give none.")
+    clusters: int | None = Field(
+        default=None,
+        ge=1,
+        le=MOST_CLUSTERS,
+        description="How many to suggest. Default: as there are.",
+    )
 
 
 class LabelOptions(Request):
@@ -26,27 +40,32 @@ class ClusterOptions(Request):
     seed: int = Field(default=0, ge=0, lt=2**32, description="The same seed gives the same result.")
 
 
-class LabelingOptions(LabelOptions, ClusterOptions):
+class LabelingSettings(LabelOptions, ClusterOptions):
+    """All that a labeling is asked besides its map."""
+
+    def check_for(self, map: ClusterMap | None) -> None:
+        if map is not None and (self.clusters or self.seed):
+            raise InputError(
+                "`clusters` and `seed` steer the search. With a `map`, leave them out."
+            )
+
+
+class LabelingRequest(LabelingSettings):
+    dataset: str = Field(max_length=64, description="The dataset's id.")
     map: ClusterMap | None = Field(
         description='The map to apply, or "auto" to search for the clusters.'
     )
 
-    @field_validator("map", mode="before")
+    @field_validator("map", mode="before", json_schema_input_type=ClusterMap | Literal["auto"])
     @classmethod
     def _auto_is_none(cls, given: Any) -> Any:
+        if given is None:
+            raise ValueError('give a ClusterMap, or "auto"')
         return None if given == "auto" else given
 
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        if self.map is not None and (self.clusters or self.seed):
-            raise ValueError('`clusters` and `seed` steer the search. Set `map` to "auto" for it')
-        if self.map is not None and len(self.map.clusters) == 1:
-            raise ValueError("The map has no region of a cluster, so it selects nothing. Draw one")
-        return self
-
-
-class LabelingRequest(LabelingOptions):
-    dataset: str = Field(max_length=64, description="The dataset's id.")
+    @field_serializer("map", mode="wrap")
+    def _none_is_auto(self, map: ClusterMap | None, serialize: Any) -> Any:
+        return "auto" if map is None else serialize(map)
 
 
 class ColoringOptions(Request):
@@ -61,3 +80,4 @@ class ColoringOptions(Request):
         "the colour of the nearest.",
     )
     seed: int = Field(default=0, ge=0, lt=2**32)
+    model: ModelName = "vista"

@@ -17,7 +17,7 @@ from cloudvista import __version__
 from cloudvista.service import problems
 from cloudvista.service.access import Access
 from cloudvista.service.gate import Gate
-from cloudvista.service.routes import batches, datasets, frames, operations, samples
+from cloudvista.service.routes import batches, datasets, frames, labelings, operations, samples
 from cloudvista.service.service import Service
 from cloudvista.settings import Settings, load_settings
 
@@ -48,7 +48,13 @@ def create_app(settings: Settings | None = None, service: Service | None = None)
     problems.add_handlers(app)
     # The gate checks the token. This only declares it in the OpenAPI document.
     bearer = Depends(HTTPBearer(auto_error=False, description="Needed if the service has a token."))
-    for router in (datasets.router, samples.router, batches.router, frames.router):
+    for router in (
+        datasets.router,
+        samples.router,
+        batches.router,
+        frames.router,
+        labelings.router,
+    ):
         app.include_router(router, dependencies=[bearer], responses=problems.DOCUMENTED)
     app.include_router(operations.router, responses=problems.DOCUMENTED)
 

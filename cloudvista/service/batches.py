@@ -4,7 +4,6 @@ import os
 import threading
 from collections.abc import Callable
 from datetime import datetime
-from functools import partial
 from typing import Any
 
 from cachetools import LRUCache
@@ -19,9 +18,9 @@ from cloudvista.requests import (
     narrow,
     parse,
 )
-from cloudvista.service.datasets import Datasets, check_done, check_stands, identity, stands
-from cloudvista.service.queue import Work
-from cloudvista.service.records import BatchRecord, DatasetRecord, Record
+from cloudvista.service.datasets import Datasets, check_done, check_stands, identity
+from cloudvista.service.derived import Derived
+from cloudvista.service.records import BatchRecord, DatasetRecord, Records
 from cloudvista.service.resources import Batch
 from cloudvista.spark.counts import pass_seconds
 from cloudvista.spark.frames import make_batch, planning_step
@@ -34,11 +33,9 @@ _SECONDS_PER_FRAME = 0.004  # fitting, merging and writing, whatever the rows
 _SEARCH_SECONDS = 5.0
 
 
-class Batches:
+class Batches(Derived[BatchRecord]):
     def __init__(self, datasets: Datasets, most_cells: int) -> None:
-        self.records = datasets.workspace.batches
-        self._datasets = datasets
-        self._queue = datasets.queue
+        super().__init__(datasets, datasets.workspace.batches)
         self._most_cells = most_cells
         self._opened = LRUCache[tuple[str, datetime], StoredBatch](64)
         # A preview and the exact pass share one plan, so that they show the same views.
@@ -61,12 +58,6 @@ class Batches:
         earlier.request.check_continues()
         options = earlier.request.model_copy(update={"frames": request.frames})
         return self._submit(earlier.dataset, options, earlier.id)
-
-    def resume(self) -> None:
-        for record in self.records:
-            if not record.resource.ended:
-                self.records.update(record, status="queued", progress=0.0, step=None)
-                self._enqueue(record)
 
     def stored(self, id: str) -> StoredBatch:
         batch = self.records.get(id).resource
@@ -108,23 +99,14 @@ class Batches:
                 "Lower `frames` or `resolution`, or continue one batch with another."
             )
         self._datasets.check_source(dataset)
-        if (known := self.records.find(id)) and stands(known.resource):
+        if known := self._standing(id):
             return known
         resource = Batch(
             id=id, name=dataset.resource.name, dataset=dataset_id, after=after, request=options
         )
-        record = BatchRecord(resource=resource, seconds=self._check_and_cost(dataset, options))
-        with self._queue.lock:
-            if (known := self.records.find(id)) and stands(known.resource):
-                return known
-            # Either may have been deleted meanwhile.
-            self._datasets.records.get(dataset_id)
-            if after:
-                self.records.get(after)
-            self._queue.check_room()
-            self.records.add(record)
-            self._enqueue(record)
-        return record
+        return self._admit(
+            BatchRecord(resource=resource, seconds=self._check_and_cost(dataset, options))
+        )
 
     def _check_and_cost(self, dataset: DatasetRecord, options: BatchOptions) -> float:
         overhead = options.frames * _SECONDS_PER_FRAME + _SEARCH_SECONDS * (
@@ -140,15 +122,10 @@ class Batches:
             described.profile.input_rows, described.selection, options.frames
         )
 
-    def _enqueue(self, record: BatchRecord) -> None:
+    def _needs(self, record: BatchRecord) -> list[tuple[Records[Any], str]]:
         batch = record.resource
-        needs: list[Record | None] = [
-            self._datasets.records.find(batch.dataset or ""),
-            self.records.find(batch.after or ""),
-        ]
-        self._queue.put(
-            Work(self.records, record, partial(self._make, record), list(filter(None, needs)))
-        )
+        needs: list[tuple[Records[Any], str]] = [(self._datasets.records, batch.dataset or "")]
+        return needs + [(self.records, batch.after or "")] * bool(batch.after)
 
     def _plan(self, batch: Batch, check: Callable[[], None]) -> tuple[StoredDataset, Tour]:
         if batch.dataset is None:

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 from cloudvista.errors import ConflictError
 from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
+from cloudvista.requests.datasets import DrillRequest, drilled
 from cloudvista.service.queue import Work, WorkQueue
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Resource
@@ -40,7 +41,7 @@ class Datasets:
         # A dataset that is deleted and made again has another time of creation.
         self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.result(id)))
 
-    def submit(self, request: DatasetRequest) -> DatasetRecord:
+    def submit(self, request: DatasetRequest, parent: str | None = None) -> DatasetRecord:
         """Queue the dataset, unless the same one is already there. Bad input is refused now."""
         options = narrow(request, DatasetOptions)
         listing = self.sources.list(request.source)
@@ -55,6 +56,7 @@ class Datasets:
             resource=Dataset(
                 id=id,
                 name=os.path.basename(listing.source),
+                parent=parent or self._parent(source, options),
                 request=request.model_copy(update={"source": source}),
             ),
             seconds=sum(file.size for file in listing.files) / _BYTES_PER_SECOND,
@@ -69,6 +71,13 @@ class Datasets:
             self.records.add(record)
             self._enqueue(record)
         return record
+
+    def drill(self, request: DrillRequest) -> DatasetRecord:
+        parent = self.records.get(request.parent)
+        check_stands(parent.resource, "dataset")
+        self.check_source(parent)
+        fields = drilled(parent.resource.request, request)
+        return self.submit(parse(DatasetRequest, fields), request.parent)
 
     def upload(self, name: str, content: BinaryIO, fields: Mapping[str, Any]) -> DatasetRecord:
         options = parse(DatasetOptions, fields)
@@ -85,10 +94,8 @@ class Datasets:
                 self.sweep()
 
     def resume(self) -> None:
-        for record in self.records:
-            if not record.resource.ended:
-                self.records.update(record, status="queued", progress=0.0, step=None)
-                self._enqueue(record)
+        for record in self.records.requeued():
+            self._enqueue(record)
 
     def sweep(self) -> None:
         self.workspace.sweep(self._pinned)
@@ -113,6 +120,14 @@ class Datasets:
         listing = self.sources.list(record.resource.request.source)
         listing.check_same(record.listing)
         return listing
+
+    def _parent(self, source: str, options: DatasetOptions) -> str | None:
+        """The newest dataset of the rows that the last of `within` picks from."""
+        for record in reversed(list(self.records)) if options.within else ():
+            asked = record.resource.request
+            if (asked.source, asked.within) == (source, options.within[:-1]):
+                return record.resource.id
+        return None
 
     def _enqueue(self, record: DatasetRecord) -> None:
         self.queue.put(Work(self.records, record, partial(self._make, record)))

@@ -11,7 +11,7 @@ from cloudvista.errors import CloudVistaError, TooLargeError
 from cloudvista.service.access import Access
 from cloudvista.service.problems import problem, problem_of
 
-MAX_JSON_BYTES = 2**20
+MAX_JSON_BYTES = 2**23
 
 _POLICY = (
     "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; "

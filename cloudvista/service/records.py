@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from cloudvista.errors import NotFoundError
-from cloudvista.service.resources import Batch, Dataset, Resource
+from cloudvista.requests.maps import ClusterMap
+from cloudvista.service.resources import Batch, Dataset, Labeling, Resource
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.tables.files import Listing
 from cloudvista.tables.source import Expectation
@@ -39,6 +40,12 @@ class BatchRecord(Record):
     resource: Batch
 
 
+@dataclass(kw_only=True)
+class LabelingRecord(Record):
+    resource: Labeling
+    map: ClusterMap | None  # as it was asked for; None to search for one
+
+
 Kept = TypeVar("Kept", bound=Record)
 
 
@@ -67,6 +74,13 @@ class Records(Generic[Kept]):
         if record := self.find(id):
             return record
         raise NotFoundError(f"There is no {self.noun} {id[:64]!r}. It may have been deleted.")
+
+    def requeued(self) -> Iterator[Kept]:
+        """The work that an earlier server left unfinished, marked as queued again."""
+        for record in self:
+            if not record.resource.ended:
+                self.update(record, status="queued", progress=0.0, step=None)
+                yield record
 
     def result(self, id: str) -> str:
         return f"{self.results}/{id}"

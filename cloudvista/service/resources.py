@@ -1,4 +1,4 @@
-"""Datasets and batches as the routes show them, and as the workspace records them."""
+"""Resources as the routes show them, and as the workspace records them."""
 
 from datetime import UTC, datetime
 from typing import Generic, Literal, TypeVar
@@ -6,6 +6,8 @@ from typing import Generic, Literal, TypeVar
 from pydantic import BaseModel, Field
 
 from cloudvista.requests import BatchOptions, DatasetRequest
+from cloudvista.requests.labelings import LabelingSettings
+from cloudvista.store.labelings import ClusterSize
 from cloudvista.tables.profile import Profile
 
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -30,6 +32,7 @@ class Resource(BaseModel):
 
 
 class Dataset(Resource):
+    parent: str | None = Field(default=None, description="The dataset that it is a cluster of.")
     request: DatasetRequest
 
 
@@ -43,6 +46,14 @@ class Batch(Resource):
     source: str | None = Field(default=None, description="The folder that it was opened from.")
     classes: list[str] | None = None
     request: BatchOptions
+
+
+class Labeling(Resource):
+    dataset: str
+    automatic: bool = Field(description="Whether its map was searched for.")
+    clusters: list[ClusterSize] | None = None
+    dropped_rows: int | None = Field(default=None, description="Rows whose cluster is null.")
+    request: LabelingSettings
 
 
 Item = TypeVar("Item", bound=Resource)

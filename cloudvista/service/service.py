@@ -4,15 +4,17 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from cloudvista.errors import CloudVistaError, ConflictError
 from cloudvista.service.batches import Batches
 from cloudvista.service.datasets import Datasets
+from cloudvista.service.labelings import Labelings
 from cloudvista.service.metrics import Metrics
 from cloudvista.service.queue import Work, WorkQueue
-from cloudvista.service.records import Record
+from cloudvista.service.records import Record, Records
 from cloudvista.service.sources import Sources, check_data_roots
 from cloudvista.service.workspace import Workspace
 from cloudvista.settings import Settings
@@ -46,6 +48,7 @@ class Service:
         self.queue = WorkQueue(self.engine, settings.max_queued, self._ended, self.sources.tidy)
         self.datasets = Datasets(self.workspace, self.sources, self.queue, self.engine)
         self.batches = Batches(self.datasets, settings.max_batch_cells)
+        self.labelings = Labelings(self.datasets)
         self.metrics = Metrics(self.queue, self.engine)
         self.closing = threading.Event()
         self._keeper = threading.Thread(target=self._keep_warm, name="spark-keeper", daemon=True)
@@ -54,6 +57,7 @@ class Service:
         """Start Spark, and take up the work that an earlier server left unfinished."""
         self.datasets.resume()
         self.batches.resume()
+        self.labelings.resume()
         # With Spark on every core, BLAS threads here would mostly spin, waiting for each other.
         threadpool_limits(1, "blas")
         if self._warm:
@@ -69,6 +73,10 @@ class Service:
     def cancel(self, record: Record) -> None:
         if stopped := self.queue.cancel(record):
             stopped.wait(_STOP_SECONDS)
+
+    def delete(self, records: Records[Any], id: str) -> None:
+        """Delete a result that nothing depends on."""
+        self._delete(lambda: [records.get(id)])
 
     def delete_batch(self, id: str) -> None:
         def doomed() -> list[Record]:
@@ -87,11 +95,12 @@ class Service:
 
         def doomed() -> list[Record]:
             record = self.workspace.datasets.get(id)
-            dependents = [r for r in self.workspace.batches if r.resource.dataset == id]
+            derived = [r for kind in self.workspace.derived for r in kind]
+            dependents = [r for r in derived if r.resource.dataset == id]
             if dependents and not cascade:
-                ids = ", ".join(batch.resource.id for batch in dependents)
+                ids = ", ".join(result.resource.id for result in dependents)
                 raise ConflictError(
-                    f"These batches depend on the dataset: {ids}. "
+                    f"These results depend on the dataset: {ids}. "
                     "Delete them first, or set `cascade` to delete them with it."
                 )
             return [*reversed(dependents), record]
@@ -109,8 +118,8 @@ class Service:
                 )
             for record in records:
                 self.batches.forget(record.resource.id)
-                self.workspace.batches.remove(record.resource.id)
-                self.workspace.datasets.remove(record.resource.id)
+                for kind in self.workspace.kinds:
+                    kind.remove(record.resource.id)
             self.datasets.sweep()
 
     def _ended(self, work: Work, seconds: float) -> None:

@@ -8,15 +8,16 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.service.records import BatchRecord, DatasetRecord, Records
+from cloudvista.service.records import BatchRecord, DatasetRecord, LabelingRecord, Records
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.tables import storage
 
 FORMAT_VERSION = 1
 _MARKER = "_workspace.json"
-_FOLDERS = ("records", "uploads", "copies", "datasets", "batches", "scratch")
+_FOLDERS = ("records", "uploads", "copies", "datasets", "batches", "labelings", "scratch")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class Workspace:
                 records / "datasets", f"{root}/datasets", DatasetRecord, "dataset"
             )
             self.batches = Records(records / "batches", f"{root}/batches", BatchRecord, "batch")
+            self.labelings = Records(
+                records / "labelings", f"{root}/labelings", LabelingRecord, "labeling"
+            )
+            self.derived: list[Records[Any]] = [self.batches, self.labelings]  # from a dataset
+            self.kinds: list[Records[Any]] = [self.datasets, *self.derived]
         except BaseException:
             self.close()
             raise
@@ -62,8 +68,7 @@ class Workspace:
         needed = {
             self.uploads: {name.removeprefix("upload:") for name in uploads} | set(pinned),
             self.copies: {record.copy for record in self.datasets},
-            self.datasets.results: {record.resource.id for record in self.datasets},
-            self.batches.results: {record.resource.id for record in self.batches},
+            **{kind.results: {record.resource.id for record in kind} for kind in self.kinds},
         }
         for folder, names in needed.items():
             for entry in storage.list_folder(folder):
@@ -75,7 +80,7 @@ class Workspace:
         """Delete what a killed server left half written. No work may be running."""
         shutil.rmtree(self.scratch, ignore_errors=True)
         self.scratch.mkdir(exist_ok=True)
-        folders = [self.uploads, self.copies, self.datasets.results, self.batches.results]
+        folders = [self.uploads, self.copies, *(kind.results for kind in self.kinds)]
         for folder in [*folders, *map(str, self.folder.glob("records/*"))]:
             for entry in storage.list_folder(folder):
                 if entry.name.startswith("."):

@@ -6,13 +6,13 @@ from functools import partial
 
 from cloudvista.model.frames import Frame
 from cloudvista.model.planning import Tour
-from cloudvista.requests import MODEL_RANGES, BatchOptions
+from cloudvista.requests import BatchOptions
 from cloudvista.spark.counts import count_frames
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.store import folders
 from cloudvista.store.batches import Manifest, Part
-from cloudvista.store.datasets import Description
+from cloudvista.store.datasets import Description, request_of
 from cloudvista.store.parts import write_part
 
 
@@ -64,21 +64,12 @@ def _manifest(
         frames=options.frames,
         resolution=options.resolution,
         rows=profile.rows,
-        columns=profile.columns,
-        lower=described.lower,
-        upper=described.upper,
-        fill=described.fill,
-        value_range=MODEL_RANGES[options.model],
+        **vars(described.scale(options.model)),
         first_step=tour.first_step,
         label=profile.label,
         classes=list(profile.classes) if profile.label else None,
         class_rows=list(profile.classes.values()) if profile.label else None,
-        reduction=described.components,
         notices=profile.notices,
-        request={
-            "source": described.listing.upload or described.listing.source,
-            **described.options.model_dump(mode="json"),
-            **options.model_dump(mode="json"),
-        },
+        request=request_of(described.listing, described.options, options),
         parts=parts,
     )

@@ -105,6 +105,11 @@ def _scouted(outline: Outline, choice: Choice) -> list[Column]:
 
 def _empty_columns(choice: Choice, tally: Tally) -> list[str]:
     """The dimensions with no value at all. A table with no usable row is refused."""
+    if not tally.matching and choice.selection.within:
+        raise InputError(
+            "No row lies in that cluster, so the selection is empty. Choose another, or draw its "
+            "region over some rows."
+        )
     if not tally.matching:
         raise InputError("No row passes `where`, so the table is empty. Loosen the filter.")
     names = choice.selection.names

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from pyspark import RDD
+
 from cloudvista.spark import failures
 from cloudvista.spark.beacons import Beacon
 from cloudvista.spark.convert import as_parquet
@@ -61,15 +63,24 @@ class Reading:
         results = self.engine.distribute(shares).mapPartitions(
             failures.explained(lambda some: (task(followed(scan, splits, also)) for splits in some))
         )
-        if len(shares) <= _DIRECT_MERGES:
+        return self.merged(results, merge, progress)
+
+    def merged(
+        self, results: "RDD[Result]", merge: Callable[[Result, Result], Result], progress: Progress
+    ) -> Result:
+        if results.getNumPartitions() <= _DIRECT_MERGES:
             return functools.reduce(merge, self.engine.run(results.collect, progress))
         return self.engine.run(lambda: results.treeReduce(merge), progress)
 
 
-def followed(scan: Scan, splits: list[Split], also: Sequence[Column] = ()) -> Iterator[Block]:
+def followed(
+    scan: Scan, splits: list[Split], also: Sequence[Column] = (), *, whole: bool = False
+) -> Iterator[Block]:
     """The blocks of one task, which reports its progress as it reads them."""
     beacon = Beacon(sum(len(split.rows) for split in splits))
-    return beacon.follow(read_blocks(scan, splits, also), lambda block: len(block.cells))
+    return beacon.follow(
+        read_blocks(scan, splits, also, whole=whole), lambda block: len(block.cells)
+    )
 
 
 def open_dataset(

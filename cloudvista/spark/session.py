@@ -1,23 +1,32 @@
 """The passes without a service: for the command line, the jobs and Python."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 from cloudvista.model.planning import Tour
 from cloudvista.requests import BatchOptions, DatasetOptions
+from cloudvista.requests.labelings import LabelOptions
+from cloudvista.requests.maps import ClusterMap
 from cloudvista.settings import Settings, user_cache
+from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.frames import make_batch, planning_step
+from cloudvista.spark.labeling import make_labeling
 from cloudvista.spark.profile import make_dataset
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading, open_dataset
 from cloudvista.store.batches import Manifest
 from cloudvista.store.copies import trim_copies
-from cloudvista.store.datasets import StoredDataset, check_batch
+from cloudvista.store.datasets import StoredDataset, check_batch, request_of
 from cloudvista.store.folders import draft_name
+from cloudvista.store.labelings import Summary
 from cloudvista.tables import storage
+from cloudvista.tables.columns import Column
 from cloudvista.tables.files import Listing, list_files
+from cloudvista.tables.mapped import Mapped, map_columns
+from cloudvista.tables.selection import choose
 from cloudvista.tables.source import Source, open_source
 
 if TYPE_CHECKING:
@@ -34,6 +43,19 @@ def look_at(path: str, options: DatasetOptions, tour: BatchOptions | None = None
     if tour:
         tour.check_table(expected.columns, labelled=bool(options.label), fewest=expected.fewest)
     return source
+
+
+def look_with(path: str, options: DatasetOptions, map: ClusterMap) -> Source:
+    """Open a source that `map` is to label."""
+    source = open_source(list_files(path), options.reading)
+    source.expect(_on_map(options, map_columns(map, source.outline.columns, whole=False)))
+    return source
+
+
+def _on_map(options: DatasetOptions, columns: Mapping[str, Column]) -> DatasetOptions:
+    """A row is dropped for what it lacks of the map's columns, unless others are named."""
+    names = options.columns or [column.name for column in columns.values()]
+    return options.model_copy(update={"columns": names, "reduce": None, "column_bounds": {}})
 
 
 class Session:
@@ -73,8 +95,7 @@ class Session:
         self.engine.start(progress)
         copies = self._copies(source.listing)
         dataset = make_dataset(self.engine, source, options, copies, progress)
-        if source.recipe:
-            trim_copies(copies, self.engine.settings.max_cache_bytes)
+        self._trim(source, copies)
         return dataset
 
     def batch(
@@ -100,9 +121,45 @@ class Session:
             progress=progress,
         )
 
+    def label(
+        self,
+        source: Source,
+        options: DatasetOptions,
+        map: ClusterMap,
+        asked: LabelOptions,
+        target: str,
+        *,
+        replace: bool,
+        progress: Progress,
+    ) -> Summary:
+        """Label a source without profiling it, since the map carries its own bounds."""
+        self.engine.start(progress)
+        converting, copies = 0.4 * bool(source.recipe), self._copies(source.listing)
+        opened = as_parquet(
+            self.engine, source, copies, progress.part("Reading the table", 0, converting)
+        )
+        mapped = Mapped(map, map_columns(map, opened.outline.columns))
+        selection = choose(opened.outline, _on_map(options, mapped.columns)).selection
+        summary = make_labeling(
+            Reading(self.engine, opened.table, selection),
+            mapped,
+            asked,
+            request=request_of(source.listing, options, asked),
+            notices=source.notices + opened.notices,
+            target=target,
+            replace=replace,
+            progress=progress.part("", converting, 1),
+        )
+        self._trim(source, copies)
+        return summary
+
     def open(self, dataset: StoredDataset, progress: Progress) -> Reading:
         files = list_files(dataset.description.listing.source)
         return open_dataset(self.engine, dataset.description, files, self._copies(files), progress)
+
+    def _trim(self, source: Source, copies: str) -> None:
+        if source.recipe:
+            trim_copies(copies, self.engine.settings.max_cache_bytes)
 
     def _copies(self, files: Listing) -> str:
         settings = self.engine.settings

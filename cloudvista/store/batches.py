@@ -3,12 +3,13 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from cloudvista.clusters.trees import Scale
 from cloudvista.errors import ConflictError, InputError, NotFoundError
 from cloudvista.model.frames import Frame
 from cloudvista.render.shading import Curve, fit_curve
@@ -20,7 +21,7 @@ from cloudvista.tables import storage
 FORMAT_VERSION = 1
 MANIFEST = "_manifest.json"
 
-_OWN_FILE = re.compile(r"part-\d+-[0-9a-f]+\.parquet|_manifest\.json|\.DS_Store")
+_OWN_FILE = re.compile(r"part-\d+-[0-9a-f]+\.parquet|_manifest\.json")
 _CURVE_FRAMES = 12
 
 
@@ -49,6 +50,10 @@ class Manifest:
     notices: list[str]
     request: dict[str, Any]
     parts: list[Part]
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(**{field.name: getattr(self, field.name) for field in fields(Scale)})
 
     def write(self, folder: str) -> None:
         write_document(f"{folder}/{MANIFEST}", self, FORMAT_VERSION)
@@ -93,22 +98,4 @@ class StoredBatch:
 
 
 def check_target(out: str, *, overwrite: bool) -> str:
-    """The folder to write a batch to. Only a batch is ever replaced, and only if asked."""
-    target = storage.absolute(out)
-    target = target if storage.is_url(target) else os.path.realpath(target)
-    try:
-        if storage.is_file(target):
-            raise ConflictError(f"{out} already exists, and is a file. Choose another `out`.")
-        names = [entry.name for entry in folders.entries(target)]
-    except OSError as error:
-        raise InputError(f"Cannot write to {out} ({error}). Choose another `out`.") from None
-    if not all(map(_OWN_FILE.fullmatch, names)):
-        raise ConflictError(
-            f"{out} already exists, and holds files that are not part of a batch. Choose another "
-            "`out`."
-        )
-    if names and not overwrite:
-        raise ConflictError(
-            f"{out} already exists. Choose another `out`, or set `overwrite` to replace that batch."
-        )
-    return target
+    return folders.check_target(out, "batch", _OWN_FILE, overwrite=overwrite)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from cloudvista.clusters.trees import Scale
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.planning import Tour, check_size, plan_tour
 from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.pursuit.valleys import Rank, rank_columns
 from cloudvista.model.sampling import Sample
-from cloudvista.requests import MODEL_RANGES, BatchOptions, DatasetOptions
+from cloudvista.requests import MODEL_RANGES, BatchOptions, DatasetOptions, Request
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.folders import draft_of
 from cloudvista.tables import storage
@@ -39,12 +41,17 @@ class Description:
     profile: Profile
     table: Table | None  # if the source is read in place, so that no footer is read twice
 
-    @property
-    def components(self) -> dict[str, Any] | None:
-        """How the axes are made from the table's columns, if it is reduced."""
+    def scale(self, model: str = "vista") -> Scale:
         names = [column.name for column in self.selection.dimensions]
         reduction = self.selection.reduction
-        return {"columns": names, **asdict(reduction)} if reduction else None
+        return Scale(
+            self.profile.columns,
+            self.lower,
+            self.upper,
+            self.fill,
+            MODEL_RANGES[model],
+            {"columns": names, **asdict(reduction)} if reduction else None,
+        )
 
     def normalization(self, model: str) -> Normalization:
         lower, upper, fill = np.array([self.lower, self.upper, self.fill])
@@ -109,3 +116,9 @@ def load_dataset(folder: str) -> StoredDataset:
     codes = stored["class"].to_numpy() if description.profile.label else None
     sample = Sample(values, description.profile.rows)
     return StoredDataset(description, sample, stored["row"].to_numpy(), codes)
+
+
+def request_of(listing: Listing, *options: Request) -> dict[str, Any]:
+    """What a manifest records of how its folder was made."""
+    fields = [some.model_dump(mode="json").items() for some in options]
+    return {"source": listing.upload or listing.source, **dict(chain(*fields))}

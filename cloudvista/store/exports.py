@@ -1,18 +1,21 @@
 """A stored batch in the forms that leave CloudVista: stream, pictures, one Parquet file."""
 
-import io
 from collections.abc import Iterator
 from operator import methodcaller
 from typing import Any
 
+from cloudvista.clusters.trees import blank_map
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame, check_coarser
 from cloudvista.model.quality import as_series, measure_frame
 from cloudvista.render import images
 from cloudvista.render.wire import Opening, encode_stream
 from cloudvista.requests import AnimationOptions, PictureOptions
+from cloudvista.requests.labelings import MapOptions
+from cloudvista.requests.maps import ClusterMap
 from cloudvista.store.batches import StoredBatch
 from cloudvista.store.parts import frame_row, frame_writer
+from cloudvista.store.pipes import Pipe
 
 
 def frame_range(frames: int, start: int, stop: int | None, stride: int = 1) -> range:
@@ -49,6 +52,17 @@ def as_quality(batch: StoredBatch, indices: range) -> dict[str, Any]:
     return as_series(qualities, labelled=batch.manifest.label is not None)
 
 
+def as_map(batch: StoredBatch, index: int, options: MapOptions) -> ClusterMap:
+    """A ClusterMap on one frame, whose cells are then exactly the frame's."""
+    frame = batch.frame(index)
+    blank = blank_map(batch.manifest.scale, frame.view, frame.resolution)
+    if not options.suggest:
+        return blank
+    from cloudvista.clusters.suggesting import suggest_regions  # loads the compiler
+
+    return blank.model_copy(update={"regions": suggest_regions(frame.dense(), options.clusters)})
+
+
 def as_png(batch: StoredBatch, index: int, options: PictureOptions) -> bytes:
     resolution = checked_resolution(batch.manifest.resolution, options.resolution)
     frame = batch.frame(index).coarsened(resolution)
@@ -70,7 +84,7 @@ def as_animation(
 
 def as_parquet_file(batch: StoredBatch) -> Iterator[bytes]:
     """All frames as one file, made a frame at a time."""
-    sink = _Pipe()
+    sink = Pipe()
     with frame_writer(sink) as writer:
         for frame in batch.frames(range(batch.manifest.frames)):
             writer.write_table(frame_row(frame))
@@ -81,11 +95,3 @@ def as_parquet_file(batch: StoredBatch) -> Iterator[bytes]:
 def _frames(batch: StoredBatch, indices: range, resolution: int) -> Iterator[Frame]:
     # Unlike a generator, map keeps no frame while a slow reader is waited for.
     return map(methodcaller("coarsened", resolution), batch.frames(indices))
-
-
-class _Pipe(io.BytesIO):
-    def take(self) -> bytes:
-        data = self.getvalue()
-        self.seek(0)
-        self.truncate()
-        return data

@@ -25,6 +25,28 @@ def keep_only(folder: str, names: Collection[str]) -> None:
             storage.delete(entry.path)
 
 
+def check_target(out: str, noun: str, own: re.Pattern[str], *, overwrite: bool) -> str:
+    """The folder to write to. It is replaced only if asked, and if all its files are our `own`."""
+    target = storage.absolute(out)
+    target = target if storage.is_url(target) else os.path.realpath(target)
+    try:
+        if storage.is_file(target):
+            raise ConflictError(f"{out} already exists, and is a file. Choose another `out`.")
+        names = [entry.name for entry in entries(target) if entry.name != ".DS_Store"]
+    except OSError as error:
+        raise InputError(f"Cannot write to {out} ({error}). Choose another `out`.") from None
+    if not all(map(own.fullmatch, names)):
+        raise ConflictError(
+            f"{out} already exists, and holds files that are not part of a {noun}. Choose "
+            "another `out`."
+        )
+    if names and not overwrite:
+        raise ConflictError(
+            f"{out} already exists. Choose another `out`, or set `overwrite` to replace it."
+        )
+    return target
+
+
 def draft_of(target: str, *, replace: bool = False) -> AbstractContextManager[str]:
     """The folder to write in, which is `target` if the block ends without an error.
 
@@ -95,7 +117,9 @@ def _sweep_drafts(folder: str) -> None:
 
 
 def _manifest_last(found: list[storage.Entry]) -> list[storage.Entry]:
-    return sorted(found, key=lambda entry: entry.name.startswith("_"))
+    return sorted(
+        found, key=lambda entry: (entry.name.startswith("_"), entry.name == "_labeling.json")
+    )
 
 
 def _alive(pid: int) -> bool:

@@ -1,17 +1,22 @@
 """The rows of a split as every pass sees them, so that all passes agree on which rows count."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.clusters.labeller import Labeller
+from cloudvista.errors import InputError
 from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
+from cloudvista.tables.mapped import Mapped
 from cloudvista.tables.numbers import NumberFormat
 from cloudvista.tables.selection import Selection
 from cloudvista.tables.splits import Split
-from cloudvista.tables.table import read_fields
+from cloudvista.tables.table import Table, read_fields
 
 Mask = NDArray[np.bool_] | slice  # a slice stands for every row, and selects without a copy
 EVERY_ROW = slice(None)
@@ -39,24 +44,49 @@ class Block:
         columns = [column[self.usable] for column in self.columns]
         return selection.reduction.apply(columns) if selection.reduction else columns
 
+    def inputs(self, mapped: Mapped) -> dict[str, NDArray[np.floating]]:
+        """The usable rows of the columns that a map reads."""
+        return {name: values[self.usable] for name, values in mapped.values(self.cells).items()}
+
 
 def read_blocks(
-    scan: Scan, splits: Iterable[Split], also: Sequence[Column] = ()
+    scan: Scan, splits: Iterable[Split], also: Sequence[Column] = (), *, whole: bool = False
 ) -> Iterator[Block]:
-    """The blocks of `splits`. Their cells hold the selection's columns, and `also`."""
+    """The blocks of `splits`. Their cells hold the selection's columns and `also`, or all."""
     selection = scan.selection
     needed = [*selection.dimensions, *(test.column for test in selection.conditions), *also]
     needed += [selection.label] if selection.label else []
-    wanted = list(dict.fromkeys(column.field for column in needed))
+    needed += [column for subset in selection.within for column in subset.columns.values()]
+    wanted = scan.fields if whole else list(dict.fromkeys(column.field for column in needed))
+    labellers = [(subset, Labeller(subset.map)) for subset in selection.within]
     for split in splits:
         position = split.position
         for stored in read_fields(split.part, scan.fields, wanted, split.rows):
             cells = Cells(stored, scan.numbers, position)
             columns = [cells.floats(column) for column in selection.dimensions]
             tests = [condition.holds(cells) for condition in selection.conditions]
+            tests += [
+                each.label(subset.values(cells)) == subset.cluster for subset, each in labellers
+            ]
             usable = _has_values(columns, every=selection.drop_incomplete)
             yield Block(position, cells, columns, _all_of(tests), _all_of([*tests, usable]))
             position += len(cells)
+
+
+def read_rows(scan: Scan, table: Table, positions: Sequence[int]) -> NDArray[np.float64]:
+    """A few usable rows by their positions in the input: shape (rows, axes)."""
+    starts, found = [0, *accumulate(part.rows for part in table.files)], []
+    for position in positions:
+        if not 0 <= position < table.rows:
+            raise InputError(f"There is no row {position}. Give 0 to {table.rows - 1}.")
+        within = position - starts[file := bisect_right(starts, position) - 1]
+        (block,) = read_blocks(
+            scan, [Split(table.files[file], range(within, within + 1), position)]
+        )
+        found.append(np.concatenate(block.values(scan.selection)))
+        if not len(found[-1]):
+            raise InputError(f"Row {position} is dropped or filtered out. Choose another.")
+    return np.array(found, np.float64)
 
 
 def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[np.bool_]:

@@ -43,6 +43,7 @@ class Cells:
         self._numbers = numbers
         self._marked = numbers.marker_numbers
         self._position = position
+        self._floats: dict[str, NDArray[np.floating]] = {}
         self._expanded: dict[str, NDArray[np.floating]] = {}
 
     def __len__(self) -> int:
@@ -50,6 +51,11 @@ class Cells:
 
     def floats(self, column: Column) -> NDArray[np.floating]:
         """The column's numbers. Whatever is missing or no number is not finite."""
+        if column.name not in self._floats:
+            self._floats[column.name] = self._read_floats(column)
+        return self._floats[column.name]
+
+    def _read_floats(self, column: Column) -> NDArray[np.floating]:
         if column.element is not None:
             values: NDArray[np.floating] = self._vector(column)[column.element]
         else:
@@ -73,11 +79,14 @@ class Cells:
         names = to_names(encoded.dictionary, self._numbers, comma=comma)
         return Names(names, encoded.indices.to_numpy())
 
-    def _stored(self, column: Column) -> pa.Array:
-        if (chunks := self._fields.get(column.field)) is None:
+    def field(self, name: str) -> pa.Array:
+        """A top-level column, as it is stored."""
+        if (chunks := self._fields.get(name)) is None:
             return pa.nulls(len(self))
-        array = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
-        return descend(array, column.path)
+        return chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
+
+    def _stored(self, column: Column) -> pa.Array:
+        return descend(self.field(column.field), column.path)
 
     def _parse(self, column: Column, strings: pa.Array) -> pa.Array:
         parsed = self._numbers.parse(strings, column.field)

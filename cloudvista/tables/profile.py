@@ -74,7 +74,7 @@ def build_profile(
     selection, tally = choice.selection, measures.tally
     names = [column.name for column in selection.dimensions]
     # A row of nothing but delimiters is reported as dropped, and not again in every column.
-    spacers = 0 if selection.conditions else min(blank_rows, int(tally.missing.min()))
+    spacers = 0 if tally.matching < input_rows else min(blank_rows, int(tally.missing.min()))
     numeric = {
         name: _numeric(name, "dimension", measures, place, int(tally.missing[place]) - spacers)
         for place, name in enumerate(names)
@@ -187,7 +187,11 @@ def _column_notices(outline: Outline, choice: Choice, measures: Measures) -> Ite
 
 def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:
     tally, selection = measures.tally, choice.selection
-    if selection.conditions:
+    if selection.within:
+        cluster = selection.within[-1].cluster
+        subset = f"cluster {cluster}" if cluster else "the outliers"
+        yield f"Kept {subset}: {tally.matching:,} of {counted(input_rows, 'row')}."
+    elif selection.conditions:
         yield f"`where` keeps {tally.matching:,} of {counted(input_rows, 'row')}."
     if dropped := tally.matching - tally.usable:
         why = "a missing value" if selection.drop_incomplete else "no usable value"

@@ -1,11 +1,12 @@
 """Choosing a dataset's dimensions, label and rows, and refusing a choice that cannot work."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.clusters.trees import check_cluster
 from cloudvista.errors import InputError
 from cloudvista.model.reduction import Reduction
 from cloudvista.requests import DatasetOptions
@@ -14,6 +15,7 @@ from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
 from cloudvista.tables.conditions import Condition, parse_conditions
 from cloudvista.tables.limits import MAX_DIMENSIONS
+from cloudvista.tables.mapped import Membership, map_columns
 from cloudvista.tables.names import listing, match
 from cloudvista.tables.table import Outline
 
@@ -27,6 +29,7 @@ class Selection:
     conditions: list[Condition]
     drop_incomplete: bool
     reduction: Reduction | None = None
+    within: list[Membership] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
@@ -43,11 +46,11 @@ class Choice:
 
     def without_empty(self, empty: Collection[str], options: DatasetOptions) -> "Choice":
         """This choice less the dimensions that a pass found to have no value."""
-        reason = "empty in the rows that are kept" if options.where else "wholly empty"
+        reason = "empty in the rows that are kept" if options.filters else "wholly empty"
         if options.columns:
             raise InputError(
                 f"{listing(sorted(empty))} in `columns` has no numbers"
-                f"{' in the rows that are kept' if options.where else ''}. Leave it out."
+                f"{' in the rows that are kept' if options.filters else ''}. Leave it out."
             )
         skipped = self.skipped | dict.fromkeys(empty, reason)
         kept = [column for column in self.selection.dimensions if column.name not in empty]
@@ -58,6 +61,8 @@ class Choice:
 def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> Choice:
     """Apply `options`. Unless the outline is of the `whole` table, empty columns may yet fill."""
     columns = outline.columns
+    for subset in options.within:
+        check_cluster(subset.map, subset.cluster)
     label = None if options.label is None else one_column(options.label, columns, "label")
     excluded = {column.name for column in _named(options.exclude, columns, "exclude")}
     skipped = dict.fromkeys(excluded - {label.name if label else ""}, "excluded")
@@ -91,13 +96,19 @@ def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> 
             label,
             list(parse_conditions(options.where or "", columns)),
             drop_incomplete=options.missing == "drop",
+            within=[
+                Membership(
+                    subset.map, map_columns(subset.map, columns, whole=whole), subset.cluster
+                )
+                for subset in options.within
+            ],
         ),
         skipped,
         bounds={
             match(name, names, "column_bounds", noun="dimension"): pair
             for name, pair in options.column_bounds.items()
         },
-        sure=0 if options.where else sum(bool(np.isfinite(first[name]).any()) for name in names),
+        sure=0 if options.filters else sum(bool(np.isfinite(first[name]).any()) for name in names),
     )
 
 

@@ -11,12 +11,11 @@ from cloudvista.service.routes.lifecycle import Limit, Offset, Running, Wait
 
 router = APIRouter(prefix="/v1/batches", tags=["batches"])
 
-_MODELS = (BatchRequest, ContinuationRequest, OpeningRequest)
 _BODY = {
     "required": True,
     "content": {
         "application/json": {
-            "schema": {"oneOf": [model.model_json_schema() for model in _MODELS]},
+            "schema": bodies.one_of(BatchRequest, ContinuationRequest, OpeningRequest),
             "example": {"dataset": "DATASET_ID", "seed": 0, "frames": 100},
         }
     },

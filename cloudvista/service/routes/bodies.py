@@ -4,11 +4,19 @@ import json
 from typing import Any
 
 from fastapi import Request
+from pydantic import BaseModel
 from starlette.datastructures import FormData
 
 from cloudvista.errors import InputError
 
+_REFERENCE = "#/components/schemas/{model}"
 _LIST_FIELDS = ("columns", "exclude", "missing_values")
+
+
+def one_of(*models: type[BaseModel]) -> dict[str, Any]:
+    """A body's schema. The models that it refers to are in the replies' schemas too."""
+    schemas = [model.model_json_schema(ref_template=_REFERENCE) for model in models]
+    return {"oneOf": [{k: v for k, v in schema.items() if k != "$defs"} for schema in schemas]}
 
 
 async def json_object(request: Request) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """/v1/datasets"""
 
+from typing import Any
+
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
@@ -7,6 +9,7 @@ from starlette.datastructures import UploadFile
 
 from cloudvista.errors import InputError
 from cloudvista.requests import DatasetRequest, parse
+from cloudvista.requests.datasets import DrillRequest
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Page
 from cloudvista.service.routes import bodies, lifecycle
@@ -28,7 +31,7 @@ _BODY = {
     "required": True,
     "content": {
         "application/json": {
-            "schema": DatasetRequest.model_json_schema(),
+            "schema": bodies.one_of(DatasetRequest, DrillRequest),
             "example": {"source": "flights.csv", "label": "origin"},
         },
         "multipart/form-data": {"schema": _UPLOAD},
@@ -45,12 +48,11 @@ _BODY = {
 async def create_dataset(
     request: Request, response: Response, service: Running, wait: Wait = 0
 ) -> DatasetWithProfile:
-    """Register a table under a data root, or upload one."""
+    """Register a table under a data root, upload one, or drill into a cluster of a `parent`."""
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         record = await _upload(request, service)
     else:
-        asked = parse(DatasetRequest, await bodies.json_object(request))
-        record = await run_in_threadpool(service.datasets.submit, asked)
+        record = await run_in_threadpool(_register, await bodies.json_object(request), service)
     dataset = await get_dataset(record.resource.id, service, wait)
     lifecycle.answer_post(response, "datasets", dataset)
     return dataset
@@ -81,8 +83,14 @@ def cancel_dataset(id: str, service: Running) -> Dataset:
 
 @router.delete("/{id}", status_code=204)
 def delete_dataset(id: str, service: Running, cascade: bool = False) -> None:
-    """Delete the dataset, and with `cascade` its batches. A source file is never touched."""
+    """Delete the dataset, and with `cascade` its results. A source file is never touched."""
     service.delete_dataset(id, cascade=cascade)
+
+
+def _register(fields: dict[str, Any], service: Service) -> DatasetRecord:
+    if "parent" in fields:
+        return service.datasets.drill(parse(DrillRequest, fields))
+    return service.datasets.submit(parse(DatasetRequest, fields))
 
 
 async def _upload(request: Request, service: Service) -> DatasetRecord:

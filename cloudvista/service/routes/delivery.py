@@ -13,6 +13,8 @@ from fastapi.responses import StreamingResponse
 from cloudvista import __version__
 from cloudvista.render.compressing import Encoding, compress
 
+PARQUET = "application/vnd.apache.parquet"
+
 # Few threads, so that many readers hold few decoded frames and leave the cores to Spark.
 _FRAME_THREADS = ThreadPoolExecutor(2, "frames")
 _ANIMATION_THREAD = ThreadPoolExecutor(1, "animations")

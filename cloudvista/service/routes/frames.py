@@ -8,21 +8,23 @@ from typing import Annotated
 import numpy as np
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
 
 from cloudvista.render import wire
 from cloudvista.render.images import AnimationFormat
 from cloudvista.requests import MAX_RESOLUTION, AnimationOptions, PictureOptions
 from cloudvista.requests.batches import MAX_FRAMES
+from cloudvista.requests.labelings import MapOptions
+from cloudvista.requests.maps import ClusterMap
 from cloudvista.service.datasets import check_stands
 from cloudvista.service.previews import preview_stream
-from cloudvista.service.routes.delivery import gives, immutable
+from cloudvista.service.routes.delivery import PARQUET, gives, immutable
 from cloudvista.service.routes.lifecycle import Running
 from cloudvista.store import exports
 from cloudvista.store.batches import StoredBatch
 
 router = APIRouter(prefix="/v1/batches/{id}", tags=["frames"], default_response_class=Response)
 
-_PARQUET = "application/vnd.apache.parquet"
 _JSON = "application/json"
 _BYTES = "application/octet-stream"
 
@@ -93,11 +95,11 @@ async def get_quality(
     )
 
 
-@router.get("/frames.parquet", responses=gives(_PARQUET))
+@router.get("/frames.parquet", responses=gives(PARQUET))
 async def get_parquet(request: Request, batch: Stored) -> Response:
     """Every frame, as one Parquet file."""
     return await immutable(
-        request, _PARQUET, lambda: ([data] for data in exports.as_parquet_file(batch))
+        request, PARQUET, lambda: ([data] for data in exports.as_parquet_file(batch))
     )
 
 
@@ -133,3 +135,9 @@ async def get_picture(
     request: Request, batch: Stored, n: int, options: Annotated[PictureOptions, Query()]
 ) -> Response:
     return await immutable(request, "image/png", lambda: exports.as_png(batch, n, options))
+
+
+@router.get("/frames/{n}/map", response_class=JSONResponse, response_model_exclude_none=True)
+def get_frame_map(batch: Stored, n: int, options: Annotated[MapOptions, Query()]) -> ClusterMap:
+    """A ClusterMap on one frame, with regions suggested by its density."""
+    return exports.as_map(batch, n, options)

@@ -1,4 +1,4 @@
-"""What datasets and batches have in common: listing, waiting and events."""
+"""What all resources have in common: listing, waiting and events."""
 
 import asyncio
 import time

@@ -1,14 +1,16 @@
-"""What a dataset's sample says: the sample itself, starting views, and rankings."""
+"""What a dataset's sample says: the sample itself, starting views, a ranking and colourings."""
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel
 
 from cloudvista.model.pursuit.valleys import Rank
 from cloudvista.render import samples
 from cloudvista.requests import BatchOptions
+from cloudvista.requests.labelings import ColoringOptions
 from cloudvista.requests.views import FixedView, ModelName
+from cloudvista.service.colorings import Coloring, color_sample
 from cloudvista.service.routes.delivery import gives, immutable
 from cloudvista.service.routes.lifecycle import Running
 from cloudvista.store.datasets import StoredDataset
@@ -57,3 +59,17 @@ def get_view(dataset: Stored, kind: Literal["pca", "lda"], model: ModelName = "v
 def get_ranking(dataset: Stored) -> Ranking:
     """The dimensions, with the visually dominating ones first."""
     return Ranking(items=dataset.ranking())
+
+
+@router.get("/sample/rows")
+def get_sample_rows(dataset: Stored) -> list[int]:
+    """The position in the input of each row of the sample."""
+    return list(dataset.positions.tolist())
+
+
+@router.get("/coloring")
+def get_coloring(
+    id: str, service: Running, options: Annotated[ColoringOptions, Query()]
+) -> Coloring:
+    """The sample's clusters by k-means, a Gaussian mixture or HDBSCAN, or by landmark rows."""
+    return color_sample(service.datasets, id, options)

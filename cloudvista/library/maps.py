@@ -1,0 +1,23 @@
+"""ClusterMaps in a Python program, where they are dicts, or the paths of JSON files."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from cloudvista.clusters.trees import as_map, with_child
+from cloudvista.requests.maps import ClusterMap
+from cloudvista.store.files import read_json
+
+MapLike = Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load_map(map: MapLike) -> ClusterMap:
+    return as_map(read_json(map, "map") if isinstance(map, str | os.PathLike) else map)
+
+
+def refine_map(parent: MapLike, cluster: int, child: MapLike) -> dict[str, Any]:
+    """One map from two: `child` was drawn on the rows of `cluster`, and subdivides it.
+
+    The child's clusters take the next free numbers. Rows in none of them keep `cluster`.
+    """
+    return with_child(load_map(parent), cluster, load_map(child)).document()

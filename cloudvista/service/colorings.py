@@ -1,0 +1,34 @@
+"""Colouring a dataset's sample by an algorithm's clusters, or by landmark rows."""
+
+from pydantic import BaseModel, Field
+
+from cloudvista.clusters.colorings import algorithm_codes, nearest
+from cloudvista.errors import InputError
+from cloudvista.requests.labelings import ColoringOptions
+from cloudvista.service.datasets import Datasets
+from cloudvista.spark.progress import Progress
+from cloudvista.tables.blocks import read_rows
+
+
+class Coloring(BaseModel):
+    classes: list[str]
+    codes: list[int] = Field(description="For each row of the sample, its place in `classes`.")
+    landmarks: list[list[float]] = Field(description="The landmark rows, normalized.")
+
+
+def color_sample(datasets: Datasets, id: str, options: ColoringOptions) -> Coloring:
+    dataset = datasets.stored(id)
+    cloud = dataset.cloud(options.model)
+    if options.method != "landmarks":
+        classes, codes = algorithm_codes(cloud, options)
+        return Coloring(classes=classes, codes=codes.tolist(), landmarks=[])
+    if not (rows := list(dict.fromkeys(options.rows))):
+        raise InputError("There is no landmark. Give the positions of some rows in `rows`.")
+    reading = datasets.open(id, Progress())
+    values = read_rows(reading.scan, reading.table, rows)
+    points = dataset.description.normalization(options.model).apply(values)
+    return Coloring(
+        classes=[f"row {row}" for row in rows],
+        codes=nearest(points, cloud.values).tolist(),
+        landmarks=points.tolist(),
+    )

@@ -1,0 +1,51 @@
+"""What all work on a dataset has in common: sharing, queueing and taking up again."""
+
+from abc import ABC, abstractmethod
+from functools import partial
+from typing import Any, Generic
+
+from cloudvista.service.datasets import Datasets, stands
+from cloudvista.service.queue import Work
+from cloudvista.service.records import Kept, Record, Records
+from cloudvista.spark.progress import Progress
+
+
+class Derived(ABC, Generic[Kept]):
+    def __init__(self, datasets: Datasets, records: Records[Kept]) -> None:
+        self.records = records
+        self._datasets = datasets
+        self._queue = datasets.queue
+
+    def resume(self) -> None:
+        for record in self.records.requeued():
+            self._enqueue(record)
+
+    def _standing(self, id: str) -> Kept | None:
+        """The same work, if it is done or on its way."""
+        known = self.records.find(id)
+        return known if known and stands(known.resource) else None
+
+    def _admit(self, record: Kept) -> Kept:
+        with self._queue.lock:
+            if known := self._standing(record.resource.id):
+                return known
+            for records, id in self._needs(record):
+                records.get(id)  # it may have been deleted meanwhile
+            self._queue.check_room()
+            self.records.add(record)
+            self._enqueue(record)
+        return record
+
+    def _enqueue(self, record: Kept) -> None:
+        needs: list[Record | None] = [records.find(id) for records, id in self._needs(record)]
+        self._queue.put(
+            Work(self.records, record, partial(self._make, record), list(filter(None, needs)))
+        )
+
+    @abstractmethod
+    def _needs(self, record: Kept) -> list[tuple[Records[Any], str]]:
+        """What must have ended before the work starts."""
+
+    @abstractmethod
+    def _make(self, record: Kept, progress: Progress) -> dict[str, Any]:
+        """Do the work, and return what the finished resource gains."""

@@ -1,0 +1,67 @@
+"""Making labelings."""
+
+from typing import Any
+
+from cloudvista.requests import narrow
+from cloudvista.requests.labelings import LabelingRequest, LabelingSettings
+from cloudvista.service.datasets import Datasets, check_done, check_stands, identity
+from cloudvista.service.derived import Derived
+from cloudvista.service.records import LabelingRecord, Records
+from cloudvista.service.resources import Labeling
+from cloudvista.spark.labeling import check_drawn, label_dataset
+from cloudvista.spark.progress import Progress
+from cloudvista.store.labelings import MANIFEST, StoredLabeling
+from cloudvista.tables import storage
+from cloudvista.tables.mapped import map_columns
+from cloudvista.tables.source import open_source
+
+_SEARCH_SECONDS = 10.0
+
+
+class Labelings(Derived[LabelingRecord]):
+    def __init__(self, datasets: Datasets) -> None:
+        super().__init__(datasets, datasets.workspace.labelings)
+
+    def submit(self, request: LabelingRequest) -> LabelingRecord:
+        """Queue the labeling, unless the same one is already there. Bad input is refused now."""
+        dataset = self._datasets.records.get(request.dataset)
+        check_stands(dataset.resource, "dataset")
+        files = self._datasets.check_source(dataset)
+        id = identity("labeling", request.model_dump(mode="json"))
+        if known := self._standing(id):
+            return known
+        request.check_for(request.map)
+        if request.map:
+            check_drawn(request.map)
+            source = open_source(files, dataset.resource.request.reading)
+            map_columns(request.map, source.outline.columns, whole=False)
+        passes = 1 + request.adaptive * (len(list(request.map.walk())) if request.map else 1)
+        resource = Labeling(
+            id=id,
+            name=dataset.resource.name,
+            dataset=request.dataset,
+            automatic=request.map is None,
+            request=narrow(request, LabelingSettings),
+        )
+        seconds = passes * dataset.seconds + _SEARCH_SECONDS * resource.automatic
+        return self._admit(LabelingRecord(resource=resource, map=request.map, seconds=seconds))
+
+    def stored(self, id: str) -> StoredLabeling:
+        check_done(self.records.get(id).resource, "labeling")
+        return StoredLabeling(self.records.result(id))
+
+    def _needs(self, record: LabelingRecord) -> list[tuple[Records[Any], str]]:
+        return [(self._datasets.records, record.resource.dataset)]
+
+    def _make(self, record: LabelingRecord, progress: Progress) -> dict[str, Any]:
+        labeling, target = record.resource, self.records.result(record.resource.id)
+        dataset = self._datasets.stored(labeling.dataset)
+        if not storage.is_file(f"{target}/{MANIFEST}"):  # or it was published just before a crash
+            reading = self._datasets.open(labeling.dataset, progress)
+            label_dataset(
+                reading, dataset, record.map, labeling.request, target=target, progress=progress
+            )
+        summary = StoredLabeling(target).summary
+        names = ("rows", "dropped_rows", "clusters", "label")
+        columns = dataset.description.profile.columns
+        return {name: getattr(summary, name) for name in names} | {"columns": columns}

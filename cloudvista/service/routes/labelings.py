@@ -1,0 +1,137 @@
+"""/v1/labelings"""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+
+from cloudvista.render import wire
+from cloudvista.requests.labelings import LabelingRequest
+from cloudvista.requests.maps import MAX_CLUSTER, ClusterMap
+from cloudvista.service.resources import Labeling, Page
+from cloudvista.service.routes import lifecycle
+from cloudvista.service.routes.delivery import PARQUET, gives, immutable
+from cloudvista.service.routes.lifecycle import Limit, Offset, Running, Wait
+from cloudvista.store import downloads
+from cloudvista.store.labelings import Snapshots, StoredLabeling, Summary
+
+router = APIRouter(prefix="/v1/labelings", tags=["labelings"])
+
+
+def _stored(id: str, service: Running) -> StoredLabeling:
+    return service.labelings.stored(id)
+
+
+Stored = Annotated[StoredLabeling, Depends(_stored)]
+Cluster = Annotated[
+    int | None, Query(ge=0, le=MAX_CLUSTER, description="Only this cluster; 0 is the outliers.")
+]
+Node = Annotated[
+    int, Query(ge=0, description="A map of the tree, in the order in which they apply.")
+]
+
+
+@router.post(
+    "", status_code=202, responses={200: {"model": Labeling, "description": "Already done."}}
+)
+async def create_labeling(
+    asked: LabelingRequest, response: Response, service: Running, wait: Wait = 0
+) -> Labeling:
+    """Label every row of a dataset by a ClusterMap, or by one that is searched for."""
+    record = await run_in_threadpool(service.labelings.submit, asked)
+    labeling = await get_labeling(record.resource.id, service, wait)
+    lifecycle.answer_post(response, "labelings", labeling)
+    return labeling
+
+
+@router.get("")
+async def list_labelings(
+    service: Running, dataset: str | None = None, limit: Limit = 100, offset: Offset = 0
+) -> Page[Labeling]:
+    found = [record.resource for record in service.labelings.records]
+    return lifecycle.page([one for one in found if dataset in (None, one.dataset)], offset, limit)
+
+
+@router.get("/{id}")
+async def get_labeling(id: str, service: Running, wait: Wait = 0) -> Labeling:
+    return (await lifecycle.waited(service, service.labelings.records, id, wait)).resource
+
+
+@router.get("/{id}/events", response_class=StreamingResponse, responses=lifecycle.EVENTS)
+async def follow_labeling(id: str, service: Running) -> StreamingResponse:
+    return lifecycle.events(service, service.labelings.records, id)
+
+
+@router.post("/{id}/cancel")
+def cancel_labeling(id: str, service: Running) -> Labeling:
+    """Stop the work. Work that has ended stays as it is."""
+    service.cancel(record := service.labelings.records.get(id))
+    return record.resource
+
+
+@router.delete("/{id}", status_code=204)
+def delete_labeling(id: str, service: Running) -> None:
+    service.delete(service.labelings.records, id)
+
+
+@router.get("/{id}/summary")
+def get_labeling_summary(labeling: Stored) -> Summary:
+    """Each cluster's size and what sets it apart, and warnings about each map."""
+    return labeling.summary
+
+
+@router.get("/{id}/map", response_model_exclude_none=True)
+def get_labeling_map(labeling: Stored) -> ClusterMap:
+    """The tree that gave the labels: the grown one if adaptive, the found one if automatic."""
+    return labeling.map()
+
+
+@router.get("/{id}/map.png", response_class=Response, responses=gives("image/png"))
+async def get_map_picture(request: Request, labeling: Stored, node: Node = 0) -> Response:
+    return await immutable(request, "image/png", lambda: labeling.picture(node))
+
+
+@router.get("/{id}/snapshots", response_model_exclude_none=True)
+def get_snapshots(labeling: Stored, node: Node = 0) -> Snapshots:
+    """One map of an adaptive labeling, as it grew on ever more of the rows."""
+    return Snapshots(labeling.snapshots(node))
+
+
+@router.get("/{id}/snapshots/frames", response_class=Response, responses=gives(wire.MEDIA_TYPE))
+async def stream_snapshots(request: Request, labeling: Stored, node: Node = 0) -> Response:
+    """The density of each snapshot, as a frame stream."""
+    return await immutable(
+        request,
+        wire.MEDIA_TYPE,
+        lambda: downloads.snapshot_stream(labeling, node),
+        compressible=True,
+    )
+
+
+@router.get("/{id}/labels.csv", response_class=Response, responses=gives("text/csv"))
+async def get_labels_csv(request: Request, labeling: Stored, cluster: Cluster = None) -> Response:
+    """The labelled rows in the input's order. No text in it runs as a spreadsheet's formula."""
+    labeling.check_cluster(cluster)
+    chunks = ([data] for data in downloads.as_csv(labeling, cluster))
+    reply = await immutable(request, "text/csv", lambda: chunks, compressible=True)
+    return _attached(reply, cluster, "csv")
+
+
+@router.get("/{id}/labels.parquet", response_class=Response, responses=gives(PARQUET))
+async def get_labels_parquet(
+    request: Request,
+    labeling: Stored,
+    cluster: Cluster = None,
+    bare: Annotated[bool, Query(description="Only `row` and `cluster`.")] = False,
+) -> Response:
+    """The labelled rows in the input's order, as one file."""
+    labeling.check_cluster(cluster)
+    chunks = ([data] for data in downloads.as_parquet(labeling, cluster, bare=bare))
+    return _attached(await immutable(request, PARQUET, lambda: chunks), cluster, "parquet")
+
+
+def _attached(reply: Response, cluster: int | None, suffix: str) -> Response:
+    name = "labels" if cluster is None else f"cluster-{cluster}"
+    reply.headers["Content-Disposition"] = f'attachment; filename="{name}.{suffix}"'
+    return reply

@@ -1,0 +1,58 @@
+"""A ClusterMap and the columns of a table that it reads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.errors import InputError
+from cloudvista.requests.maps import ClusterMap
+from cloudvista.tables.cells import Cells
+from cloudvista.tables.columns import Column
+from cloudvista.tables.names import fold, listing
+
+
+@dataclass(frozen=True)
+class Mapped:
+    map: ClusterMap
+    columns: dict[str, Column]  # by the map's spelling of their names
+
+    def values(self, cells: Cells) -> dict[str, NDArray[np.floating]]:
+        return {name: cells.floats(column) for name, column in self.columns.items()}
+
+
+@dataclass(frozen=True)
+class Membership(Mapped):
+    """Only the rows that the map gives this cluster."""
+
+    cluster: int
+
+
+def map_columns(
+    map: ClusterMap, columns: Sequence[Column], *, whole: bool = True
+) -> dict[str, Column]:
+    """Case and surrounding blanks are of no account, where only one column can be meant.
+
+    Unless the `whole` table has been seen, a column's kind is not yet sure, and is not checked.
+    """
+    exact, folded = {column.name: column for column in columns}, dict[str, list[Column]]()
+    for column in columns:
+        folded.setdefault(fold(column.name), []).append(column)
+    meant = {
+        name: [exact[name]] if name in exact else folded.get(fold(name), [])
+        for member in map.walk()
+        for name in member.inputs
+    }
+    if lacking := [name for name, found in meant.items() if len(found) != 1]:
+        raise InputError(
+            f"The map needs {listing(lacking)}, which the table lacks. Its columns are "
+            f"{listing(list(exact), most=30)}. Rename them, or draw a map on this table."
+        )
+    for (column,) in meant.values() if whole else ():
+        if column.kind == "other" or (column.kind == "text" and not column.some_numbers):
+            raise InputError(
+                f"The map needs numbers in {column.name!r}, but it is {column.note}. Check the "
+                "table, or for a text file `decimal`."
+            )
+    return {name: column for name, (column,) in meant.items()}
