@@ -1,15 +1,23 @@
-"""From a sample to a tree of ClusterMaps."""
+"""From a sample to a tree of ClusterMaps. Importing this loads scikit-learn, which is slow."""
 
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cloudvista.clusters.outlines import trace
-from cloudvista.clusters.raster import cell_centers
+from cloudvista.clusters.automatic.columns import find_space
+from cloudvista.clusters.automatic.consensus import k_means
+from cloudvista.clusters.automatic.partition import find_partition
+from cloudvista.clusters.automatic.pinning import pin_lost
+from cloudvista.clusters.automatic.tree import Builder
 from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.pursuit.starts import pca
-from cloudvista.model.views import View, polar
+from cloudvista.model.views import View
 from cloudvista.requests.maps import ClusterMap
+
+_REACH = 0.15  # of a region past its outermost rows, in display units
+_UNSEEN_REACH = 0.25  # the same, if the table has rows that the search has not seen
+_FEW_POINTS = 8  # so few distinct rows, if they repeat, are each a cluster
+_REPEATS = 5
 
 
 def find_clusters(
@@ -20,12 +28,56 @@ def find_clusters(
     clusters: int | None,
     seed: int,
 ) -> ClusterMap:
-    from sklearn.cluster import KMeans  # slow to import
+    """A tree of maps for the table of `rows` rows of which `cloud` is the sample.
 
-    star = polar(pca(cloud))
-    image = cloud.values @ star.axes
-    center = (image.min(axis=0) + image.max(axis=0)) / 2
-    view = View(star.alpha, star.theta, 1 / max(1.1 * np.abs(image - center).max(), 1e-4), center)
-    means = KMeans(min(clusters or 3, len(image)), random_state=0).fit(view.project(cloud.values))
-    grid = means.predict(cell_centers(*np.indices((128, 128)).reshape(2, -1), 128)) + 1
-    return blank(view).model_copy(update={"regions": trace(grid.reshape(128, 128))})
+    Clusters are numbered from 1, the largest first. There are `clusters` of them, if that is
+    given and the sample has so many distinct rows. `blank` makes a map without regions.
+    """
+    random, sample = np.random.default_rng(seed), cloud.values
+    cloud = _with_rare_rows(cloud, clusters or 0)
+    values = cloud.values[cloud.chosen]
+    kinds = _kinds(values)
+    few = kinds.max() < _FEW_POINTS and np.bincount(kinds).min() >= _REPEATS
+    if np.ptp(cloud.points, axis=0).max() <= 1e-9 and not clusters:
+        kinds, few = np.zeros_like(kinds), True
+    if kinds.max() < (clusters or 1) or (few and not clusters):
+        labels, basis = 1 + kinds, np.eye(values.shape[1])[:, _widest(values, 50)]
+    else:
+        space = find_space(cloud, random)
+        labels, basis = find_partition(space, clusters, random, cloud.check), space.basis
+    if clusters and len(np.unique(labels[labels > 0])) < min(clusters, kinds.max() + 1):
+        labels = 1 + k_means(values, clusters, int(random.integers(2**31)), tries=1)
+        basis = np.eye(values.shape[1])[:, _widest(values, 50)]
+    if basis.shape[1] <= 2:  # a plain scatter plot, which is the easiest view to read
+        columns = np.argsort(~basis.any(axis=1), kind="stable")[:2]
+        basis = np.eye(values.shape[1])[:, np.sort(columns)]
+    labels = _by_size(labels)
+    reach = _UNSEEN_REACH if rows > len(values) else _REACH
+    builder = Builder(values, labels, basis, cloud.points @ basis, blank, reach, cloud.check)
+    return pin_lost(builder.build(np.arange(len(values)), sample), values, labels, blank, random)
+
+
+def _kinds(values: NDArray[np.float64]) -> NDArray[np.intp]:
+    """A number from 0 for each row, which only equal rows share."""
+    seen: dict[bytes, int] = {}
+    return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in values + 0.0], np.intp)
+
+
+def _with_rare_rows(cloud: Cloud, clusters: int) -> Cloud:
+    """The cloud, thinned so that its chosen rows have `clusters` distinct ones if it does."""
+    chosen = cloud.chosen
+    if len(chosen) == len(cloud.values) or _kinds(cloud.values[chosen]).max() + 1 >= clusters:
+        return cloud
+    firsts = np.unique(_kinds(cloud.values), return_index=True)[1][: 2 * clusters]
+    kept = np.union1d(firsts, chosen[len(firsts) :])
+    return Cloud(cloud.values[kept], cloud.value_range, check=cloud.check)
+
+
+def _widest(values: NDArray[np.float64], most: int) -> NDArray[np.intp]:
+    return np.sort(np.argsort(-np.ptp(values, axis=0), kind="stable")[:most])
+
+
+def _by_size(labels: NDArray[np.intp]) -> NDArray[np.intp]:
+    numbers = np.zeros(labels.max() + 1, np.intp)
+    numbers[1 + np.argsort(-np.bincount(labels)[1:], kind="stable")] = np.arange(1, len(numbers))
+    return numbers[labels]

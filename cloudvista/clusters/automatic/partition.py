@@ -1,0 +1,90 @@
+"""The partition of the sample, in its full space. Labels count from 1; 0 is for noise."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.neighbors import KNeighborsClassifier
+
+from cloudvista.clusters.automatic.background import find_background
+from cloudvista.clusters.automatic.columns import Space
+from cloudvista.clusters.automatic.consensus import consensus, k_means, most_typical, opinions
+from cloudvista.clusters.automatic.gaps import Neighbourhood
+from cloudvista.clusters.automatic.mixtures import best_mixture, looks_gaussian
+from cloudvista.clusters.automatic.splitting import split_further
+from cloudvista.model.pursuit.cloud import Cloud
+from cloudvista.model.pursuit.clusters import promising
+from cloudvista.model.pursuit.valleys import depths
+
+_FITTED_ROWS = 4000
+_ROWS_EACH = 5  # with fewer rows a cluster, there is nothing to estimate
+_MOST_MODELLED = 60  # clusters
+_REAL_GAP = 0.02  # the most that a partition along gaps may leak
+_VALLEY = 0.05
+
+
+def find_partition(
+    space: Space, clusters: int | None, random: np.random.Generator, check: Callable[[], None]
+) -> NDArray[np.intp]:
+    """A label for each row of `space`. Ties among rows may leave fewer labels than `clusters`."""
+    seed = int(random.integers(2**31))
+    if len(space.points) < _ROWS_EACH * (clusters or 3):
+        return 1 + k_means(space.points, clusters or 1, seed)
+    kept = ~find_background(space.dithered, random)
+    points, dithered = space.points[kept], space.dithered[kept]
+    labels = np.zeros(len(kept), np.intp)
+    check()
+    if clusters is None:
+        groups = Neighbourhood(dithered, random, check).evident()
+        found = _polished(points, split_further(dithered, groups, seed, check), check)
+    elif 1 < clusters <= _MOST_MODELLED:
+        found = _choose(points, Neighbourhood(dithered, random, check), clusters, seed, check)
+    else:
+        found = k_means(points, clusters, seed, tries=1)
+    labels[kept] = 1 + found
+    return labels
+
+
+def _choose(
+    points: NDArray[np.float64],
+    neighbourhood: Neighbourhood,
+    clusters: int,
+    seed: int,
+    check: Callable[[], None],
+) -> NDArray[np.intp]:
+    """A mixture if the clusters are Gaussian, else a vote, unless gaps part them far better."""
+    some = points[:_FITTED_ROWS]
+    voters, by_gaps = opinions(some, clusters, seed, check), neighbourhood.partitions(clusters)
+    starts = [*voters[:2], voters[-1], *_along_valleys(some, clusters, seed, check)]
+    starts += [most_typical(by_gaps)[:_FITTED_ROWS]] if by_gaps else []
+    labels, better = best_mixture(some, starts, check).predict(points), 10
+    if len(np.unique(labels)) < clusters or not looks_gaussian(points, labels):
+        agreed = consensus(voters, clusters)
+        check()
+        labels, better = KNeighborsClassifier(1).fit(some, agreed).predict(points), 2
+    bar = min(_REAL_GAP, neighbourhood.leak(labels) / better)
+    tighter = sorted((p for p in by_gaps if neighbourhood.leak(p) < bar), key=neighbourhood.leak)
+    return most_typical(tighter) if tighter and neighbourhood.settles(clusters) else labels
+
+
+def _along_valleys(
+    points: NDArray[np.float64], clusters: int, seed: int, check: Callable[[], None]
+) -> list[NDArray[np.intp]]:
+    """k-means in the directions that have several modes, which wider ones may drown."""
+    cloud = Cloud(points, (-1e9, 1e9), check=check)
+    if cloud.whitening.shape[1] < 2:
+        return []
+    lines = (points - points.mean(axis=0)) @ promising(cloud, np.random.default_rng(seed))
+    lines = lines[:, depths(lines.T) > _VALLEY]
+    return [k_means(lines, clusters, seed, tries=3)] if lines.size else []
+
+
+def _polished(
+    points: NDArray[np.float64], labels: NDArray[np.intp], check: Callable[[], None]
+) -> NDArray[np.intp]:
+    """Between Gaussian clusters a mixture draws truer borders than the valleys' floors."""
+    if not 0 < labels.max() < _MOST_MODELLED:
+        return labels
+    fitted = best_mixture(points[:_FITTED_ROWS], [labels[:_FITTED_ROWS]], check).predict(points)
+    same = len(np.unique(fitted)) == labels.max() + 1
+    return fitted if same and looks_gaussian(points, fitted) else labels

@@ -1,0 +1,105 @@
+"""A tree of ClusterMaps that gives rows the labels of a partition.
+
+Clusters that overlap in a view share one region there, and a child map parts them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.clusters.automatic.framing import best_axes, fit_view
+from cloudvista.clusters.automatic.painting import cells_of, paint, vote
+from cloudvista.clusters.labeller import view_of
+from cloudvista.clusters.raster import rasterize
+from cloudvista.model.views import View
+from cloudvista.requests.maps import MAX_MAPS, ClusterMap, Subset
+
+_OVERLAP = 0.03  # the share of the smaller cluster that two may lose to each other
+_MOST_SHARING = 0.8  # of a view's clusters in one region, or the tree would be a long chain
+_WORTH_A_MAP = 0.004  # the share of all rows that a map must put right, if it adds no cluster
+_MOST_REPAIRS = 8
+_SPARE_MAPS = 16
+
+
+@dataclass(eq=False)
+class Builder:
+    values: NDArray[np.float64]  # (rows, columns), normalized, in a random order
+    labels: NDArray[np.intp]  # (rows,), the partition
+    basis: NDArray[np.float64]  # (columns, directions), in which views are sought
+    points: NDArray[np.float64]  # (rows, directions)
+    blank: Callable[[View], ClusterMap]
+    reach: float  # of a region past its rows, in display units
+    check: Callable[[], None]
+    maps: int = 0
+    repairs: int = 0
+
+    def build(self, rows: NDArray[np.intp], shown: NDArray[np.float64]) -> ClusterMap:
+        """The tree for `rows`, whose first view holds the rows `shown`."""
+        self.maps += 1
+        labels = self.labels[rows]
+        view = fit_view(self.basis @ best_axes(self.points[rows], labels, self.check), shown)
+        image = view.project(self.values[rows])
+        other_views = self.basis.shape[1] > 2 and self.maps < MAX_MAPS - _SPARE_MAPS
+        groups = _groups(image, labels) if other_views else np.arange(labels.max() + 1)
+        self.check()
+        map = self.blank(view).model_copy(
+            update={"regions": paint(image, groups[labels], self.reach)}
+        )
+        if not other_views:
+            return map
+        given, children = label_rows(map, self.values[rows]), []
+        for cluster in np.unique(given).tolist():
+            # Only the first map makes outliers, so a child has no use for the noise in a region.
+            members = np.flatnonzero((given == cluster) & ((labels > 0) | (cluster == 0)))
+            shared = cluster > 0 and np.count_nonzero(groups == cluster) > 1
+            if len(members) < len(rows) and (
+                child := self._refine(rows[members], cluster, shared=shared)
+            ):
+                children.append(Subset(cluster=cluster, map=child))
+                refined = label_rows(child, self.values[rows[members]])
+                given[members] = np.where(refined, refined, cluster)
+        return map.model_copy(update={"children": children})
+
+    def _refine(self, rows: NDArray[np.intp], cluster: int, *, shared: bool) -> ClusterMap | None:
+        labels = self.labels[rows]
+        wrong, worth = np.count_nonzero(labels != cluster), max(_WORTH_A_MAP * len(self.labels), 3)
+        if not wrong or self.maps >= MAX_MAPS - _SPARE_MAPS:
+            return None
+        if shared:
+            return self.build(rows, self.values[rows])
+        if wrong < worth or self.repairs >= _MOST_REPAIRS:
+            return None
+        self.repairs += 1
+        child = self.build(rows, self.values[rows])
+        refined = label_rows(child, self.values[rows])
+        left = np.count_nonzero(np.where(refined, refined, cluster) != labels)
+        return child if wrong - left >= worth else None
+
+
+def label_rows(map: ClusterMap, values: NDArray[np.float64]) -> NDArray[np.intp]:
+    """What `Labeller` gives, for rows that are normalized already."""
+    image = view_of(map).project(values)
+    labels = rasterize(map.regions, map.resolution).ravel()[cells_of(image, map.resolution)]
+    labels = np.where((np.abs(image) <= 1).all(axis=1), labels, 0).astype(np.intp)
+    for child in map.children:
+        members = np.flatnonzero(labels == child.cluster)
+        refined = label_rows(child.map, values[members])
+        labels[members] = np.where(refined, refined, child.cluster)
+    return labels
+
+
+def _groups(image: NDArray[np.float64], labels: NDArray[np.intp]) -> NDArray[np.intp]:
+    """For each label, the lowest among those that it shares a region with."""
+    groups, sizes = np.arange(labels.max() + 1), np.bincount(labels)
+    lost = np.zeros((len(groups), len(groups)))
+    image, labels = image[labels > 0], labels[labels > 0]
+    np.add.at(lost, (labels, vote(image, labels)), 1)
+    overlap = np.triu(lost + lost.T, 1) / np.minimum.outer(sizes, sizes).clip(1)
+    most = _MOST_SHARING * np.count_nonzero(sizes[1:])
+    for pair in np.argsort(-overlap, axis=None, kind="stable")[: (overlap > _OVERLAP).sum()]:
+        joined = np.isin(groups, groups[list(divmod(pair, len(groups)))])
+        if joined.sum() <= most:
+            groups[joined] = groups[joined].min()
+    return groups
