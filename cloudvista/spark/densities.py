@@ -1,4 +1,4 @@
-"""Counting rows into the cells of a tree's maps, and growing the maps on those counts."""
+"""Counting rows into the cells of a tree's maps."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,16 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.growth import grow_map
 from cloudvista.clusters.labeller import Labeller, view_of
-from cloudvista.clusters.observer import find_anomalies
-from cloudvista.clusters.trees import as_map, replaced
 from cloudvista.model.frames import Counts, Frame, assemble
 from cloudvista.model.sampling import lots
 from cloudvista.requests.maps import ClusterMap
-from cloudvista.spark.progress import Progress
-from cloudvista.spark.reading import Reading
-from cloudvista.store.labelings import Snapshot
 from cloudvista.tables.blocks import Block
 from cloudvista.tables.mapped import Mapped
 
@@ -52,34 +46,10 @@ def as_frame(index: int, map: ClusterMap, counts: Counts | None) -> Frame:
     )
 
 
-def grow_node(
-    reading: Reading, mapped: Mapped, node: int, epsilon: int, progress: Progress
-) -> tuple[ClusterMap, list[Snapshot], list[Frame]]:
-    """The tree with its map number `node` grown, and that map's snapshots with their densities.
-
-    Each snapshot grows the drawn map afresh, so the last depends on the total counts alone.
-    """
-    drawn = list(mapped.map.walk())[node]
-    counted = reading.reduce(
-        partial(_count, mapped, node, drawn.resolution**2 + 1),
-        merge_counts,
-        progress.part("Counting the cells", 0, 0.7),
-        also=list(mapped.columns.values()),
-    )
-    grown, snapshots, frames, total = drawn, [], list[Frame](), None
-    for place, share in enumerate(SHARES):
-        progress.part("Growing the regions", 0.7 + 0.3 * place / len(SHARES), 1)
-        if place in counted:
-            total = total + counted[place] if total else counted[place]
-        frames.append(frame := as_frame(place, drawn, total))
-        grown = grow_map(drawn, density := frame.dense(), epsilon)
-        alone = as_map(dict(grown, children=[]))
-        warnings = find_anomalies(alone, density, epsilon)
-        snapshots.append(Snapshot(share, frame.rows, alone, warnings))
-    return as_map(replaced(mapped.map, drawn, grown).document()), snapshots, frames
-
-
-def _count(mapped: Mapped, node: int, size: int, blocks: Iterator[Block]) -> dict[int, Counts]:
+def count_shares(
+    mapped: Mapped, node: int, size: int, blocks: Iterator[Block]
+) -> dict[int, Counts]:
+    """The cells of one map, apart for the rows that each snapshot adds."""
     labeller, tallies = Labeller(mapped.map), Tallies()
 
     def count(

@@ -17,7 +17,8 @@ from cloudvista.model.quality import error_rate
 from cloudvista.render.maps import map_picture
 from cloudvista.requests.labelings import ClusterOptions, LabelingSettings, LabelOptions
 from cloudvista.requests.maps import MAP_RESOLUTION, ClusterMap
-from cloudvista.spark.densities import as_frame, grow_node
+from cloudvista.spark.densities import as_frame
+from cloudvista.spark.growing import grow_node
 from cloudvista.spark.labels import Labelled, label_rows
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading

@@ -17,6 +17,7 @@ import pytest
 from packaging.requirements import Requirement
 from pyarrow.fs import FileSelector
 
+from cloudvista import open_batch
 from tests import reference
 from tests.cluster.conftest import ENTRYPOINT, SECRET, free_port
 from tests.processes import ROOT, Server, cloudvista, wait_until
@@ -125,6 +126,16 @@ def test_a_job_reads_from_and_writes_to_s3_and_shows_no_credential(cluster, s3, 
     manifest = s3.open_input_file("lake/job/out/_manifest.json").read().decode()
     assert json.loads(manifest)["request"]["source"] == "s3://lake/job/in"
     assert SECRET not in manifest + said
+
+    batch = open_batch("s3://lake/job/out")
+    map = batch.map(3, [{"cluster": 1, "polygon": [[-1, -1], [0, -1], [0, 1], [-1, 1]]}])
+    with s3.open_output_stream("lake/job/map.json") as file:
+        file.write(json.dumps(map).encode())
+    arguments = ["s3://lake/job/in", "--map=s3://lake/job/map.json", "--out=s3://lake/job/labels"]
+    finished(cluster.submit(*arguments, script=ROOT / "jobs/label_rows.py"))
+    labelled = pq.read_table("lake/job/labels", filesystem=s3).sort_by("row")
+    assert labelled.drop_columns(["row", "cluster"]) == table
+    assert sum(labelled["cluster"].to_pylist()) == batch[3][:, :64].sum()
 
 
 def test_the_api_runs_on_the_cluster_with_a_token_and_keeps_its_results_on_s3(

@@ -1,0 +1,41 @@
+"""Adaptive labelling's first pass: count every row, then grow the map."""
+
+from functools import partial
+
+from cloudvista.clusters.growth import grow_map
+from cloudvista.clusters.observer import find_anomalies
+from cloudvista.clusters.trees import as_map, replaced
+from cloudvista.model.frames import Frame
+from cloudvista.requests.maps import ClusterMap
+from cloudvista.spark.densities import SHARES, as_frame, count_shares, merge_counts
+from cloudvista.spark.progress import Progress
+from cloudvista.spark.reading import Reading
+from cloudvista.store.labelings import Snapshot
+from cloudvista.tables.mapped import Mapped
+
+
+def grow_node(
+    reading: Reading, mapped: Mapped, node: int, epsilon: int, progress: Progress
+) -> tuple[ClusterMap, list[Snapshot], list[Frame]]:
+    """The tree with its map number `node` grown, and that map's snapshots with their densities.
+
+    Each snapshot grows the drawn map afresh, so the last depends on the total counts alone.
+    """
+    drawn = list(mapped.map.walk())[node]
+    counted = reading.reduce(
+        partial(count_shares, mapped, node, drawn.resolution**2 + 1),
+        merge_counts,
+        progress.part("Counting the cells", 0, 0.7),
+        also=list(mapped.columns.values()),
+    )
+    grown, snapshots, frames, total = drawn, [], list[Frame](), None
+    for place, share in enumerate(SHARES):
+        progress.part("Growing the regions", 0.7 + 0.3 * place / len(SHARES), 1)
+        if place in counted:
+            total = total + counted[place] if total else counted[place]
+        frames.append(frame := as_frame(place, drawn, total))
+        grown = grow_map(drawn, density := frame.dense(), epsilon)
+        alone = as_map(dict(grown, children=[]))
+        warnings = find_anomalies(alone, density, epsilon)
+        snapshots.append(Snapshot(share, frame.rows, alone, warnings))
+    return as_map(replaced(mapped.map, drawn, grown).document()), snapshots, frames

@@ -1,0 +1,19 @@
+import pytest
+from py4j.protocol import Py4JNetworkError
+
+from cloudvista.settings import load_settings
+from cloudvista.spark.engine import Engine
+from cloudvista.spark.progress import Progress
+
+
+def test_an_interrupt_that_py4j_turns_into_a_network_error_stays_an_interrupt(spark_context):
+    def interrupted():
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise Py4JNetworkError("Answer from Java side is empty")
+
+    with Engine(load_settings(), context=spark_context) as engine:
+        with pytest.raises(KeyboardInterrupt):
+            engine.run(interrupted, Progress())
+        assert engine.map(abs, [-1], Progress()) == [1]
