@@ -1,22 +1,52 @@
-"""Regions suggested by a density frame."""
+"""Regions suggested by a frame: the hills of its density, outlined so that they can be edited."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.clusters.raster import rasterize
 from cloudvista.requests.maps import Region
+
+_MOST_CELLS = 344  # a side. Finer detail would not survive in an outline with few corners
+_TOLERANCE = 1 / 200  # of the frame's side, by which an outline may be off
+_FINEST_TOLERANCE = 0.3  # cells, which keeps every centre on its own side
 
 
 def suggest_regions(density: NDArray[np.int64], clusters: int | None = None) -> list[Region]:
-    """Regions for a frame of shape (R, R). Clusters are numbered from 1, the largest first."""
-    from scipy import ndimage  # slow to import
+    """Regions for a frame of shape (R, R), top row first.
 
-    from cloudvista.clusters.outlines import trace
+    Clusters are numbered from 1, the largest first, and a region of cluster 0 cuts a hole. There
+    are fewer than `clusters` if the frame has fewer peaks, and none if it is empty.
+    """
+    from cloudvista.clusters.automatic.hills import find_hills  # SciPy is slow to import
+    from cloudvista.clusters.automatic.polygons import tidy_regions
 
-    smooth = ndimage.gaussian_filter(density.astype(float), len(density) / 64)
-    patches, count = ndimage.label(smooth > smooth.mean() / 2)
-    order = np.argsort(-ndimage.sum_labels(density, patches, np.arange(count) + 1))[
-        : clusters or 20
+    if not density.any():
+        return []
+    factor = -(-len(density) // _MOST_CELLS)
+    starts = np.arange(0, len(density), factor)
+    counts = np.add.reduceat(np.add.reduceat(density, starts, axis=1), starts).astype(float)
+    tolerance = np.full(counts.shape, max(_TOLERANCE * len(counts), _FINEST_TOLERANCE))
+    regions = tidy_regions(find_hills(counts, clusters), tolerance)
+    # The last block of cells may overhang the display's right and bottom edges.
+    stretch, corner = factor * len(counts) / len(density), np.array([-1, 1])
+    regions = [
+        Region(
+            cluster=region.cluster,
+            polygon=((region.polygon - corner) * stretch + corner).round(4).tolist(),
+        )
+        for region in regions
     ]
-    numbers = np.zeros(count + 1, np.int32)
-    numbers[order + 1] = np.arange(len(order)) + 1
-    return trace(numbers[patches])
+    return _by_size(regions, density)
+
+
+def _by_size(regions: list[Region], density: NDArray[np.int64]) -> list[Region]:
+    rows = np.bincount(rasterize(regions, len(density)).ravel(), density.ravel())
+    ranked = [
+        int(cluster) for cluster in np.argsort(-rows, kind="stable") if cluster and rows[cluster]
+    ]
+    numbers = {cluster: number for number, cluster in enumerate([0, *ranked])}
+    return [
+        region.model_copy(update={"cluster": numbers[region.cluster]})
+        for region in regions
+        if region.cluster in numbers
+    ]

@@ -87,4 +87,6 @@ def _dither(points: NDArray[np.float64], random: np.random.Generator) -> NDArray
     """Each value spread over its column's usual step."""
     steps = [np.diff(np.unique(column)) for column in points.T]
     usual = np.array([np.quantile(step, 0.5, method="lower") for step in steps])
+    # A rare value stays apart: spreading the common one would drown the other columns.
+    usual = np.minimum(usual, 3 * points.std(axis=0))
     return points + usual * random.uniform(-0.5, 0.5, points.shape)

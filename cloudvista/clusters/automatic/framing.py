@@ -1,10 +1,12 @@
 """The view that best shows a given partition."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.cluster.hierarchy import cut_tree, linkage
 
 from cloudvista.clusters.automatic.painting import vote
 from cloudvista.model.pursuit.classes import climb_classes
@@ -17,27 +19,57 @@ _MARGIN = 1.15  # room for the rows that the sample missed
 _JUDGED_ROWS = 3000
 _CLIMBED_ROWS = 1200
 _FEW_COLUMNS = 5  # so few that every pair of them is tried
-_GOOD_ENOUGH = 0.002
+_CLEAN = 0.001  # the share of rows that a view may lose and still count as perfect
+_CLIMBS = 2
+_GROUPS = (12, 8, 6, 4, 3, 2)
+_MOST_IN_GROUP = 12  # clusters on average, or the tree would need too many maps
+_CELL = 0.002  # about half a painted cell, for points that fill the unit square
 _STRAY = 3.0  # a row this many times farther out than nearly all others is not worth showing
 
 
-def best_axes(
+@dataclass(frozen=True, eq=False)
+class Framing:
+    axes: NDArray[np.float64]  # (columns, 2)
+    groups: NDArray[np.intp]  # for each label, the lowest of those that share its region
+    lost: float  # the share of rows that lie among those of another group, less one row
+
+    @property
+    def cost(self) -> float:
+        """Rows lost for each border drawn. A clean view of few groups takes more maps below it."""
+        return (self.lost + _CLEAN) / max(len(np.unique(self.groups[1:])) - 1, 1)
+
+
+def best_framing(
     points: NDArray[np.float64], labels: NDArray[np.intp], check: Callable[[], None]
-) -> NDArray[np.float64]:
-    """Axes, shape (columns, 2), under which few `points` lie among those of another label."""
+) -> Framing:
+    """Axes that keep all labels apart or, if no plane does, a few groups of them."""
     if points.shape[1] <= 2:
-        return np.eye(points.shape[1], 2)
+        return Framing(np.eye(points.shape[1], 2), np.arange(labels.max() + 1), 0.0)
     judged = _thinned(labels, _JUDGED_ROWS)
     points, labels = points[judged], labels[judged]
-    best, least = np.eye(points.shape[1], 2), np.inf
-    for axes in _candidates(points, labels, check):
+
+    def judge(axes: NDArray[np.float64], groups: NDArray[np.intp]) -> Framing:
         check()
         axes = _squared(axes, points)
-        if (lost := np.mean(vote(points @ axes, labels) != labels)) < least:
-            best, least = axes, lost
-        if least <= _GOOD_ENOUGH:
+        # A map cannot part rows that share a cell.
+        image = points @ axes + np.random.default_rng(0).normal(0, _CELL, (len(points), 2))
+        wrong = vote(image, groups[labels]) != groups[labels]
+        shares = np.bincount(labels, wrong)[1:] / np.bincount(labels)[1:].clip(1)
+        # Half by rows and half by clusters, so that a small cluster counts too.
+        lost = wrong[labels > 0].mean() + shares.sum() / np.count_nonzero(np.bincount(labels)[1:])
+        return Framing(axes, groups, max(float(lost / 2) - 1 / len(points), 0.0))
+
+    offers: list[Framing] = []
+    for groups in _groupings(points, labels):
+        plain = (judge(axes, groups) for axes in _plain_axes(points, groups[labels]))
+        offers.append(min(plain, key=lambda offer: offer.lost))
+        if offers[-1].lost <= _CLEAN:
             break
-    return best
+    for offer in sorted(offers, key=lambda offer: offer.cost)[:_CLIMBS]:
+        if offer.lost > _CLEAN:
+            climbed = _climbed(offer.axes, points, offer.groups[labels], check)
+            offers.append(judge(climbed, offer.groups))
+    return min(offers, key=lambda offer: offer.cost)
 
 
 def fit_view(axes: NDArray[np.float64], values: NDArray[np.float64]) -> View:
@@ -52,24 +84,52 @@ def fit_view(axes: NDArray[np.float64], values: NDArray[np.float64]) -> View:
     return View(star.alpha, star.theta, float(1 / radius), (low + high) / 2)
 
 
-def _candidates(
-    points: NDArray[np.float64], labels: NDArray[np.intp], check: Callable[[], None]
-) -> Iterator[NDArray[np.float64]]:
-    """The cheap and the easily read come first."""
-    if labels.any():
-        points, labels = points[labels > 0], labels[labels > 0]
-    cloud = Cloud(points, (-2.0, 2.0), labels.astype(np.int16), check)
-    if cloud.whitening.shape[1] <= 2 or len(np.unique(labels)) < 2:
-        yield pca(cloud)
+def _groupings(points: NDArray[np.float64], labels: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+    """Each label on its own, and then ever fewer groups of labels that lie near one another."""
+    yield np.arange(labels.max() + 1)
+    kinds, codes = np.unique(labels[labels > 0], return_inverse=True)
+    if len(kinds) <= 2:
         return
-    yield (fisher := discriminants(cloud, labels[cloud.chosen]))
+    points = points[labels > 0]
+    means = np.array([points[codes == code].mean(axis=0) for code in range(len(kinds))])
+    variances, vectors = np.linalg.eigh(np.cov((points - means[codes]).T, bias=True))
+    tree = linkage(means @ vectors / np.sqrt(variances + variances.mean() / 10 + 1e-9), "ward")
+    for count in _GROUPS:
+        if count < len(kinds) <= count * _MOST_IN_GROUP:
+            branches = cut_tree(tree, count).ravel()
+            groups = np.zeros(labels.max() + 1, np.intp)
+            groups[kinds] = kinds[np.unique(branches, return_index=True)[1]][branches]
+            yield groups
+
+
+def _plain_axes(
+    points: NDArray[np.float64], labels: NDArray[np.intp]
+) -> Iterator[NDArray[np.float64]]:
+    cloud = _cloud(points, labels, lambda: None)
+    assert cloud.codes is not None
+    if cloud.whitening.shape[1] >= 2:
+        yield discriminants(cloud, cloud.codes[cloud.chosen])
     yield pca(cloud)
     if points.shape[1] <= _FEW_COLUMNS:
         for pair in combinations(range(points.shape[1]), 2):
             yield np.eye(points.shape[1])[:, pair]
+
+
+def _climbed(
+    first: NDArray[np.float64],
+    points: NDArray[np.float64],
+    labels: NDArray[np.intp],
+    check: Callable[[], None],
+) -> NDArray[np.float64]:
     some = _thinned(labels, _CLIMBED_ROWS)
-    cloud = Cloud(points[some], (-2.0, 2.0), labels[some].astype(np.int16), check)
-    yield climb_classes(cloud, pca(cloud) if len(np.unique(labels)) <= 3 else fisher)[-1]
+    return climb_classes(_cloud(points[some], labels[some], check), first)[-1]
+
+
+def _cloud(
+    points: NDArray[np.float64], labels: NDArray[np.intp], check: Callable[[], None]
+) -> Cloud:
+    """Without the noise, which no view can part from the clusters, and with nothing clipped."""
+    return Cloud(points[labels > 0], (-1e9, 1e9), labels[labels > 0].astype(np.int16), check)
 
 
 def _thinned(labels: NDArray[np.intp], rows: int) -> NDArray[np.intp]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sklearn.neighbors import NearestNeighbors
 
 from cloudvista.clusters.automatic.background import search_for
+from cloudvista.clusters.automatic.consensus import most_typical
 from cloudvista.clusters.automatic.peaks import Saddles, find_saddles
 
 _SCALES = (3, 6, 12, 24, 48, 96)  # neighbours: few resolve thin shapes, many see shallow valleys
@@ -59,7 +60,8 @@ class Neighbourhood:
         held = [b for a, b in pairwise(scales) if len(sure[b]) >= len(sure[a])] or scales
         offers = [(held[-1], sure[held[-1]]), *((s, self._gaps(s, 2 * _SURE)) for s in scales)]
         scale, gaps = max(offers, key=lambda offer: len(offer[1]))
-        return self._trees[scale].cut(gaps)
+        alike = sorted(self.partitions(len(gaps) + 1), key=self.leak)
+        return most_typical(alike[:3])
 
     def settles(self, clusters: int) -> bool:
         """Whether at some scale so many clusters leave no gap over that rivals their own."""

@@ -11,7 +11,9 @@ from cloudvista.requests.maps import Region
 _SIZE = 344  # cells a side, half a map's own
 _VOTERS = 7
 _SMOOTHING = 2.0  # cells
-_TOLERANCE = 1.0  # cells
+_TOLERANCE, _MOST_TOLERANCE = 1.0, 6.0  # cells by which an outline may be off
+_SLACK = 0.3  # between those, this share of the way to the nearest point
+_BRIDGE, _FRINGE = 2.0, 0.2  # in units of the distance from a noise point to the next
 _ISLAND = 0.05  # a patch that holds a smaller share of its cluster is given to its neighbours
 _FEWEST_IN_HOLE = 3
 
@@ -30,7 +32,7 @@ def paint(image: NDArray[np.float64], labels: NDArray[np.intp], reach: float) ->
     """Regions for points in display coordinates. Label 0 is for outliers.
 
     A cell goes to the nearest point that its neighbours agree with (Wilson's edited nearest
-    neighbour), so borders run down the middle of gaps. A cell beyond `reach` of all is left out.
+    neighbour), so borders run down the middle of gaps. Regions end `reach` past the points.
     """
     shown = (np.abs(image) <= 1).all(axis=1)
     image, labels = image[shown], labels[shown]
@@ -41,16 +43,39 @@ def paint(image: NDArray[np.float64], labels: NDArray[np.intp], reach: float) ->
     grid = _spread(cells[trusted], labels[trusted])
     trusted &= ~_on_islands(grid, cells, labels)
     grid = _spread(cells[trusted], labels[trusted])
-    empty = np.ones(grid.shape, np.bool_)
-    empty.flat[cells[labels > 0]] = False
-    grid[ndimage.distance_transform_edt(empty) > reach * _SIZE / 2] = 0
-    return tidy_regions(_without_specks(_smooth(grid), cells, labels), _TOLERANCE)
+    if len(noise := image[labels == 0]) > _VOTERS:
+        # Each step past a cluster's last rows takes in noise, so only bridge the gaps among them.
+        spacing = np.median(KDTree(noise).query(noise, [2])[0]) * _SIZE / 2
+        for label in np.unique(labels[labels > 0]):
+            own = cells[trusted & (labels == label)]
+            grid[(grid == label) & ~_hull(own, _BRIDGE * spacing, _FRINGE * spacing + 1)] = 0
+    else:
+        grid[~_hull(cells[labels > 0], _SIZE / 3, reach * _SIZE / 2)] = 0
+    grid = _without_specks(_smooth(grid), cells, labels)
+    return tidy_regions(grid, (_distances(cells) * _SLACK).clip(_TOLERANCE, _MOST_TOLERANCE))
 
 
 def cells_of(image: NDArray[np.float64], size: int) -> NDArray[np.intp]:
     """The cell of each point, which must be on the display."""
     column, row = ((image * [1, -1] + 1) * size / 2).clip(0, size - 1).astype(np.intp).T
     return row * size + column
+
+
+def _hull(cells: NDArray[np.intp], radius: float, fringe: float) -> NDArray[np.bool_]:
+    """What a disc of `radius` that rolls around `cells` cannot touch, widened by `fringe`."""
+    bridged = _distances(cells) <= max(radius, fringe)
+    return (
+        bridged
+        if bridged.all()
+        else ndimage.distance_transform_edt(bridged) > max(radius - fringe, 0)
+    )
+
+
+def _distances(cells: NDArray[np.intp]) -> NDArray[np.float64]:
+    """How far each cell is from the nearest of `cells`."""
+    empty = np.ones((_SIZE, _SIZE), np.bool_)
+    empty.flat[cells] = False
+    return ndimage.distance_transform_edt(empty)
 
 
 def _spread(cells: NDArray[np.intp], labels: NDArray[np.intp]) -> NDArray[np.intp]:

@@ -18,6 +18,7 @@ class Saddles:
 
     nodes: int
     ends: NDArray[np.intp]  # (2, edges)
+    levels: NDArray[np.float64]  # (edges,)
     rows: NDArray[np.float64]  # (edges,), in the hill
     rise: NDArray[np.float64]  # (edges,), those rows' mean height above the saddle
 
@@ -52,6 +53,7 @@ def find_saddles(
     forest = minimum_spanning_tree(coo_array((top - levels, tuple(ends)), (nodes, nodes))).tocoo()
     order = np.argsort(forest.data, kind="stable")
     ends = np.array([forest.row[order], forest.col[order]], np.intp)
+    levels = top - forest.data[order]
     parents, sizes, sums = list(range(nodes)), rows.tolist(), (rows * heights).tolist()
 
     def hill_of(node: int) -> int:
@@ -60,9 +62,7 @@ def find_saddles(
         return node
 
     lesser = np.zeros((len(order), 2))
-    for edge, (one, other, level) in enumerate(
-        zip(*ends.tolist(), (top - forest.data[order]).tolist(), strict=True)
-    ):
+    for edge, (one, other, level) in enumerate(zip(*ends.tolist(), levels.tolist(), strict=True)):
         (volume, low), (_, high) = sorted(
             (sums[hill] - sizes[hill] * level, hill) for hill in (hill_of(one), hill_of(other))
         )
@@ -70,4 +70,4 @@ def find_saddles(
         parents[low] = high
         sizes[high] += sizes[low]
         sums[high] += sums[low]
-    return Saddles(nodes, ends, lesser[:, 0], lesser[:, 1])
+    return Saddles(nodes, ends, levels, lesser[:, 0], lesser[:, 1])

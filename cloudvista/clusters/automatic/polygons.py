@@ -11,8 +11,8 @@ from cloudvista.requests.maps import Region
 _LEVEL = 0.51  # above a half, so that cells which meet at a corner only are outlined apart
 
 
-def tidy_regions(grid: NDArray[np.integer], tolerance: float) -> list[Region]:
-    """Regions whose edges are within `tolerance` cells of those in `grid`, shape (R, R).
+def tidy_regions(grid: NDArray[np.integer], tolerance: NDArray[np.float64]) -> list[Region]:
+    """Regions whose edges are within `tolerance` cells of those in `grid`. Both are (R, R).
 
     Each patch reaches a little under the patches drawn after it, so that no sliver opens between
     neighbours when their outlines are simplified.
@@ -21,13 +21,16 @@ def tidy_regions(grid: NDArray[np.integer], tolerance: float) -> list[Region]:
     order = np.full(grid.shape, -1)
     for place, (cluster, cells, _) in enumerate(patches):
         order[cells] = place if cluster else -1
-    regions, margin = [], int(tolerance) + 2
-    for place, (cluster, _, filled) in enumerate(patches):
-        under = ndimage.maximum_filter(filled, 2 * margin + 1) & (order > place) & (cluster > 0)
+    regions, rim = [], int(tolerance.max()) + 2
+    for place, (cluster, _, cells) in enumerate(patches):
+        if cluster and (ndimage.binary_dilation(cells) & ~cells & (order > place)).any():
+            near = ndimage.distance_transform_edt(~cells) <= 2 * tolerance + 1
+            cells = cells | (near & (order > place))
         # The rim is repeated outwards, so that a patch that meets the display's edge covers it.
-        outline = _outline(np.pad(filled | under, margin, mode="edge"))
-        x, y = (_simplify(outline, tolerance) - margin).T
-        polygon = cell_centers(y, x, len(grid)).clip(-1, 1).round(4)
+        outline = _outline(np.pad(cells, rim, mode="edge")) - rim
+        column, row = outline.clip(0, len(grid) - 1).astype(np.intp).T
+        x, y = _simplify(outline, tolerance[row, column]).T
+        polygon = cell_centers(y, x, len(grid)).round(4)
         regions.append(Region(cluster=cluster, polygon=polygon.tolist()))
     return regions
 
@@ -53,18 +56,18 @@ def _outline(cells: NDArray[np.bool_]) -> NDArray[np.float64]:
     return np.asarray(max(lines, key=len))[:-1] - 1
 
 
-def _simplify(corners: NDArray[np.float64], tolerance: float) -> NDArray[np.float64]:
+def _simplify(corners: NDArray[np.float64], tolerance: NDArray[np.float64]) -> NDArray[np.float64]:
     """Douglas and Peucker's rule on a closed line. Both halves bend, so an area always remains."""
     first = np.argmax(((corners - corners.mean(axis=0)) ** 2).sum(axis=1))
-    ring = np.roll(corners @ [1, 1j], -first)
+    ring, tolerance = np.roll(corners @ [1, 1j], -first), np.roll(tolerance, -first)
     ring, far = np.append(ring, ring[0]), int(np.argmax(abs(ring - ring[0])))
-    kept, stretches = [0, far], [(0, far, 0.0), (far, len(corners), 0.0)]
+    kept, stretches = [0, far], [(0, far, 1e-6), (far, len(corners), 1e-6)]
     while stretches:
         start, stop, allowed = stretches.pop()
         chord, spokes = ring[stop] - ring[start], ring[start:stop] - ring[start]
-        misses = abs(spokes - (spokes / chord).real.clip(0, 1) * chord)
+        misses = abs(spokes - (spokes / chord).real.clip(0, 1) * chord) / tolerance[start:stop]
         if misses.max() > allowed:
             worst = start + int(misses.argmax())
             kept.append(worst)
-            stretches += [(start, worst, tolerance), (worst, stop, tolerance)]
+            stretches += [(start, worst, 1.0), (worst, stop, 1.0)]
     return np.column_stack([ring.real, ring.imag])[sorted(kept)]

@@ -9,15 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.automatic.framing import best_axes, fit_view
-from cloudvista.clusters.automatic.painting import cells_of, paint, vote
+from cloudvista.clusters.automatic.framing import best_framing, fit_view
+from cloudvista.clusters.automatic.painting import cells_of, paint
 from cloudvista.clusters.labeller import view_of
 from cloudvista.clusters.raster import rasterize
 from cloudvista.model.views import View
 from cloudvista.requests.maps import MAX_MAPS, ClusterMap, Subset
 
-_OVERLAP = 0.03  # the share of the smaller cluster that two may lose to each other
-_MOST_SHARING = 0.8  # of a view's clusters in one region, or the tree would be a long chain
 _WORTH_A_MAP = 0.004  # the share of all rows that a map must put right, if it adds no cluster
 _MOST_REPAIRS = 8
 _SPARE_MAPS = 16
@@ -39,16 +37,13 @@ class Builder:
         """The tree for `rows`, whose first view holds the rows `shown`."""
         self.maps += 1
         labels = self.labels[rows]
-        view = fit_view(self.basis @ best_axes(self.points[rows], labels, self.check), shown)
-        image = view.project(self.values[rows])
-        other_views = self.basis.shape[1] > 2 and self.maps < MAX_MAPS - _SPARE_MAPS
-        groups = _groups(image, labels) if other_views else np.arange(labels.max() + 1)
+        last = self.maps >= MAX_MAPS - _SPARE_MAPS
+        framing = best_framing(self.points[rows], labels, self.check)
+        view = fit_view(self.basis @ framing.axes, shown)
+        groups = np.arange(len(framing.groups)) if last else framing.groups
+        regions = paint(view.project(self.values[rows]), groups[labels], self.reach)
         self.check()
-        map = self.blank(view).model_copy(
-            update={"regions": paint(image, groups[labels], self.reach)}
-        )
-        if not other_views:
-            return map
+        map = self.blank(view).model_copy(update={"regions": regions})
         given, children = label_rows(map, self.values[rows]), []
         for cluster in np.unique(given).tolist():
             # Only the first map makes outliers, so a child has no use for the noise in a region.
@@ -65,7 +60,7 @@ class Builder:
     def _refine(self, rows: NDArray[np.intp], cluster: int, *, shared: bool) -> ClusterMap | None:
         labels = self.labels[rows]
         wrong, worth = np.count_nonzero(labels != cluster), max(_WORTH_A_MAP * len(self.labels), 3)
-        if not wrong or self.maps >= MAX_MAPS - _SPARE_MAPS:
+        if not wrong or not labels.any() or self.maps >= MAX_MAPS - _SPARE_MAPS:
             return None
         if shared:
             return self.build(rows, self.values[rows])
@@ -88,18 +83,3 @@ def label_rows(map: ClusterMap, values: NDArray[np.float64]) -> NDArray[np.intp]
         refined = label_rows(child.map, values[members])
         labels[members] = np.where(refined, refined, child.cluster)
     return labels
-
-
-def _groups(image: NDArray[np.float64], labels: NDArray[np.intp]) -> NDArray[np.intp]:
-    """For each label, the lowest among those that it shares a region with."""
-    groups, sizes = np.arange(labels.max() + 1), np.bincount(labels)
-    lost = np.zeros((len(groups), len(groups)))
-    image, labels = image[labels > 0], labels[labels > 0]
-    np.add.at(lost, (labels, vote(image, labels)), 1)
-    overlap = np.triu(lost + lost.T, 1) / np.minimum.outer(sizes, sizes).clip(1)
-    most = _MOST_SHARING * np.count_nonzero(sizes[1:])
-    for pair in np.argsort(-overlap, axis=None, kind="stable")[: (overlap > _OVERLAP).sum()]:
-        joined = np.isin(groups, groups[list(divmod(pair, len(groups)))])
-        if joined.sum() <= most:
-            groups[joined] = groups[joined].min()
-    return groups
