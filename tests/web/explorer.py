@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 ROWS = 60_000
 EXACT = "Exact: all 60,000 rows"
-SAMPLE = "Sample: 50,000 of 60,000 rows"
+SAMPLE = "Sample: 50,000 of 60K rows"
 
 _READ = """async () => {
   const { store } = await import("/web/explorer/main.js");
@@ -66,7 +66,7 @@ class Explorer:
 
     def counted(self):
         """Wait for the exact frame of a hand-made view, and return its batch's id."""
-        self.until("state.steered && state.shown.view === state.steered && state.shown.exact")
+        self.until("state.steered && state.shown?.view === state.steered && state.shown.exact")
         expect(self.badge).to_have_text(EXACT)
         return self.read("({ shown }) => shown.source.batch")
 

@@ -232,7 +232,6 @@ def test_a_link_restores_a_hand_made_view_and_its_colours_in_another_browser(
     with browser.new_context() as stranger:
         other = Explorer(stranger.new_page(), server)
         other.page.goto(link)
-        other.until("state.shown")
         other.counted()
         assert other.view() == view
         assert np.array_equal(other.pixels(), pixels)

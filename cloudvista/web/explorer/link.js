@@ -17,9 +17,10 @@ const MOST_RESOLUTION = 2048;
 /**
  * Fetch the lists, and open what the address names, or else the newest tour.
  * @param {PageStore} store
+ * @param {string} [address]
  */
-export async function start(store) {
-  const link = new URLSearchParams(location.hash.slice(1));
+export async function start(store, address = location.href) {
+  const link = new URLSearchParams(new URL(address).hash.slice(1));
   await scratchSettled();
   const [datasets, all] = await Promise.all([listAll("datasets"), listAll("batches")]);
   sweepScratch(all);
@@ -36,27 +37,31 @@ export async function start(store) {
 /** @param {PageStore} store */
 export function keepAddress(store) {
   let timer = 0;
-  let handMade = false;
+  /** @type {State | null} */
+  let handMade = null;
 
   function write() {
-    const { started, steered } = store.state;
     const link = linkTo(store.state);
-    if (!started) return;
-    // Going back to the tour would lose a hand-made view, so the Back button returns to it.
-    if (link !== location.href)
-      history[handMade && !steered ? "pushState" : "replaceState"](null, "", link);
-    handMade = steered !== null;
+    if (store.state.started && link !== location.href) history.replaceState(null, "", link);
   }
 
+  // Going back to the tour would lose a hand-made view, so the Back button returns to it.
+  store.watch(["steered", ...LOOK], (state) => {
+    if (handMade && !state.steered) {
+      history.replaceState(null, "", linkTo(handMade));
+      history.pushState(null, "", linkTo(state));
+    }
+    handMade = state.steered && state;
+  });
   store.watch(["batchId", "datasetId", "playing", ...LOOK], () => queueMicrotask(write));
   store.watch(["shown", "steered"], ({ playing }) => {
     clearTimeout(timer);
     if (!playing) timer = setTimeout(write, REST_MS);
   });
-  addEventListener("hashchange", () => {
+  addEventListener("hashchange", ({ newURL }) => {
     clearTimeout(timer);
-    handMade = false;
-    attempt(store, () => start(store));
+    handMade = null;
+    attempt(store, () => start(store, newURL));
   });
 }
 

@@ -55,7 +55,7 @@ export function isScratch(batch) {
 }
 
 /**
- * Delete what a closing page had to leave behind.
+ * Take over what a closing page had to leave behind, and delete what can go already.
  * @param {Batch[]} batches all that the service has
  */
 export function sweepScratch(batches) {
@@ -64,7 +64,8 @@ export function sweepScratch(batches) {
   keep(LEFT_BEHIND, null);
   for (const { id } of batches.filter((batch) => left.includes(batch.id))) {
     owned.add(id);
-    inTurn(() => discard(id));
+    const needed = batches.some((batch) => batch.after === id && isBusy(batch));
+    if (!needed) inTurn(() => discard(id));
   }
 }
 

@@ -87,7 +87,7 @@ export async function show(store, datasetId, batch, place = {}) {
   showing.abort();
   showing = new AbortController();
   const { signal } = showing;
-  const model = place.model ?? batch?.request.model ?? "vista";
+  const model = place.model ?? batch?.request.model ?? store.state.model;
   const blank = { reel: null, sequel: null, steered: null, index: 0 };
   if (!datasetId || datasetId !== store.state.datasetId || model !== store.state.model) {
     const unknown = { sample: null, classing: null, ranking: null, axis: null, hidden: [] };

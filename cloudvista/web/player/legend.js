@@ -120,9 +120,10 @@ function createClassList(store) {
     section.hidden = !shown?.legend.classes;
     if (!shown?.legend.classes) return;
     const { label, classes, class_rows, palette } = shown.legend;
-    const basis = [classes, theme, hidden];
+    // By content: the sample and each batch bring equal lists, and a rebuild would drop the focus.
+    const basis = [JSON.stringify([label, classes, class_rows]), theme, hidden];
     if (basis.every((part, at) => part === builtFor[at])) return;
-    if (classes !== builtFor[0] || theme !== builtFor[1]) {
+    if (basis[0] !== builtFor[0] || theme !== builtFor[1]) {
       buttons = classes.map((name, code) =>
         el(
           "button",

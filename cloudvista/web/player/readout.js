@@ -50,9 +50,14 @@ export function createReadout(store, plot) {
     if (event.pointerType !== "touch") point = null;
     update();
   });
-  store.watch(["held", "playing"], () => {
-    if (matchMedia("(hover: none)").matches) point = null;
-  });
+  /** @param {PointerEvent} event */
+  function dismiss({ pointerType, target }) {
+    const tapped = !store.state.held && target instanceof Node && plot.contains(target);
+    if (pointerType === "touch" && !tapped) point = null;
+    update();
+  }
+  addEventListener("pointerdown", dismiss, { capture: true });
+  addEventListener("pointerup", dismiss, { capture: true });
   store.watch(["shown", "held"], update);
   return el("div", {}, mark);
 }

@@ -27,6 +27,7 @@ export function createStar(store, plot) {
   let builtFor = [];
   let namedFor = "";
   let fontSize = 3;
+  let room = 99; // how far names may reach to either side
 
   /** @param {PlayerState} state */
   function draw({ shown, axes, axis, ranking }) {
@@ -50,20 +51,25 @@ export function createStar(store, plot) {
       group.classList.toggle("chosen", column === axis);
     }
     // Text is slow to lay out, and most tours never turn an axis.
-    const naming = [fontSize, axis, drawn.map(({ column }) => theta[column])].join();
-    if (naming !== namedFor) placeNames(drawn, theta, axis, fontSize);
+    const naming = [fontSize, room, axis, drawn.map(({ column }) => theta[column])].join();
+    if (naming !== namedFor) placeNames(drawn, theta, axis, { fontSize, room });
     namedFor = naming;
   }
 
   store.watch(["shown", "axes", "axis", "ranking"], draw);
-  new ResizeObserver(() => {
-    if (!plot.clientWidth) return;
+  const sizes = new ResizeObserver(() => {
+    const stage = plot.parentElement;
+    if (!stage || !plot.clientWidth) return;
+    room = (100 * stage.clientWidth) / plot.clientWidth - 1;
     const pixel = 200 / plot.clientWidth;
     fontSize = NAME_PIXELS * pixel;
     star.style.setProperty("--pixel", `${pixel}px`);
     star.style.fontSize = `${fontSize}px`;
     draw(store.state);
-  }).observe(plot);
+  });
+  sizes.observe(plot);
+  // The stage, whose margins the names may use, is around the plot only once the player is built.
+  queueMicrotask(() => plot.parentElement && sizes.observe(plot.parentElement));
   return star;
 }
 
@@ -99,8 +105,8 @@ function createAxis(column, name) {
     title,
     spoke,
     line,
-    tip,
     caption,
+    tip,
   );
   return { column, letters: text.length, group, spoke, line, tip, caption };
 }
@@ -110,9 +116,9 @@ function createAxis(column, name) {
  * @param {ReturnType<typeof createAxis>[]} drawn
  * @param {number[]} theta
  * @param {number | null} chosen
- * @param {number} fontSize
+ * @param {{fontSize: number, room: number}} sizes
  */
-function placeNames(drawn, theta, chosen, fontSize) {
+function placeNames(drawn, theta, chosen, { fontSize, room }) {
   /** @type {{x: number, y: number, half: number}[]} */
   const taken = [];
   const inTurn = drawn.toSorted(
@@ -121,7 +127,7 @@ function placeNames(drawn, theta, chosen, fontSize) {
   for (const { column, letters, group, spoke, caption } of inTurn) {
     const [across, down] = along(theta[column], 1);
     const half = (LETTER_WIDTH * fontSize * letters) / 2;
-    const x = clamp((RIM + 3) * across + half * clamp(3 * across, -1, 1), half - 99, 99 - half);
+    const x = clamp((RIM + 3) * across + half * clamp(3 * across, -1, 1), half - room, room - half);
     const y = (RIM + 2 + fontSize * 0.7) * down;
     const clear = taken.every(
       (other) =>

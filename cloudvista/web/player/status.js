@@ -2,7 +2,7 @@
 
 /** @import { PlayerState, PlayerStore } from "./state.js" */
 import { el } from "../dom.js";
-import { counted, whole } from "../numbers.js";
+import { compact, counted, whole } from "../numbers.js";
 
 /** @param {PlayerStore} store */
 export function createStatus(store) {
@@ -17,7 +17,7 @@ export function createStatus(store) {
       ? `Exact: all ${counted(rows, "row")}`
       : rows === sample?.population
         ? `Preview of all ${counted(rows, "row")}`
-        : `Sample: ${whole(rows)}${sample ? ` of ${whole(sample.population)}` : ""} rows`;
+        : `Sample: ${whole(rows)}${sample ? ` of ${compact(sample.population)}` : ""} rows`;
     // A screen reader would repeat it for every frame otherwise.
     if (badge.textContent !== claim) badge.textContent = claim;
     badge.classList.toggle("approximate", !shown.exact);
@@ -25,7 +25,7 @@ export function createStatus(store) {
     facts.classList.toggle("waiting", waiting !== null);
     facts.textContent =
       waiting ??
-      `${state.steered ? "Your view · " : ""}${resolution}² cells · ${whole(outOfArea)} out of area`;
+      `${state.steered ? "Your view" : `${resolution}² cells`} · ${whole(outOfArea)} out of area`;
   });
   return el("div", { class: "status" }, badge, facts);
 }

@@ -7,6 +7,7 @@ import { currentView } from "../player/state.js";
 import { lowestAlpha } from "../player/view.js";
 import { setAxis } from "./moves.js";
 
+const TIP_PIXELS = 6; // this near, a tip wins over a name that lies under it
 const GRAB_PIXELS = 11;
 const FINGER_PIXELS = 20;
 const GROOVE_PIXELS = 8; // this near to its line, a tip changes alpha only
@@ -36,8 +37,9 @@ export function grabAxis(store, plot, event) {
       return { column, du, dv, pixels: Math.hypot(du, dv) / pixel };
     })
     .sort((a, b) => a.pixels - b.pixels);
-  const name = event.target instanceof SVGTextElement ? event.target : null;
   const near = nearest?.pixels <= (event.pointerType === "touch" ? FINGER_PIXELS : GRAB_PIXELS);
+  const onTip = nearest?.pixels <= TIP_PIXELS;
+  const name = !onTip && event.target instanceof SVGTextElement ? event.target : null;
   if (!name && !near) return null;
 
   const column = name ? columnOf(name.parentElement) : nearest.column;
