@@ -15,13 +15,16 @@ if TYPE_CHECKING:
     from cloudvista.library.folder import open_batch, open_labeling
     from cloudvista.library.labeling import Labeling
     from cloudvista.library.maps import refine_map
+    from cloudvista.library.summaries import Bands, Grouping
     from cloudvista.local import Local
 
 __version__ = "0.1.0"
 __all__ = [
+    "Bands",
     "Batch",
     "Client",
     "Dataset",
+    "Grouping",
     "Labeling",
     "Local",
     "__version__",
@@ -33,9 +36,11 @@ __all__ = [
 
 # Each is imported on first use, so that a client never loads Spark and a worker never loads HTTP.
 _HOMES = {
+    "Bands": "library.summaries",
     "Batch": "library.batch",
     "Client": "client",
     "Dataset": "library.dataset",
+    "Grouping": "library.summaries",
     "Labeling": "library.labeling",
     "Local": "local",
     "open_batch": "library.folder",

@@ -12,6 +12,7 @@ from cloudvista.library.connection import Connection
 from cloudvista.library.dataset import Dataset
 from cloudvista.library.labeling import Labeling
 from cloudvista.library.remote import Remote
+from cloudvista.library.summaries import Bands, Grouping
 from cloudvista.requests import (
     DatasetOptions,
     DatasetRequest,
@@ -80,6 +81,14 @@ class Client:
     def labeling(self, id: str) -> Labeling:
         """A labeling that was made earlier, by its id."""
         return self._remote.labeling(self._fetch("labelings", id))
+
+    def grouping(self, id: str) -> Grouping:
+        """A grouping that was made earlier, by its id."""
+        return self._remote.grouping(self._fetch("groupings", id))
+
+    def bands(self, id: str) -> Bands:
+        """Bands that were made earlier, by their id."""
+        return self._remote.bands(self._fetch("bands", id))
 
     def _fetch(self, kind: str, id: str) -> dict[str, Any]:
         return self._connection.resource("GET", f"{kind}/{quote(id, safe='')}")

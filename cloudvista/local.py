@@ -5,6 +5,7 @@ import uuid
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from cloudvista.errors import InputError
@@ -13,16 +14,21 @@ from cloudvista.library.batch import Batch
 from cloudvista.library.dataset import Dataset, DatasetBacking
 from cloudvista.library.folder import FolderBacking, LabelingFolder
 from cloudvista.library.labeling import Labeling
+from cloudvista.library.summaries import Bands, Grouping, SummaryBacking
 from cloudvista.model.planning import Tour
+from cloudvista.render.bands import band_picture
+from cloudvista.render.glyphs import glyph_picture
 from cloudvista.requests import BatchOptions, DatasetOptions, parse
 from cloudvista.requests.datasets import drilled
 from cloudvista.requests.labelings import LabelingSettings
 from cloudvista.requests.maps import ClusterMap, Subset
+from cloudvista.requests.summaries import BandSettings, GroupOptions, GroupSubset
 from cloudvista.settings import load_settings
 from cloudvista.spark.labeling import label_dataset
 from cloudvista.spark.liveness import is_alive
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
+from cloudvista.spark.summaries import band_dataset, group_dataset
 from cloudvista.store import batches, labelings
 from cloudvista.store.documents import as_json
 from cloudvista.tables import storage
@@ -152,7 +158,27 @@ class _LocalDataset(DatasetBacking):
         feedback.print_notices(summary.notices)
         return LabelingFolder(labelings.StoredLabeling(target), temporary=not out).labeling()
 
-    def drill(self, subset: Subset) -> Dataset:
+    def groups(self, options: GroupOptions) -> Grouping:
+        with self._progress() as progress:
+            open = partial(self._session.open, self._stored, progress)
+            found = group_dataset(open, self._stored, options, progress)
+        feedback.print_notices((summary := found.summary).notices)
+        return Grouping(
+            SummaryBacking(lambda end: glyph_picture(summary, self._stored.cloud().values, end)),
+            uuid.uuid4().hex[:12],
+            as_json(summary),
+            lambda group: self.drill(parse(GroupSubset, {"rule": found.rule, "group": group})),
+        )
+
+    def bands(self, options: BandSettings) -> Bands:
+        with self._progress() as progress:
+            open = partial(self._session.open, self._stored, progress)
+            summary = band_dataset(open, self._stored, options, progress)
+        feedback.print_notices(summary.notices)
+        backing = SummaryBacking(partial(band_picture, summary))
+        return Bands(backing, uuid.uuid4().hex[:12], as_json(summary))
+
+    def drill(self, subset: Subset | GroupSubset) -> Dataset:
         described = self._stored.description
         options, path = (
             parse(DatasetOptions, drilled(described.options, subset)),

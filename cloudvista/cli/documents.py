@@ -37,4 +37,7 @@ def read_subset(text: str, option: str) -> dict[str, Any]:
             f"`{option}` cannot be {text!r}. Write FILE:CLUSTER, as in map.json:2, with 0 for the "
             "outliers."
         )
-    return {"map": read_json(name, option), "cluster": cluster}
+    document = read_json(name, option)
+    if option == "within" and isinstance(document, dict) and "sites" in document:
+        return {"rule": document, "group": cluster}
+    return {"map": document, "cluster": cluster}

@@ -12,12 +12,25 @@ from cloudvista.cli.evaluate import evaluate
 from cloudvista.cli.export import export
 from cloudvista.cli.labels import cluster, label
 from cloudvista.cli.serving import demo, play, serve
+from cloudvista.cli.summaries import bands, summarize
 from cloudvista.cli.tables import frames, inspect
 from cloudvista.errors import CloudVistaError, InputError
 
 
 @click.group(
-    commands=[demo, serve, inspect, frames, evaluate, label, cluster, play, export],
+    commands=[
+        demo,
+        serve,
+        inspect,
+        frames,
+        evaluate,
+        label,
+        cluster,
+        summarize,
+        bands,
+        play,
+        export,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="cloudvista")

@@ -20,15 +20,18 @@ from cloudvista.requests import (
     parse,
 )
 from cloudvista.requests.labelings import LabelingRequest
+from cloudvista.requests.summaries import BandOptions, GroupOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_LISTS = ("columns", "exclude", "missing_values", "column_bounds", "alpha", "theta", "center")
+_PAIRS = ("column_bounds", "weights")
+_LISTS = ("columns", "exclude", "missing_values", "alpha", "theta", "center", "axes", *_PAIRS)
 _METAVARS = {
     "label": "COLUMN",
     "dimension": "COLUMN",
     "against": "COLUMN",
     "column_bounds": "A=LOW:HIGH,…",
+    "weights": "A=FACTOR,…",
     "within": "FILE:CLUSTER",
     "views": "FILE",
     "center": "X,Y",
@@ -41,6 +44,8 @@ _MODELS = (
     AnimationOptions,
     EvaluationOptions,
     LabelingRequest,
+    GroupOptions,
+    BandOptions,
 )
 _OTHER_FLAGS = (
     "child",
@@ -106,7 +111,9 @@ def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
     fields = {name: flags[name] for name in model.model_fields if flags[name] not in (None, ())}
     for name in fields.keys() & _LISTS:
         items = [item for text in fields[name] for item in _split(text)]
-        fields[name] = dict(map(_bounds, items)) if name == "column_bounds" else items
+        fields[name] = (
+            dict(map(_weight if name == "weights" else _bounds, items)) if name in _PAIRS else items
+        )
     if "within" in fields:
         fields["within"] = [read_subset(text, "within") for text in fields["within"]]
     return parse(model, fields)
@@ -128,7 +135,14 @@ def _split(text: str) -> list[str]:
     ]
 
 
-def _bounds(item: str) -> tuple[str, list[str]]:
+def _weight(item: str) -> tuple[str, Any]:
+    name, _, factor = item.rpartition("=")
+    if not name:
+        raise InputError(f"`weights` cannot be {item!r}. Write NAME=FACTOR, as in age=2.")
+    return name, factor
+
+
+def _bounds(item: str) -> tuple[str, Any]:
     name, _, pair = item.rpartition("=")
     if not name or pair.count(":") != 1:
         raise InputError(

@@ -6,8 +6,10 @@ from typing import Any
 from cloudvista.library.batch import Batch
 from cloudvista.library.labeling import Labeling
 from cloudvista.library.maps import MapLike, load_map
+from cloudvista.library.summaries import Bands, Grouping
 from cloudvista.requests import parse
 from cloudvista.requests.maps import ClusterMap, Subset
+from cloudvista.requests.summaries import BandSettings, GroupOptions
 
 
 class DatasetBacking(ABC):
@@ -21,6 +23,12 @@ class DatasetBacking(ABC):
 
     @abstractmethod
     def labeling(self, map: ClusterMap | None, options: dict[str, Any]) -> Labeling: ...
+
+    @abstractmethod
+    def groups(self, options: GroupOptions) -> Grouping: ...
+
+    @abstractmethod
+    def bands(self, options: BandSettings) -> Bands: ...
 
     @abstractmethod
     def drill(self, subset: Subset) -> "Dataset": ...
@@ -62,6 +70,15 @@ class Dataset:
     def cluster(self, **options: Any) -> Labeling:
         """Search for clusters and label every row, with the options of `cloudvista cluster`."""
         return self._backing.labeling(None, options)
+
+    def summarize(self, **options: Any) -> Grouping:
+        """Group every row around the density maxima, with the options of `cloudvista summarize`."""
+        return self._backing.groups(parse(GroupOptions, options))
+
+    def bands(self, *, map: MapLike | None = None, **options: Any) -> Bands:
+        """Fit bands with the options of `cloudvista bands`, or show a map's clusters as bands."""
+        drawn = None if map is None else load_map(map)
+        return self._backing.bands(parse(BandSettings, options | {"map": drawn}))
 
     def drill(self, map: MapLike, cluster: int) -> "Dataset":
         """The rows of one cluster, or with 0 the outliers, with their own sample and bounds."""

@@ -1,4 +1,4 @@
-"""Datasets, batches and labelings that live on a service."""
+"""Datasets and their results, as they live on a service."""
 
 import gzip
 import io
@@ -14,6 +14,7 @@ from cloudvista.library.batch import Backing, Batch
 from cloudvista.library.connection import Connection, error_of
 from cloudvista.library.dataset import Dataset, DatasetBacking
 from cloudvista.library.labeling import Labeling, LabelingBacking
+from cloudvista.library.summaries import Bands, Grouping, SummaryBacking
 from cloudvista.model.frames import Frame
 from cloudvista.render.images import AnimationFormat
 from cloudvista.render.wire import decode_stream
@@ -28,6 +29,13 @@ from cloudvista.requests import (
 from cloudvista.requests.datasets import DrillRequest
 from cloudvista.requests.labelings import LabelingRequest, MapOptions
 from cloudvista.requests.maps import ClusterMap, Subset
+from cloudvista.requests.summaries import (
+    BandSettings,
+    BandsRequest,
+    GroupDrillRequest,
+    GroupingRequest,
+    GroupOptions,
+)
 
 _POLL_SECONDS = 0.25
 
@@ -64,6 +72,16 @@ class Remote:
         feedback.print_notices((summary := backing.get("summary").json())["notices"])
         return Labeling(backing, id, summary)
 
+    def grouping(self, resource: dict[str, Any]) -> Grouping:
+        def drill(group: int) -> Dataset:
+            asked = parse(GroupDrillRequest, {"grouping": resource["id"], "group": group})
+            return self.dataset(self.post("datasets", asked))
+
+        return Grouping(*self._summary("groupings", resource), drill)
+
+    def bands(self, resource: dict[str, Any]) -> Bands:
+        return Bands(*self._summary("bands", resource))
+
     def finished(self, kind: str, resource: dict[str, Any]) -> dict[str, Any]:
         """Wait for the work. An interrupt leaves it running, since others may share it."""
         with feedback.progress_bar(self._progress) as report:
@@ -76,6 +94,14 @@ class Remote:
         if resource["status"] == "failed":
             raise error_of(resource["error_status"], resource["error"])
         return resource
+
+    def _summary(
+        self, kind: str, resource: dict[str, Any]
+    ) -> tuple[SummaryBacking, str, dict[str, Any]]:
+        address = Address(self, kind, id := self.finished(kind, resource)["id"])
+        feedback.print_notices((summary := address.get("summary").json())["notices"])
+        backing = SummaryBacking(lambda end: address.get(f"picture{end}").content, address.delete)
+        return backing, id, summary
 
 
 class Address:
@@ -104,6 +130,14 @@ class _RemoteDataset(Address, DatasetBacking):
     def labeling(self, map: ClusterMap | None, options: dict[str, Any]) -> Labeling:
         asked = parse(LabelingRequest, options | {"dataset": self._id, "map": map or "auto"})
         return self._remote.labeling(self._remote.post("labelings", asked))
+
+    def groups(self, options: GroupOptions) -> Grouping:
+        asked = GroupingRequest(dataset=self._id, **dict(options))
+        return self._remote.grouping(self._remote.post("groupings", asked))
+
+    def bands(self, options: BandSettings) -> Bands:
+        asked = BandsRequest(dataset=self._id, **dict(options))
+        return self._remote.bands(self._remote.post("bands", asked))
 
     def drill(self, subset: Subset) -> Dataset:
         asked = DrillRequest(parent=self._id, map=subset.map, cluster=subset.cluster)

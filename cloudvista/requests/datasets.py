@@ -1,16 +1,27 @@
 """How a table is read, and what is shown of it."""
 
 import codecs
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from cloudvista.requests.base import Request, narrow
 from cloudvista.requests.maps import Subset
+from cloudvista.requests.summaries import GroupSubset
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "blanks": " "}
 
 Format = Literal["parquet", "text", "jsonl", "arff", "excel", "arrow", "npy"]
+
+
+def _of_its_kind(given: Any) -> Any:
+    """A union would report a mistake in one kind as the lack of all the other's fields too."""
+    if isinstance(given, GroupSubset) or (isinstance(given, dict) and "rule" in given):
+        return GroupSubset.model_validate(given)
+    return Subset.model_validate(given)
+
+
+AnySubset = Annotated[Subset | GroupSubset, BeforeValidator(_of_its_kind)]
 
 
 class ReadOptions(Request):
@@ -104,8 +115,10 @@ class DatasetOptions(ReadOptions):
     reduce: int | None = Field(
         default=None, ge=2, description="Show this many principal components instead of columns."
     )
-    within: list[Subset] = Field(
-        default=[], max_length=32, description="Keep only the rows of one cluster of each map."
+    within: list[AnySubset] = Field(
+        default=[],
+        max_length=32,
+        description="Keep only the rows of one cluster of each map, or of one group of each rule.",
     )
 
     @field_validator("column_bounds")
@@ -135,7 +148,8 @@ class DrillRequest(Subset):
     parent: str = Field(max_length=64, description="The id of the dataset that holds the rows.")
 
 
-def drilled(options: DatasetOptions, subset: Subset) -> dict[str, Any]:
+def drilled(options: DatasetOptions, subset: Subset | GroupSubset) -> dict[str, Any]:
     """The options of a child dataset."""
-    within = [*options.within, Subset(map=subset.map, cluster=subset.cluster)]
+    bare = narrow(subset, Subset) if isinstance(subset, Subset) else subset
+    within = [*options.within, bare]
     return dict(options) | {"within": within, "column_bounds": {}}

@@ -17,7 +17,16 @@ from cloudvista import __version__
 from cloudvista.service import problems
 from cloudvista.service.access import Access
 from cloudvista.service.gate import Gate
-from cloudvista.service.routes import batches, datasets, frames, labelings, operations, samples
+from cloudvista.service.routes import (
+    bands,
+    batches,
+    datasets,
+    frames,
+    groupings,
+    labelings,
+    operations,
+    samples,
+)
 from cloudvista.service.service import Service
 from cloudvista.settings import Settings, load_settings
 
@@ -54,6 +63,8 @@ def create_app(settings: Settings | None = None, service: Service | None = None)
         batches.router,
         frames.router,
         labelings.router,
+        groupings.router,
+        bands.router,
     ):
         app.include_router(router, dependencies=[bearer], responses=problems.DOCUMENTED)
     app.include_router(operations.router, responses=problems.DOCUMENTED)

@@ -10,7 +10,9 @@ from typing import Any, BinaryIO
 
 from cloudvista.errors import ConflictError
 from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
-from cloudvista.requests.datasets import DrillRequest, drilled
+from cloudvista.requests.datasets import drilled
+from cloudvista.requests.maps import Subset
+from cloudvista.requests.summaries import GroupSubset
 from cloudvista.service.queue import Work, WorkQueue
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Resource
@@ -72,12 +74,12 @@ class Datasets:
             self._enqueue(record)
         return record
 
-    def drill(self, request: DrillRequest) -> DatasetRecord:
-        parent = self.records.get(request.parent)
+    def drill(self, id: str, subset: Subset | GroupSubset) -> DatasetRecord:
+        parent = self.records.get(id)
         check_stands(parent.resource, "dataset")
         self.check_source(parent)
-        fields = drilled(parent.resource.request, request)
-        return self.submit(parse(DatasetRequest, fields), request.parent)
+        fields = drilled(parent.resource.request, subset)
+        return self.submit(parse(DatasetRequest, fields), id)
 
     def upload(self, name: str, content: BinaryIO, fields: Mapping[str, Any]) -> DatasetRecord:
         options = parse(DatasetOptions, fields)

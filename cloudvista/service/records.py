@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from cloudvista.errors import NotFoundError
 from cloudvista.requests.maps import ClusterMap
-from cloudvista.service.resources import Batch, Dataset, Labeling, Resource
+from cloudvista.service.resources import Bands, Batch, Dataset, Grouping, Labeling, Resource
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.tables.files import Listing
 from cloudvista.tables.source import Expectation
@@ -44,6 +44,17 @@ class BatchRecord(Record):
 class LabelingRecord(Record):
     resource: Labeling
     map: ClusterMap | None  # as it was asked for; None to search for one
+
+
+@dataclass(kw_only=True)
+class GroupingRecord(Record):
+    resource: Grouping
+
+
+@dataclass(kw_only=True)
+class BandsRecord(Record):
+    resource: Bands
+    map: ClusterMap | None
 
 
 Kept = TypeVar("Kept", bound=Record)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from cloudvista.requests import BatchOptions, DatasetRequest
 from cloudvista.requests.labelings import LabelingSettings
+from cloudvista.requests.summaries import BandOptions, GroupOptions
 from cloudvista.store.labelings import ClusterSize
 from cloudvista.tables.profile import Profile
 
@@ -32,7 +33,7 @@ class Resource(BaseModel):
 
 
 class Dataset(Resource):
-    parent: str | None = Field(default=None, description="The dataset that it is a cluster of.")
+    parent: str | None = Field(default=None, description="The dataset that it was drilled from.")
     request: DatasetRequest
 
 
@@ -54,6 +55,21 @@ class Labeling(Resource):
     clusters: list[ClusterSize] | None = None
     dropped_rows: int | None = Field(default=None, description="Rows whose cluster is null.")
     request: LabelingSettings
+
+
+class Grouping(Resource):
+    dataset: str
+    groups: int | None = Field(default=None, description="How many there are.")
+    cell_size: float | None = Field(default=None, description="As asked for, or as chosen.")
+    components: int | None = None
+    request: GroupOptions
+
+
+class Bands(Resource):
+    dataset: str
+    mapped: bool = Field(description="Whether they are the clusters of a map.")
+    bands: int | None = Field(default=None, description="How many have rows.")
+    request: BandOptions
 
 
 Item = TypeVar("Item", bound=Resource)

@@ -16,6 +16,7 @@ from cloudvista.service.metrics import Metrics
 from cloudvista.service.queue import Work, WorkQueue
 from cloudvista.service.records import Record, Records
 from cloudvista.service.sources import Sources, check_data_roots
+from cloudvista.service.summaries import Bandings, Groupings
 from cloudvista.service.workspace import Workspace
 from cloudvista.settings import Settings
 from cloudvista.spark.engine import Engine
@@ -49,6 +50,8 @@ class Service:
         self.datasets = Datasets(self.workspace, self.sources, self.queue, self.engine)
         self.batches = Batches(self.datasets, settings.max_batch_cells)
         self.labelings = Labelings(self.datasets)
+        self.groupings = Groupings(self.datasets)
+        self.bands = Bandings(self.datasets)
         self.metrics = Metrics(self.queue, self.engine)
         self.closing = threading.Event()
         self._keeper = threading.Thread(target=self._keep_warm, name="spark-keeper", daemon=True)
@@ -58,6 +61,8 @@ class Service:
         self.datasets.resume()
         self.batches.resume()
         self.labelings.resume()
+        self.groupings.resume()
+        self.bands.resume()
         # With Spark on every core, BLAS threads here would mostly spin, waiting for each other.
         threadpool_limits(1, "blas")
         if self._warm:

@@ -11,13 +11,21 @@ from pathlib import Path
 from typing import Any
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.service.records import BatchRecord, DatasetRecord, LabelingRecord, Records
+from cloudvista.service.records import (
+    BandsRecord,
+    BatchRecord,
+    DatasetRecord,
+    GroupingRecord,
+    LabelingRecord,
+    Records,
+)
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.tables import storage
 
 FORMAT_VERSION = 1
 _MARKER = "_workspace.json"
-_FOLDERS = ("records", "uploads", "copies", "datasets", "batches", "labelings", "scratch")
+_RESULTS = ("datasets", "batches", "labelings", "groupings", "bands")
+_FOLDERS = ("records", "uploads", "copies", *_RESULTS, "scratch")
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,17 @@ class Workspace:
             self.labelings = Records(
                 records / "labelings", f"{root}/labelings", LabelingRecord, "labeling"
             )
-            self.derived: list[Records[Any]] = [self.batches, self.labelings]  # from a dataset
+            self.groupings = Records(
+                records / "groupings", f"{root}/groupings", GroupingRecord, "grouping"
+            )
+            self.bands = Records(records / "bands", f"{root}/bands", BandsRecord, "bands")
+            # The kinds that are made from a dataset.
+            self.derived: list[Records[Any]] = [
+                self.batches,
+                self.labelings,
+                self.groupings,
+                self.bands,
+            ]
             self.kinds: list[Records[Any]] = [self.datasets, *self.derived]
         except BaseException:
             self.close()

@@ -1,18 +1,19 @@
 """The rows of a split as every pass sees them, so that all passes agree on which rows count."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.clusters.groups.rules import Grouper
 from cloudvista.clusters.labeller import Labeller
 from cloudvista.errors import InputError
 from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
-from cloudvista.tables.mapped import Mapped
+from cloudvista.tables.mapped import GroupMembership, Mapped, Membership
 from cloudvista.tables.numbers import NumberFormat
 from cloudvista.tables.selection import Selection
 from cloudvista.tables.splits import Split
@@ -58,16 +59,14 @@ def read_blocks(
     needed += [selection.label] if selection.label else []
     needed += [column for subset in selection.within for column in subset.columns.values()]
     wanted = scan.fields if whole else list(dict.fromkeys(column.field for column in needed))
-    labellers = [(subset, Labeller(subset.map)) for subset in selection.within]
+    memberships = [_test_of(subset) for subset in selection.within]
     for split in splits:
         position = split.position
         for stored in read_fields(split.part, scan.fields, wanted, split.rows):
             cells = Cells(stored, scan.numbers, position)
             columns = [cells.floats(column) for column in selection.dimensions]
             tests = [condition.holds(cells) for condition in selection.conditions]
-            tests += [
-                each.label(subset.values(cells)) == subset.cluster for subset, each in labellers
-            ]
+            tests += [holds(cells) for holds in memberships]
             usable = _has_values(columns, every=selection.drop_incomplete)
             yield Block(position, cells, columns, _all_of(tests), _all_of([*tests, usable]))
             position += len(cells)
@@ -87,6 +86,14 @@ def read_rows(scan: Scan, table: Table, positions: Sequence[int]) -> NDArray[np.
         if not len(found[-1]):
             raise InputError(f"Row {position} is dropped or filtered out. Choose another.")
     return np.array(found, np.float64)
+
+
+def _test_of(subset: Membership | GroupMembership) -> Callable[[Cells], NDArray[np.bool_]]:
+    if isinstance(subset, Membership):
+        label, wanted = Labeller(subset.map).label, subset.cluster
+    else:
+        label, wanted = Grouper(subset.rule).label, subset.group
+    return lambda cells: label(subset.values(cells)) == wanted
 
 
 def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[np.bool_]:

@@ -1,4 +1,4 @@
-"""A ClusterMap and the columns of a table that it reads."""
+"""A ClusterMap or a rule of groups, and the columns of a table that it reads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cloudvista.errors import InputError
 from cloudvista.requests.maps import ClusterMap
+from cloudvista.requests.summaries import GroupRule
 from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
 from cloudvista.tables.names import fold, listing
@@ -29,8 +30,20 @@ class Membership(Mapped):
     cluster: int
 
 
+@dataclass(frozen=True)
+class GroupMembership:
+    """Only the rows that the rule gives this group."""
+
+    rule: GroupRule
+    columns: dict[str, Column]  # by the rule's spelling of their names
+    group: int
+
+    def values(self, cells: Cells) -> dict[str, NDArray[np.floating]]:
+        return {name: cells.floats(column) for name, column in self.columns.items()}
+
+
 def map_columns(
-    map: ClusterMap, columns: Sequence[Column], *, whole: bool = True
+    map: ClusterMap | GroupRule, columns: Sequence[Column], *, whole: bool = True
 ) -> dict[str, Column]:
     """Case and surrounding blanks are of no account, where only one column can be meant.
 
@@ -39,20 +52,21 @@ def map_columns(
     exact, folded = {column.name: column for column in columns}, dict[str, list[Column]]()
     for column in columns:
         folded.setdefault(fold(column.name), []).append(column)
+    noun, members = ("rule", [map]) if isinstance(map, GroupRule) else ("map", list(map.walk()))
     meant = {
         name: [exact[name]] if name in exact else folded.get(fold(name), [])
-        for member in map.walk()
+        for member in members
         for name in member.inputs
     }
     if lacking := [name for name, found in meant.items() if len(found) != 1]:
         raise InputError(
-            f"The map needs {listing(lacking)}, which the table lacks. Its columns are "
-            f"{listing(list(exact), most=30)}. Rename them, or draw a map on this table."
+            f"The {noun} needs {listing(lacking)}, which the table lacks. Its columns are "
+            f"{listing(list(exact), most=30)}. Rename them, or make a {noun} on this table."
         )
     for (column,) in meant.values() if whole else ():
         if column.kind == "other" or (column.kind == "text" and not column.some_numbers):
             raise InputError(
-                f"The map needs numbers in {column.name!r}, but it is {column.note}. Check the "
+                f"The {noun} needs numbers in {column.name!r}, but it is {column.note}. Check the "
                 "table, or for a text file `decimal`."
             )
     return {name: column for name, (column,) in meant.items()}

@@ -11,6 +11,7 @@ from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.tables import ids
 from cloudvista.tables.classes import MISSING, OTHER
 from cloudvista.tables.columns import Column
+from cloudvista.tables.mapped import GroupMembership
 from cloudvista.tables.measures import Measures
 from cloudvista.tables.names import counted, listing
 from cloudvista.tables.readers.base import Guesses
@@ -188,8 +189,10 @@ def _column_notices(outline: Outline, choice: Choice, measures: Measures) -> Ite
 def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:
     tally, selection = measures.tally, choice.selection
     if selection.within:
-        cluster = selection.within[-1].cluster
-        subset = f"cluster {cluster}" if cluster else "the outliers"
+        if isinstance(last := selection.within[-1], GroupMembership):
+            subset = f"group {last.group}"
+        else:
+            subset = f"cluster {last.cluster}" if last.cluster else "the outliers"
         yield f"Kept {subset}: {tally.matching:,} of {counted(input_rows, 'row')}."
     elif selection.conditions:
         yield f"`where` keeps {tally.matching:,} of {counted(input_rows, 'row')}."

@@ -10,12 +10,14 @@ from cloudvista.clusters.trees import check_cluster
 from cloudvista.errors import InputError
 from cloudvista.model.reduction import Reduction
 from cloudvista.requests import DatasetOptions
+from cloudvista.requests.maps import Subset
+from cloudvista.requests.summaries import GroupSubset
 from cloudvista.tables import ids
 from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
 from cloudvista.tables.conditions import Condition, parse_conditions
 from cloudvista.tables.limits import MAX_DIMENSIONS
-from cloudvista.tables.mapped import Membership, map_columns
+from cloudvista.tables.mapped import GroupMembership, Membership, map_columns
 from cloudvista.tables.names import listing, match
 from cloudvista.tables.table import Outline
 
@@ -29,7 +31,7 @@ class Selection:
     conditions: list[Condition]
     drop_incomplete: bool
     reduction: Reduction | None = None
-    within: list[Membership] = field(default_factory=list)
+    within: list[Membership | GroupMembership] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
@@ -62,7 +64,8 @@ def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> 
     """Apply `options`. Unless the outline is of the `whole` table, empty columns may yet fill."""
     columns = outline.columns
     for subset in options.within:
-        check_cluster(subset.map, subset.cluster)
+        if isinstance(subset, Subset):
+            check_cluster(subset.map, subset.cluster)
     label = None if options.label is None else one_column(options.label, columns, "label")
     excluded = {column.name for column in _named(options.exclude, columns, "exclude")}
     skipped = dict.fromkeys(excluded - {label.name if label else ""}, "excluded")
@@ -96,12 +99,7 @@ def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> 
             label,
             list(parse_conditions(options.where or "", columns)),
             drop_incomplete=options.missing == "drop",
-            within=[
-                Membership(
-                    subset.map, map_columns(subset.map, columns, whole=whole), subset.cluster
-                )
-                for subset in options.within
-            ],
+            within=[_membership(subset, columns, whole) for subset in options.within],
         ),
         skipped,
         bounds={
@@ -110,6 +108,15 @@ def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> 
         },
         sure=0 if options.filters else sum(bool(np.isfinite(first[name]).any()) for name in names),
     )
+
+
+def _membership(
+    subset: Subset | GroupSubset, columns: Sequence[Column], whole: bool
+) -> Membership | GroupMembership:
+    if isinstance(subset, Subset):
+        return Membership(subset.map, map_columns(subset.map, columns, whole=whole), subset.cluster)
+    needed = map_columns(subset.rule, columns, whole=whole)
+    return GroupMembership(subset.rule, needed, subset.group)
 
 
 def _named(wanted: Sequence[str], columns: Sequence[Column], option: str) -> list[Column]:

@@ -10,6 +10,7 @@ from starlette.datastructures import UploadFile
 from cloudvista.errors import InputError
 from cloudvista.requests import DatasetRequest, parse
 from cloudvista.requests.datasets import DrillRequest
+from cloudvista.requests.summaries import GroupDrillRequest
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Page
 from cloudvista.service.routes import bodies, lifecycle
@@ -31,7 +32,7 @@ _BODY = {
     "required": True,
     "content": {
         "application/json": {
-            "schema": bodies.one_of(DatasetRequest, DrillRequest),
+            "schema": bodies.one_of(DatasetRequest, DrillRequest, GroupDrillRequest),
             "example": {"source": "flights.csv", "label": "origin"},
         },
         "multipart/form-data": {"schema": _UPLOAD},
@@ -48,7 +49,7 @@ _BODY = {
 async def create_dataset(
     request: Request, response: Response, service: Running, wait: Wait = 0
 ) -> DatasetWithProfile:
-    """Register a table under a data root, upload one, or drill into a cluster of a `parent`."""
+    """Register a table under a data root, upload one, or drill into a cluster or a group."""
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         record = await _upload(request, service)
     else:
@@ -88,8 +89,11 @@ def delete_dataset(id: str, service: Running, cascade: bool = False) -> None:
 
 
 def _register(fields: dict[str, Any], service: Service) -> DatasetRecord:
+    if "grouping" in fields:
+        return service.groupings.drill(parse(GroupDrillRequest, fields))
     if "parent" in fields:
-        return service.datasets.drill(parse(DrillRequest, fields))
+        asked = parse(DrillRequest, fields)
+        return service.datasets.drill(asked.parent, asked)
     return service.datasets.submit(parse(DatasetRequest, fields))
 
 

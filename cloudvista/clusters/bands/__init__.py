@@ -1,0 +1,1 @@
+"""Quantile bands for parallel coordinates (Starič, Demšar and Zupan)."""

@@ -1,0 +1,1 @@
+"""Groups around density maxima, for glyphs (Decheva and Linsen)."""

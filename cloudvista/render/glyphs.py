@@ -1,0 +1,71 @@
+"""Group glyphs over the sample, on the first two principal components."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.clusters.groups.summary import GroupSummary
+from cloudvista.render.charts import encode_figure, new_figure
+
+_RAMP = ("#d2e6fa", "#4b006e")  # the paper's, from thin or weak to dense or strong
+_OUTLIER = "#1e64ff"
+_AREA, _LARGEST, _SMALLEST = 5000.0, 1500.0, 30.0  # of all glyphs and of one, in square points
+_LINKS = 2
+_NUMBERED = 30
+
+
+def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: str) -> bytes:
+    """`sample` holds the normalized rows of the sample: shape (rows, columns)."""
+    from matplotlib.collections import LineCollection  # slow to import
+    from matplotlib.colors import LinearSegmentedColormap, Normalize
+
+    groups, plane = summary.groups, np.array(summary.plane)
+    centers = np.array([group.center for group in groups]) @ plane
+    alone = np.array([group.outlier for group in groups])
+    areas = np.array([group.area for group in groups]) * _AREA
+    areas = (areas * _LARGEST / max(areas.max(), _LARGEST)).clip(_SMALLEST)
+    ramp, unit = LinearSegmentedColormap.from_list("density", _RAMP), Normalize(0, 1)
+
+    figure = new_figure(7.4, 6.4)
+    axes = figure.add_subplot()
+    ink = min(0.6, 15 / np.sqrt(len(sample)))
+    x, y = (sample @ plane).T
+    axes.scatter(x, y, s=5, c="#6b7280", alpha=ink, linewidths=0, rasterized=True)
+    links = [(group, link) for group in groups for link in group.links[:_LINKS]]
+    lines = [centers[[group.group - 1, link.group - 1]] for group, link in links]
+    colors = ramp([link.strength for _, link in links])
+    axes.add_collection(LineCollection(lines, colors=colors, linewidths=1, zorder=2))
+
+    filled = np.flatnonzero(~alone)
+    filled = filled[np.argsort(-areas[filled])]  # so that no glyph hides a smaller one
+    densities = [groups[place].density for place in filled]
+    glyphs = axes.scatter(
+        centers[filled, 0],
+        centers[filled, 1],
+        s=areas[filled],
+        c=densities,
+        cmap=ramp,
+        norm=unit,
+        alpha=0.8,
+        edgecolors=_RAMP[1],
+        linewidths=0.6,
+        zorder=3,
+    )
+    x, y = centers[alone].T
+    axes.scatter(x, y, s=55, c="none", edgecolors=_OUTLIER, linewidths=1.6, zorder=4)
+    for place in range(min(len(groups), _NUMBERED)):
+        # Each number takes its own side, since glyphs may lie on top of each other.
+        side = np.array([np.cos(2.4 * place), np.sin(2.4 * place)])
+        offset = tuple(side * (np.sqrt(areas[place]) / 2 + 9))
+        at = tuple(centers[place])
+        axes.annotate(
+            str(place + 1), at, offset, textcoords="offset points", ha="center", va="center"
+        )
+
+    figure.colorbar(glyphs, shrink=0.6, label="relative density, and strength of a link")
+    axes.set(xlabel="first principal component", ylabel="second", xmargin=0.12, ymargin=0.12)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_title(f"Groups of {summary.rows:,} rows at cell size {summary.cell_size:g}")
+    axes.spines[["top", "right"]].set_visible(False)
+    caption = "Area shows spread, and a ring an outlier. Lines go to the two nearest groups."
+    figure.supxlabel(f"{caption} Dots are the sample.", fontsize=9, color="#555555")
+    return encode_figure(figure, suffix)
