@@ -13,6 +13,7 @@ _NEIGHBOURS = 10
 _PROBES = 4000
 _FEWEST_ROWS = 5  # in the emptiest quarter of the box
 _UNEVEN = 2.0  # the next quarter may hold this many times more
+_COMPANY = 0.6
 _MOST_SHARE = 0.35  # beyond this, the even part is the table itself
 
 
@@ -22,12 +23,15 @@ def find_background(points: NDArray[np.float64], random: np.random.Generator) ->
     if len(points) < 10 * _NEIGHBOURS:
         return none
     index = NearestNeighbors(n_neighbors=_NEIGHBOURS, algorithm=search_for(points)).fit(points)
-    reaches = index.kneighbors()[0].mean(axis=1)
+    around = index.kneighbors()[0]
+    reaches = around.mean(axis=1)
     loneliest = points[np.argsort(-reaches)[: max(3 * _NEIGHBOURS, len(points) // 100)]]
     probes = random.uniform(
         loneliest.min(axis=0), loneliest.max(axis=0), (_PROBES, points.shape[1])
     )
-    probed = np.sort(index.kneighbors(probes)[0].mean(axis=1))[::-1]
+    about_probes = index.kneighbors(probes)[0]
+    about_probes = about_probes[np.argsort(-about_probes.mean(axis=1))]
+    probed = about_probes.mean(axis=1)
     # How many rows are lonelier than each probe, from the loneliest probe on.
     lonelier = np.searchsorted(np.sort(-reaches), -probed)
     quarter, half = lonelier[_PROBES // 4], lonelier[_PROBES // 2]
@@ -35,6 +39,10 @@ def find_background(points: NDArray[np.float64], random: np.random.Generator) ->
     if quarter < _FEWEST_ROWS or half > (1 + _UNEVEN) * quarter + _FEWEST_ROWS:
         return none
     if noise > _MOST_SHARE * len(points):
+        return none
+    # The sparse end of a curve is lonely too, but its rows have closer company than noise does.
+    closest = np.median(around[reaches > probed[_PROBES // 2], 0])
+    if closest < _COMPANY * np.median(about_probes[: _PROBES // 2, 0]):
         return none
     # The cut with the fewest expected mistakes: noise rows caught, less other rows caught.
     caught = noise * np.arange(1, _PROBES + 1) / _PROBES

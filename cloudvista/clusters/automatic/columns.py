@@ -13,7 +13,7 @@ from cloudvista.model.pursuit.valleys import dominating
 _MOST_DIRECTIONS = 50
 _MOST_VALUES = 4_000_000  # that the test of dependence looks at
 _RISK = 0.05  # of keeping any column that is mere noise
-_CLEARLY_WEAKER = 0.4
+_CLEAR = 2.5  # how many times stronger a dependence must be, to show up another as noise
 _FEW_LEVELS = 12
 
 
@@ -24,6 +24,10 @@ class Space:
     basis: NDArray[np.float64]  # (columns, directions)
     points: NDArray[np.float64]  # (rows, directions)
     dithered: NDArray[np.float64]  # the same, without the false gaps that rounding leaves
+    scalings: list[NDArray[np.float64]]  # factors (directions,) that give other fair scales
+
+    def keep(self, rows: NDArray[np.bool_]) -> "Space":
+        return Space(self.basis, self.points[rows], self.dithered[rows], self.scalings)
 
 
 def find_space(cloud: Cloud, random: np.random.Generator) -> Space:
@@ -45,7 +49,10 @@ def find_space(cloud: Cloud, random: np.random.Generator) -> Space:
     basis = np.zeros((cloud.points.shape[1], weights.shape[1]))
     basis[columns] = weights
     cloud.check()
-    return Space(basis, points @ weights, _dither(points, random) @ weights)
+    spreads = (points @ weights).std(axis=0)
+    # They lead to the bounds' scale and to standard scores. Components would only be whitened.
+    scalings = [spreads, 1 / spreads] if len(spreads) == len(columns) else []
+    return Space(basis, points @ weights, _dither(points, random) @ weights, scalings)
 
 
 def telling_columns(cloud: Cloud) -> NDArray[np.intp]:
@@ -58,14 +65,13 @@ def telling_columns(cloud: Cloud) -> NDArray[np.intp]:
         return varying
     points = cloud.points[: _MOST_VALUES // len(varying), varying]
     ties, chance = _dependence(points, cloud)
-    # In a short table even real dependence may pass for chance, so the rest must be far stronger.
-    kept = ties > min(chance, _CLEARLY_WEAKER * ties.max())
     # The gaps between a few codes are no evidence of clusters.
     levels = np.array([len(np.unique(column)) for column in points.T])
     valleys = dominating(cloud)[varying] & (levels > _FEW_LEVELS)
-    if ties.max() < chance and valleys.any():
-        return varying[valleys]
-    return varying[kept | valleys | (ties.max() < chance)]
+    # In a short table real dependence may pass for chance, so something else must stand out.
+    if valleys.any() or ties.max() > _CLEAR * chance:
+        return varying[valleys | (ties > min(chance, ties.max() / _CLEAR)) & (ties.max() > chance)]
+    return varying
 
 
 def _dependence(points: NDArray[np.float64], cloud: Cloud) -> tuple[NDArray[np.float64], float]:

@@ -1,5 +1,6 @@
 """The view that best shows a given partition."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -7,6 +8,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.hierarchy import cut_tree, linkage
+from sklearn.linear_model import LogisticRegression
 
 from cloudvista.clusters.automatic.painting import vote
 from cloudvista.model.pursuit.classes import climb_classes
@@ -20,10 +22,11 @@ _JUDGED_ROWS = 3000
 _CLIMBED_ROWS = 1200
 _FEW_COLUMNS = 5  # so few that every pair of them is tried
 _CLEAN = 0.001  # the share of rows that a view may lose and still count as perfect
-_CLIMBS = 2
+_WORTH_A_CLIMB = 0.005
 _GROUPS = (12, 8, 6, 4, 3, 2)
-_MOST_IN_GROUP = 12  # clusters on average, or the tree would need too many maps
+_MOST_IN_GROUP = 50  # clusters on average, or the tree would need too many maps
 _CELL = 0.002  # about half a painted cell, for points that fill the unit square
+_FARTHEST = 1e6  # keeps a centre within what a map can store
 _STRAY = 3.0  # a row this many times farther out than nearly all others is not worth showing
 
 
@@ -61,21 +64,20 @@ def best_framing(
 
     offers: list[Framing] = []
     for groups in _groupings(points, labels):
-        plain = (judge(axes, groups) for axes in _plain_axes(points, groups[labels]))
-        offers.append(min(plain, key=lambda offer: offer.lost))
-        if offers[-1].lost <= _CLEAN:
-            break
-    for offer in sorted(offers, key=lambda offer: offer.cost)[:_CLIMBS]:
-        if offer.lost > _CLEAN:
-            climbed = _climbed(offer.axes, points, offer.groups[labels], check)
-            offers.append(judge(climbed, offer.groups))
+        for axes in _plain_axes(points, groups[labels]):
+            offers.append(judge(axes, groups))
+            if offers[-1].lost <= _CLEAN:
+                return min(offers, key=lambda offer: offer.cost)
+    best = min(offers, key=lambda offer: offer.cost)
+    if best.lost > _WORTH_A_CLIMB:
+        offers.append(judge(_climbed(best.axes, points, best.groups[labels], check), best.groups))
     return min(offers, key=lambda offer: offer.cost)
 
 
 def fit_view(axes: NDArray[np.float64], values: NDArray[np.float64]) -> View:
     """The view along `axes` that holds `values`, but for a few that are very far out."""
     star = polar(full_length(axes))
-    image = values @ star.axes
+    image = (values @ star.axes).clip(-_FARTHEST, _FARTHEST)
     low, high = np.quantile(image, [0.002, 0.998], axis=0, method="nearest")
     near = np.abs(image - (low + high) / 2).max(axis=1) <= _STRAY * (high - low).max() / 2
     image = image[near] if (high > low).any() else image
@@ -109,10 +111,22 @@ def _plain_axes(
     assert cloud.codes is not None
     if cloud.whitening.shape[1] >= 2:
         yield discriminants(cloud, cloud.codes[cloud.chosen])
+        if 2 <= len(np.unique(cloud.codes)) <= 3:
+            yield _logistic(cloud, cloud.codes[cloud.chosen])
     yield pca(cloud)
     if points.shape[1] <= _FEW_COLUMNS:
         for pair in combinations(range(points.shape[1]), 2):
             yield np.eye(points.shape[1])[:, pair]
+
+
+def _logistic(cloud: Cloud, codes: NDArray[np.int16]) -> NDArray[np.float64]:
+    """The plane that holds the flat borders between two or three labels, all at once."""
+    with warnings.catch_warnings(action="ignore"):  # labels that are fully apart never converge
+        model = LogisticRegression(max_iter=60).fit(cloud.points @ cloud.whitening, codes)
+    normals = model.coef_[1:] - model.coef_[0] if len(model.coef_) > 1 else model.coef_
+    # Two labels have one border. The other axis is then the widest direction left.
+    plane = np.linalg.qr(np.column_stack([*normals, np.eye(normals.shape[1])[0]]))[0][:, :2]
+    return cloud.whitening @ plane
 
 
 def _climbed(

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import digamma
 from sklearn.neighbors import NearestNeighbors
 
 from cloudvista.clusters.automatic.background import search_for
@@ -15,6 +16,8 @@ _SCALES = (3, 6, 12, 24, 48, 96)  # neighbours: few resolve thin shapes, many se
 _LINKS = 16
 _CLOSE = 8  # neighbours that a good partition keeps together
 _SURE = 3.0  # standard errors of a log density
+_LEAST_RISE = np.log(1.5)  # a shallower valley may be certain, and yet parts no clusters
+_FEW_OVER = 1.5
 _ROWS_AT_ONCE = 2000
 
 
@@ -64,12 +67,13 @@ class Neighbourhood:
         return most_typical(alike[:3])
 
     def settles(self, clusters: int) -> bool:
-        """Whether at some scale so many clusters leave no gap over that rivals their own."""
-        for scale in self._trees:
-            scores = np.sort(self._scores(scale))[::-1]
-            if scores[clusters - 1] < max(_SURE, scores[clusters - 2] / 2):
-                return True
-        return False
+        """Whether gaps can decide on so many clusters: few others are left, or all far weaker."""
+        if self.evident().max() < _FEW_OVER * clusters:
+            return True
+        rises = (
+            np.sort(tree.rise * self._sizeable(scale))[::-1] for scale, tree in self._trees.items()
+        )
+        return any(rise[clusters - 2] > 2 * rise[clusters - 1] > 0 for rise in rises)
 
     def partitions(self, clusters: int) -> list[NDArray[np.intp]]:
         """The partition at the greatest gaps, for each scale that has enough of them."""
@@ -89,16 +93,18 @@ class Neighbourhood:
 
     def _scores(self, scale: int) -> NDArray[np.float64]:
         """Each saddle's depth in standard errors."""
-        return self._trees[scale].rise * np.sqrt(scale) * self._sizeable(scale)
+        rise = self._trees[scale].rise
+        return rise * np.sqrt(scale) * (self._sizeable(scale) & (rise > _LEAST_RISE))
 
     def _sizeable(self, scale: int) -> NDArray[np.bool_]:
         return self._trees[scale].rows >= max(scale, np.sqrt(self._rows) / 5, 5)
 
     def _tree(self, scale: int, columns: int) -> Saddles:
         reaches = self._reaches[:, scale - 1]
-        # Levina and Bickel's estimate of the dimension, which turns a distance into a density.
-        spread = (reaches[:, None] - self._reaches[:, : scale - 1]).mean()
-        dimension = np.clip(1 / max(spread, 1e-9), 1, columns)
+        # The dimension at this scale, which turns a distance into a density, is told by how far a
+        # ball must grow to hold twice the rows.
+        growth = (reaches - self._reaches[:, scale // 2 - 1]).mean()
+        dimension = np.clip((digamma(scale) - digamma(scale // 2)) / max(growth, 1e-9), 1, columns)
         # HDBSCAN's mutual reachability. Its many ties go to the shorter edge.
         apart = np.maximum(reaches[self._ends].max(axis=0), self._spans)
         apart += 1e-6 * (self._spans - self._spans.min())

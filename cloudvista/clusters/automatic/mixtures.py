@@ -15,7 +15,7 @@ _MOST_MISFIT = 0.02  # of the Jarque-Bera statistic per row, beyond what chance 
 
 
 def fit_mixture(
-    points: NDArray[np.float64], labels: NDArray[np.intp], shape: str, blur: float
+    points: NDArray[np.float64], labels: NDArray[np.intp], shape: str, blur: float = _TIGHT
 ) -> GaussianMixture:
     """The mixture that EM reaches from `labels`, with `blur` added to each variance."""
     _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
@@ -60,7 +60,7 @@ def best_mixture(
         for labels, shape in tries:
             check()
             if affordable(shape, points, labels.max() + 1):
-                fits.append(fit_mixture(points, labels, shape, _TIGHT))
+                fits.append(fit_mixture(points, labels, shape))
         return min(fits, key=lambda mixture: mixture.bic(points))
 
     labels = best([(start, shape) for start in starts for shape in ("diag", "tied")]).predict(

@@ -1,5 +1,7 @@
 """From labelled points in a view to the regions that hold them."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -28,7 +30,9 @@ def vote(image: NDArray[np.float64], labels: NDArray[np.intp]) -> NDArray[np.int
     return near[np.arange(len(near)), support.argmax(axis=1)]
 
 
-def paint(image: NDArray[np.float64], labels: NDArray[np.intp], reach: float) -> list[Region]:
+def paint(
+    image: NDArray[np.float64], labels: NDArray[np.intp], reach: float, check: Callable[[], None]
+) -> list[Region]:
     """Regions for points in display coordinates. Label 0 is for outliers.
 
     A cell goes to the nearest point that its neighbours agree with (Wilson's edited nearest
@@ -47,12 +51,14 @@ def paint(image: NDArray[np.float64], labels: NDArray[np.intp], reach: float) ->
         # Each step past a cluster's last rows takes in noise, so only bridge the gaps among them.
         spacing = np.median(KDTree(noise).query(noise, [2])[0]) * _SIZE / 2
         for label in np.unique(labels[labels > 0]):
+            check()
             own = cells[trusted & (labels == label)]
             grid[(grid == label) & ~_hull(own, _BRIDGE * spacing, _FRINGE * spacing + 1)] = 0
     else:
         grid[~_hull(cells[labels > 0], _SIZE / 3, reach * _SIZE / 2)] = 0
+    check()
     grid = _without_specks(_smooth(grid), cells, labels)
-    return tidy_regions(grid, (_distances(cells) * _SLACK).clip(_TOLERANCE, _MOST_TOLERANCE))
+    return tidy_regions(grid, (_distances(cells) * _SLACK).clip(_TOLERANCE, _MOST_TOLERANCE), check)
 
 
 def cells_of(image: NDArray[np.float64], size: int) -> NDArray[np.intp]:

@@ -4,22 +4,26 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from cloudvista.clusters.automatic.background import find_background
 from cloudvista.clusters.automatic.columns import Space
 from cloudvista.clusters.automatic.consensus import consensus, k_means, most_typical, opinions
 from cloudvista.clusters.automatic.gaps import Neighbourhood
-from cloudvista.clusters.automatic.mixtures import best_mixture, looks_gaussian
+from cloudvista.clusters.automatic.mixtures import best_mixture, fit_mixture, looks_gaussian
 from cloudvista.clusters.automatic.splitting import split_further
 from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.pursuit.clusters import promising
 from cloudvista.model.pursuit.valleys import depths
 
-_FITTED_ROWS = 4000
+_FITTED_ROWS = 3000
 _ROWS_EACH = 5  # with fewer rows a cluster, there is nothing to estimate
 _MOST_MODELLED = 60  # clusters
 _REAL_GAP = 0.02  # the most that a partition along gaps may leak
+# Among many columns the neighbours count the peaks well, but give a dense one too much ground.
+_BLURRED_GAP = 0.07
+_ALIKE = 0.7  # the adjusted Rand index of two partitions that differ only at their borders
 _VALLEY = 0.05
 
 
@@ -31,40 +35,51 @@ def find_partition(
     if len(space.points) < _ROWS_EACH * (clusters or 3):
         return 1 + k_means(space.points, clusters or 1, seed)
     kept = ~find_background(space.dithered, random)
-    points, dithered = space.points[kept], space.dithered[kept]
+    space = space.keep(kept)
+    points, dithered = space.points, space.dithered
     labels = np.zeros(len(kept), np.intp)
     check()
     if clusters is None:
-        groups = Neighbourhood(dithered, random, check).evident()
+        neighbourhood = Neighbourhood(dithered, random, check)
+        groups = neighbourhood.evident()
+        if neighbourhood.leak(groups) > _BLURRED_GAP:
+            mixture = fit_mixture(dithered, groups, "diag")
+            groups = np.unique(mixture.predict(dithered), return_inverse=True)[1]
         found = _polished(points, split_further(dithered, groups, seed, check), check)
     elif 1 < clusters <= _MOST_MODELLED:
-        found = _choose(points, Neighbourhood(dithered, random, check), clusters, seed, check)
+        found = _choose(space, Neighbourhood(dithered, random, check), clusters, seed, check)
     else:
-        found = k_means(points, clusters, seed, tries=1)
+        found = k_means(points, clusters, seed, tries=3)
     labels[kept] = 1 + found
     return labels
 
 
 def _choose(
-    points: NDArray[np.float64],
+    space: Space,
     neighbourhood: Neighbourhood,
     clusters: int,
     seed: int,
     check: Callable[[], None],
 ) -> NDArray[np.intp]:
     """A mixture if the clusters are Gaussian, else a vote, unless gaps part them far better."""
-    some = points[:_FITTED_ROWS]
+    points, some = space.points, space.points[:_FITTED_ROWS]
     voters, by_gaps = opinions(some, clusters, seed, check), neighbourhood.partitions(clusters)
     starts = [*voters[:2], voters[-1], *_along_valleys(some, clusters, seed, check)]
     starts += [most_typical(by_gaps)[:_FITTED_ROWS]] if by_gaps else []
-    labels, better = best_mixture(some, starts, check).predict(points), 10
-    if len(np.unique(labels)) < clusters or not looks_gaussian(points, labels):
+    labels = best_mixture(some, starts, check).predict(points)
+    gaussian = len(np.unique(labels)) == clusters and looks_gaussian(points, labels)
+    if not gaussian:
+        for scaling in space.scalings:
+            voters += opinions(some * scaling, clusters, seed, check)
         agreed = consensus(voters, clusters)
         check()
-        labels, better = KNeighborsClassifier(1).fit(some, agreed).predict(points), 2
-    bar = min(_REAL_GAP, neighbourhood.leak(labels) / better)
+        labels = KNeighborsClassifier(1).fit(some, agreed).predict(points)
+    bar = min(_REAL_GAP, neighbourhood.leak(labels) / (4 if gaussian else 2))
     tighter = sorted((p for p in by_gaps if neighbourhood.leak(p) < bar), key=neighbourhood.leak)
-    return most_typical(tighter) if tighter and neighbourhood.settles(clusters) else labels
+    if not tighter or not neighbourhood.settles(clusters):
+        return labels
+    shapes = most_typical(tighter)
+    return labels if gaussian and _alike(labels, shapes) else shapes
 
 
 def _along_valleys(
@@ -86,5 +101,9 @@ def _polished(
     if not 0 < labels.max() < _MOST_MODELLED:
         return labels
     fitted = best_mixture(points[:_FITTED_ROWS], [labels[:_FITTED_ROWS]], check).predict(points)
-    same = len(np.unique(fitted)) == labels.max() + 1
-    return fitted if same and looks_gaussian(points, fitted) else labels
+    return fitted if _alike(fitted, labels) and looks_gaussian(points, fitted) else labels
+
+
+def _alike(one: NDArray[np.intp], other: NDArray[np.intp]) -> bool:
+    same_count = len(np.unique(one)) == len(np.unique(other))
+    return same_count and adjusted_rand_score(one, other) > _ALIKE

@@ -1,5 +1,7 @@
 """From cells to regions that a person can edit: near enough, with few corners."""
 
+from collections.abc import Callable
+
 import numpy as np
 from contourpy import contour_generator
 from numpy.typing import NDArray
@@ -11,7 +13,11 @@ from cloudvista.requests.maps import Region
 _LEVEL = 0.51  # above a half, so that cells which meet at a corner only are outlined apart
 
 
-def tidy_regions(grid: NDArray[np.integer], tolerance: NDArray[np.float64]) -> list[Region]:
+def tidy_regions(
+    grid: NDArray[np.integer],
+    tolerance: NDArray[np.float64],
+    check: Callable[[], None] = lambda: None,
+) -> list[Region]:
     """Regions whose edges are within `tolerance` cells of those in `grid`. Both are (R, R).
 
     Each patch reaches a little under the patches drawn after it, so that no sliver opens between
@@ -23,6 +29,7 @@ def tidy_regions(grid: NDArray[np.integer], tolerance: NDArray[np.float64]) -> l
         order[cells] = place if cluster else -1
     regions, rim = [], int(tolerance.max()) + 2
     for place, (cluster, _, cells) in enumerate(patches):
+        check()
         if cluster and (ndimage.binary_dilation(cells) & ~cells & (order > place)).any():
             near = ndimage.distance_transform_edt(~cells) <= 2 * tolerance + 1
             cells = cells | (near & (order > place))

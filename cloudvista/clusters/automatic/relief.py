@@ -36,8 +36,9 @@ class Relief:
         density, area = blurred.density, blurred.area
         floor = max(background, _FLOOR / area)
         heights = np.log(np.maximum(density, floor))
-        tops, self._basins = _basins(heights, density > floor)
-        rows = np.bincount(self._basins.ravel(), (counts * (density > floor)).ravel())
+        self._flat = density <= floor
+        tops, self._basins = _basins(heights, ~self._flat)
+        rows = np.bincount(self._basins.ravel(), (counts * ~self._flat).ravel())
         saddles = self._saddles = find_saddles(tops, rows, *_passes(heights, self._basins))
         # The root of a Poisson count has a standard error of a half.
         roots = np.sqrt(area * np.exp([saddles.levels + saddles.rise, saddles.levels]))
@@ -52,8 +53,14 @@ class Relief:
         return np.append(sure, others)
 
     def hills(self, gaps: NDArray[np.intp]) -> NDArray[np.intp]:
-        """The hill of each cell, from 0: shape (R, R)."""
-        return self._saddles.cut(gaps)[self._basins]
+        """The hill of each cell, from 0: shape (R, R). Flat ground goes to the nearest hill."""
+        hills = self._saddles.cut(gaps)[self._basins]
+        if self._flat.all():
+            return hills
+        nearest = ndimage.distance_transform_edt(
+            self._flat, return_distances=False, return_indices=True
+        )
+        return hills[tuple(nearest)]
 
 
 def _basins(

@@ -18,6 +18,7 @@ _REACH = 0.15  # of a region past its outermost rows, in display units
 _UNSEEN_REACH = 0.25  # the same, if the table has rows that the search has not seen
 _FEW_POINTS = 8  # so few distinct rows, if they repeat, are each a cluster
 _REPEATS = 5
+_STRAYS = 0.005
 
 
 def find_clusters(
@@ -34,7 +35,7 @@ def find_clusters(
     given and the sample has so many distinct rows. `blank` makes a map without regions.
     """
     random, sample = np.random.default_rng(seed), cloud.values
-    cloud = _with_rare_rows(cloud, clusters or 0)
+    cloud = _with_rare_rows(_without_strays(cloud, clusters or 0), clusters or 0)
     values = cloud.values[cloud.chosen]
     kinds = _kinds(values)
     few = kinds.max() < _FEW_POINTS and np.bincount(kinds).min() >= _REPEATS
@@ -61,6 +62,15 @@ def _kinds(values: NDArray[np.float64]) -> NDArray[np.intp]:
     """A number from 0 for each row, which only equal rows share."""
     seen: dict[bytes, int] = {}
     return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in values + 0.0], np.intp)
+
+
+def _without_strays(cloud: Cloud, clusters: int) -> Cloud:
+    """Without the few rows that lie far beyond the bounds, which would each claim a cluster."""
+    low, high = cloud.value_range
+    near = ((cloud.values > 2 * low - high) & (cloud.values < 2 * high - low)).all(axis=1)
+    if near.all() or near.mean() < 1 - _STRAYS or _kinds(cloud.values[near]).max() + 1 < clusters:
+        return cloud
+    return Cloud(cloud.values[near], cloud.value_range, check=cloud.check)
 
 
 def _with_rare_rows(cloud: Cloud, clusters: int) -> Cloud:

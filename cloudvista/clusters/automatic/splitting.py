@@ -1,4 +1,4 @@
-"""More clusters within one, found along a line: in many dimensions, neighbours miss the valleys."""
+"""More clusters within one, which the neighbour density missed, as it does in many dimensions."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -8,20 +8,27 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from cloudvista.clusters.automatic.consensus import k_means
-from cloudvista.clusters.automatic.mixtures import affordable, fit_mixture
+from cloudvista.clusters.automatic.mixtures import (
+    affordable,
+    best_mixture,
+    fit_mixture,
+    looks_gaussian,
+)
 
 _FEWEST_ROWS = 10
-_MOST_ROWS = 4000
+_MOST_ROWS = 3000
+_MODELLED_ROWS = 300  # with fewer, a piece of any shape passes for Gaussian
+_DISTINCT = 0.96  # the mean chance of the likeliest component
 _MOST_PARTS = 4
 _THICK = 2.7  # dimensions. A curve or a sheet casts valleys on a line where it has no gap
-_SURE = 3.0  # standard errors
+_SURE = 2.5  # standard errors
 _DEEP = 0.75  # the valley's floor, as a share of the lower peak
 
 
 def split_further(
     points: NDArray[np.float64], labels: NDArray[np.intp], seed: int, check: Callable[[], None]
 ) -> NDArray[np.intp]:
-    """`labels`, with each cluster divided for as long as valleys lie between all its parts."""
+    """`labels`, with each cluster divided for as long as its parts are clearly apart."""
     labels, waiting = labels.copy(), np.unique(labels).tolist()
     while waiting:
         label = waiting.pop()
@@ -36,20 +43,37 @@ def split_further(
 def _divide(
     points: NDArray[np.float64], seed: int, check: Callable[[], None]
 ) -> NDArray[np.intp] | None:
-    if len(points) < 4 * _FEWEST_ROWS or _dimension(points) < _THICK:
+    if len(points) < 4 * _FEWEST_ROWS:
         return None
-    some = points[:_MOST_ROWS]
+    some, thick = points[:_MOST_ROWS], _dimension(points) > _THICK
+    whole = fit_mixture(some, np.zeros(len(some), np.intp), "diag").bic(some)
+    modelled = len(points) >= _MODELLED_ROWS and not looks_gaussian(
+        points, np.zeros(len(points), np.intp)
+    )
     for count in range(2, _MOST_PARTS + 1):
         check()
         start = k_means(some, count, seed, tries=3)
-        shape = "tied" if affordable("tied", some, count) else "spherical"
-        parts = fit_mixture(some, start, shape, 0.1 * some.var(axis=0).mean()).predict(points)
-        groups = [points[parts == part] for part in range(count)]
-        if min(map(len, groups)) >= _FEWEST_ROWS and all(
-            _has_valley(*pair) for pair in combinations(groups, 2)
-        ):
-            return parts
+        if fit_mixture(some, start, "diag").bic(some) >= whole:
+            continue
+        if thick:
+            shape = "tied" if affordable("tied", some, count) else "spherical"
+            parts = fit_mixture(some, start, shape, 0.1 * some.var(axis=0).mean()).predict(points)
+            groups = [points[parts == part] for part in range(count)]
+            if _sizeable(parts, count) and all(
+                _has_valley(*two) for two in combinations(groups, 2)
+            ):
+                return parts
+        if modelled:
+            # A tight cluster beside a wide one leaves no valley, though both are plain to see.
+            chances = best_mixture(some, [start], check).predict_proba(points)
+            parts, distinct = chances.argmax(axis=1), chances.max(axis=1).mean() > _DISTINCT
+            if distinct and _sizeable(parts, count) and looks_gaussian(points, parts):
+                return parts
     return None
+
+
+def _sizeable(parts: NDArray[np.intp], count: int) -> bool:
+    return bool(np.bincount(parts, minlength=count).min() >= _FEWEST_ROWS)
 
 
 def _dimension(points: NDArray[np.float64]) -> float:

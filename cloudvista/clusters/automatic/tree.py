@@ -33,6 +33,10 @@ class Builder:
     maps: int = 0
     repairs: int = 0
 
+    @property
+    def _worth(self) -> float:
+        return max(_WORTH_A_MAP * len(self.labels), 3)
+
     def build(self, rows: NDArray[np.intp], shown: NDArray[np.float64]) -> ClusterMap:
         """The tree for `rows`, whose first view holds the rows `shown`."""
         self.maps += 1
@@ -41,14 +45,18 @@ class Builder:
         framing = best_framing(self.points[rows], labels, self.check)
         view = fit_view(self.basis @ framing.axes, shown)
         groups = np.arange(len(framing.groups)) if last else framing.groups
-        regions = paint(view.project(self.values[rows]), groups[labels], self.reach)
-        self.check()
+        regions = paint(view.project(self.values[rows]), groups[labels], self.reach, self.check)
         map = self.blank(view).model_copy(update={"regions": regions})
         given, children = label_rows(map, self.values[rows]), []
         for cluster in np.unique(given).tolist():
             # Only the first map makes outliers, so a child has no use for the noise in a region.
             members = np.flatnonzero((given == cluster) & ((labels > 0) | (cluster == 0)))
             shared = cluster > 0 and np.count_nonzero(groups == cluster) > 1
+            # A few rows that strayed in from elsewhere must not decide the next view.
+            counts = np.bincount(labels[members], minlength=len(groups))
+            members = members[((groups == cluster) | (counts >= self._worth / 2))[labels[members]]]
+            if len(members) == len(rows):  # the view parted nothing, so the rest is given up
+                members = np.flatnonzero(groups[labels] == cluster)
             if len(members) < len(rows) and (
                 child := self._refine(rows[members], cluster, shared=shared)
             ):
@@ -59,7 +67,7 @@ class Builder:
 
     def _refine(self, rows: NDArray[np.intp], cluster: int, *, shared: bool) -> ClusterMap | None:
         labels = self.labels[rows]
-        wrong, worth = np.count_nonzero(labels != cluster), max(_WORTH_A_MAP * len(self.labels), 3)
+        wrong, worth = np.count_nonzero(labels != cluster), self._worth
         if not wrong or not labels.any() or self.maps >= MAX_MAPS - _SPARE_MAPS:
             return None
         if shared:
