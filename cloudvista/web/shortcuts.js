@@ -4,14 +4,19 @@ const TYPING = "dialog, select, textarea, input:not([type=range], [type=checkbox
 const PRESSED_BY_SPACE = "button, summary, a, [type=checkbox]";
 const MOVED_BY_ARROWS = "[type=range], [role=tab]";
 
-/** @param {Record<string, () => void>} actions by `event.key`; "Shift+" may precede an arrow */
+/**
+ * @param {Record<string, () => void>} actions by `event.key`. "Shift+" may precede an arrow, and
+ * "Ctrl+" or "Ctrl+Shift+" a small letter; Command counts as Ctrl
+ */
 export function bindKeys(actions) {
   document.addEventListener("keydown", (event) => {
     const { key, shiftKey, target } = event;
     // AltGr, which many layouts need for brackets, reports both Ctrl and Alt.
-    const chord = event.ctrlKey || event.altKey || event.metaKey;
-    if (chord && !event.getModifierState("AltGraph")) return;
-    const name = shiftKey && key.startsWith("Arrow") ? `Shift+${key}` : key;
+    const plain = event.getModifierState("AltGraph");
+    if (event.altKey && !plain) return;
+    const chord = (event.ctrlKey || event.metaKey) && !plain;
+    const shift = shiftKey && (chord || key.startsWith("Arrow")) ? "Shift+" : "";
+    const name = chord ? `Ctrl+${shift}${key.toLowerCase()}` : shift + key;
     if (!Object.hasOwn(actions, name)) return;
     const owners = [TYPING];
     if (key === " ") owners.push(PRESSED_BY_SPACE);

@@ -42,12 +42,13 @@ import { openStream } from "../player/stream.js";
  * @property {string[]} columns
  * @property {string | null} label
  * @property {string[]} label_candidates
+ * @property {Record<string, number>} missing only for the columns that have any
  * @property {Options} read_as
  * @property {string[]} notices
  * @property {ColumnProfile[]} details
  */
 
-/** @typedef {Resource & {profile?: Profile | null}} Dataset */
+/** @typedef {Resource & {parent: string | null, profile?: Profile | null}} Dataset */
 /** @typedef {Resource & {dataset: string | null, after: string | null, classes: string[] | null}} Batch */
 
 export class ApiError extends Error {
@@ -116,12 +117,14 @@ export async function getFrames(path, signal) {
 
 /**
  * Every resource of a kind, newest first.
- * @param {"datasets" | "batches"} kind
+ * @param {"datasets" | "batches" | "labelings"} kind
+ * @param {Record<string, string>} [filter]
  */
-export async function listAll(kind) {
+export async function listAll(kind, filter) {
   const items = [];
   for (let offset = 0; offset !== null; ) {
-    const page = await call("GET", `${kind}?limit=500&offset=${offset}`);
+    const query = new URLSearchParams({ ...filter, limit: "500", offset: String(offset) });
+    const page = await call("GET", `${kind}?${query}`);
     items.push(...page.items);
     offset = page.next;
   }

@@ -4,10 +4,11 @@
 import { el } from "../dom.js";
 import { clamp } from "../numbers.js";
 import { Painter } from "../player/painter.js";
+import { currentView } from "../player/state.js";
 import { inModel } from "../player/view.js";
 import { send } from "./api.js";
 import { viewsFile } from "./bookmarks.js";
-import { currentBatch, currentDataset } from "./state.js";
+import { currentBatch, currentDataset, tourResolution } from "./state.js";
 
 const LEAST_PICTURE_PIXELS = 1024;
 const MOST_ANIMATION_CELLS = 2 ** 26; // as in render/images.py
@@ -19,7 +20,7 @@ const URL_LIFE_MS = 60_000;
  * @param {State} state
  */
 export async function savePicture(state) {
-  const { shown, steered } = state;
+  const { shown, steered, exhibit } = state;
   if (!shown) return;
   const cells = el("canvas");
   new Painter(cells).paint(shown, state);
@@ -29,7 +30,7 @@ export async function savePicture(state) {
   if (!context) throw new Error("The browser could not draw the picture.");
   context.imageSmoothingEnabled = false;
   context.drawImage(cells, 0, 0, side, side);
-  const what = steered || !shown.source ? "view" : `frame-${shown.source.index}`;
+  const what = steered || exhibit || !shown.source ? "view" : `frame-${shown.source.index}`;
   save(state, `${what}${shown.exact ? "" : "-sample"}.png`, await picture.convertToBlob());
 }
 
@@ -40,9 +41,12 @@ export async function savePicture(state) {
  * @returns {Promise<string>} what was saved, in words
  */
 export async function saveAnimation(state, kind) {
-  const { reel, index, resolution, shading, theme, fps, shown } = state;
+  const { reel, index, shading, theme, fps, shown } = state;
   if (!reel) throw new Error("There is no tour to animate.");
-  const frames = Math.min(reel.length, Math.floor(MOST_ANIMATION_CELLS / resolution ** 2));
+  const frames = Math.min(
+    reel.length,
+    Math.floor(MOST_ANIMATION_CELLS / tourResolution(state) ** 2),
+  );
   const start = clamp(index, 0, reel.length - frames);
   const query = new URLSearchParams({
     start: String(start),
@@ -59,9 +63,11 @@ export async function saveAnimation(state, kind) {
 
 /** @param {State} state */
 export function saveView(state) {
-  const { shown, model } = state;
-  if (!shown) return;
-  save(state, "view.json", viewsFile(shown.legend.columns, [inModel(shown.view, model, "vista")]));
+  const { shown, model, sample } = state;
+  const view = currentView(state);
+  if (!shown || !view) return;
+  const { columns } = sample ?? shown.legend;
+  save(state, "view.json", viewsFile(columns, [inModel(view, model, "vista")]));
 }
 
 /** @param {State} state */
@@ -75,7 +81,7 @@ export function saveBookmarks(state) {
  * @param {string} ending of the file's name, which begins with the table's
  * @param {Blob} content
  */
-function save(state, ending, content) {
+export function save(state, ending, content) {
   const table = (currentDataset(state) ?? currentBatch(state))?.name ?? "cloudvista";
   const href = URL.createObjectURL(content);
   el("a", { href, download: `${table.replace(/\.[^.]*$/, "")}-${ending}` }).click();

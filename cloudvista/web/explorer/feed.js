@@ -5,7 +5,7 @@
 import { clamp } from "../numbers.js";
 import { getFrames } from "./api.js";
 import { attempt } from "./resources.js";
-import { currentBatch } from "./state.js";
+import { currentBatch, tourResolution } from "./state.js";
 
 const MOST_BYTES = 96 * 2 ** 20;
 const MOST_FRAMES = 512;
@@ -90,7 +90,7 @@ export async function fetchWindow(store, reel, { start, stop }, signal) {
  * @returns {Window[]}
  */
 export function wantedWindows(state, reel, index = state.index) {
-  const cells = Math.min(currentBatch(state)?.rows ?? Infinity, state.resolution ** 2);
+  const cells = Math.min(currentBatch(state)?.rows ?? Infinity, tourResolution(state) ** 2);
   const size = clamp(Math.floor(MOST_BYTES / 4 / (BYTES_PER_CELL * cells)), 1, LONGEST_WINDOW);
   const room = clamp(MOST_BYTES / reel.largest, 2 * size, MOST_FRAMES);
   const here = Math.floor(index / size);

@@ -9,6 +9,7 @@ const GESTURES = [
   ["Drag the plot", "Pan"],
   ["Wheel or pinch", "Zoom"],
   ["Double-click", "Fit to the rows"],
+  ["Shift or Alt while drawing", "Add to the chosen cluster, or erase"],
 ];
 const KEYS = [
   ["Space", "Play or pause"],
@@ -20,6 +21,12 @@ const KEYS = [
   ["Shift+arrows", "Pan"],
   ["B", "Bookmark the view"],
   ["↑ ↓ 0", "On a slider: the next column, or alpha to zero"],
+  ["V L P", "Steer, lasso, polygon"],
+  ["1 2 3 4", "Draw a new cluster, add, erase, split"],
+  ["Arrows Space Enter", "With the polygon: move, place a corner, close"],
+  ["Backspace Esc", "Take back a corner, or the outline"],
+  ["Delete", "Delete the chosen cluster"],
+  ["Ctrl+Z Ctrl+Y", "Undo, redo"],
 ];
 
 /** The button, and the dialog that it opens. */

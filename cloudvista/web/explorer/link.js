@@ -123,8 +123,9 @@ function destination(state, link) {
   if (!isView(steered, dataset.columns.length, model)) {
     return fallback("The view in that link is damaged. Was it cut short?", dataset.id);
   }
-  const asked = Number.parseInt(link.get("resolution") ?? "", 10) || 512;
-  const resolution = batch?.request.resolution ?? clamp(asked, 1, MOST_RESOLUTION);
+  const asked =
+    Number.parseInt(link.get("resolution") ?? "", 10) || (batch?.request.resolution ?? 512);
+  const resolution = clamp(asked, 1, MOST_RESOLUTION);
   return { datasetId, batch, place: { ...look, model, resolution, steered, playing: false } };
 }
 

@@ -1,5 +1,8 @@
 /** The explorer's entry: it puts the parts together and starts. */
 
+import { clusterLayers, createClustersTab } from "../clusters/tab.js";
+import { createToolPicker } from "../clusters/tools.js";
+import { createTrail } from "../clusters/trail.js";
 import { el } from "../dom.js";
 import { createPlayer } from "../player/player.js";
 import { createThemeSwitch } from "../player/theme.js";
@@ -32,9 +35,15 @@ export const store = createStore();
 const addDialog = createAddDialog(store);
 const add = () => addDialog.showModal();
 const player = createPlayer(store, {
-  layers: [(plot) => listenForGestures(store, plot)],
-  tabs: [createAxesTab(store), createBookmarksTab(store)],
-  actions: [...createZoomButtons(store), createBookmarkButton(store), createExportMenu(store)],
+  layers: [(plot) => listenForGestures(store, plot), ...clusterLayers(store)],
+  tabs: [createAxesTab(store), createBookmarksTab(store), createClustersTab(store)],
+  heading: createTrail(store),
+  actions: [
+    createToolPicker(store),
+    ...createZoomButtons(store),
+    createBookmarkButton(store),
+    createExportMenu(store),
+  ],
 });
 const logo = el("img", { src: "web/icon.svg", alt: "", width: 24, height: 24 });
 

@@ -6,6 +6,7 @@ import { Reel } from "../player/reel.js";
 import { THUMBNAIL_PIXELS, thumbnailFrames } from "../player/thumbnails.js";
 import { getFrames, getJson } from "./api.js";
 import { attempt } from "./resources.js";
+import { tourResolution } from "./state.js";
 
 const QUALITY_PAGE = 200;
 
@@ -39,7 +40,7 @@ export function fetchOverview(store) {
  */
 async function fetchThumbnails(store, { batch, length }, signal) {
   const { start, stride } = thumbnailFrames(length);
-  const full = store.state.resolution;
+  const full = tourResolution(store.state);
   let resolution = Math.min(THUMBNAIL_PIXELS, full);
   while (full % resolution) resolution++;
   const query = `start=${start}&stride=${stride}&resolution=${resolution}`;

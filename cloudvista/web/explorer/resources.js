@@ -1,10 +1,10 @@
-/** Keeping the lists of datasets and batches in step with the service. */
+/** Keeping the lists of datasets, batches and labelings in step with the service. */
 
 /** @import { Resource } from "./api.js" */
 /** @import { PageStore } from "./state.js" */
 import { ApiError, call, isBusy } from "./api.js";
 
-/** @typedef {"datasets" | "batches"} Kind */
+/** @typedef {"datasets" | "batches" | "labelings"} Kind */
 
 /** @type {Map<string, Promise<any>>} */
 const followed = new Map();

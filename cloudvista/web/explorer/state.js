@@ -3,6 +3,8 @@
 /** @import { Batch, Dataset, Options } from "./api.js" */
 /** @import { Bookmark } from "./bookmarks.js" */
 /** @import { PlayerState } from "../player/state.js" */
+/** @import { ClusterState } from "../clusters/state.js" */
+import { clusterState } from "../clusters/state.js";
 import { playerState } from "../player/state.js";
 import { Store } from "../store.js";
 
@@ -32,7 +34,7 @@ import { Store } from "../store.js";
  * @property {boolean} needsToken
  */
 
-/** @typedef {PlayerState & ExplorerState} State */
+/** @typedef {PlayerState & ClusterState & ExplorerState} State */
 /** @typedef {Store<State>} PageStore */
 
 /** @returns {PageStore} */
@@ -40,6 +42,7 @@ export function createStore() {
   /** @type {State} */
   const state = {
     ...playerState(),
+    ...clusterState(),
     started: false,
     datasets: [],
     batches: [],
@@ -60,3 +63,11 @@ export const currentDataset = (state) => state.datasets.find(({ id }) => id === 
 
 /** @param {State} state */
 export const currentBatch = (state) => state.batches.find(({ id }) => id === state.batchId);
+
+/**
+ * A hand-made view has another one once the user has returned to a map.
+ * @param {State} state
+ * @returns {number}
+ */
+export const tourResolution = (state) =>
+  currentBatch(state)?.request.resolution ?? state.resolution;

@@ -1,12 +1,26 @@
 /** The sidebar's choice of table. */
 
+/** @import { Resource } from "./api.js" */
 /** @import { PageStore } from "./state.js" */
+import { subsetTitle } from "../clusters/maps.js";
 import { el, fill } from "../dom.js";
 import { counted } from "../numbers.js";
 import { attempt } from "./resources.js";
 import { currentBatch, currentDataset } from "./state.js";
 import { deleteTable, reviewTable } from "./tables.js";
 import { chooseBatch, chooseDataset } from "./tours.js";
+
+/**
+ * A table's name, and then that of each cluster or group that was drilled into.
+ * @param {Resource} table
+ * @returns {string[]}
+ */
+export const lineageOf = ({ name, request }) => [
+  name,
+  ...(request.within ?? []).map((/** @type {any} */ subset) =>
+    subset.map ? subsetTitle(subset) : `Group ${subset.group}`,
+  ),
+];
 
 /**
  * @param {PageStore} store
@@ -37,18 +51,19 @@ export function createTablePicker(store, add) {
   function confirmDelete() {
     const { batches, datasetId } = store.state;
     const tours = counted(batches.filter((batch) => batch.dataset === datasetId).length, "tour");
-    if (confirm(`Delete this table and its ${tours}? Your own file is not touched.`))
+    if (confirm(`Delete this table, its ${tours} and its labels? Your own file is not touched.`))
       withDataset(deleteTable);
   }
 
   let listed = "";
   store.watch(["datasets", "batches", "datasetId", "batchId"], (state) => {
     const tables = [...state.datasets, ...state.batches.filter((batch) => !batch.dataset)];
-    const names = tables.map(({ id, name, label, columns }) => {
-      const twins = tables.some((other) => other.name === name && other.id !== id);
-      return twins && columns
-        ? `${name} (${columns.length} columns, ${label ?? "no label"})`
-        : name;
+    const paths = tables.map((table) => lineageOf(table).join(" › "));
+    const names = tables.map(({ label, columns, rows, request }, at) => {
+      const name = paths[at];
+      if (!columns || paths.indexOf(name) === paths.lastIndexOf(name)) return name;
+      const size = request.within?.length ? counted(rows ?? 0, "row") : `${columns.length} columns`;
+      return `${name} (${size}, ${label ?? "no label"})`;
     });
     // Rebuilding an open list would close it, so it is rebuilt only when it differs.
     const listing = JSON.stringify([tables.map(({ id }) => id), names]);

@@ -2,6 +2,7 @@
 
 /** @import { Dataset, Options } from "./api.js" */
 /** @import { Draft, PageStore } from "./state.js" */
+import { storeDrawings } from "../clusters/drawings.js";
 import { ApiError, call, isBusy, upload } from "./api.js";
 import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
@@ -97,6 +98,7 @@ export async function deleteTable(store, id) {
   await closeTour(store);
   await call("DELETE", `datasets/${id}?cascade=true`);
   forgetBookmarks(id);
+  storeDrawings(id, []);
   const datasets = store.state.datasets.filter((dataset) => dataset.id !== id);
   store.set({ datasets, batches: store.state.batches.filter((batch) => batch.dataset !== id) });
   await chooseDataset(store, datasets[0]?.id ?? null);
@@ -107,7 +109,7 @@ export async function deleteTable(store, id) {
  * @param {PageStore} store
  * @param {string} id
  */
-async function forget(store, id) {
+export async function forget(store, id) {
   try {
     await call("DELETE", `datasets/${id}`);
   } catch (error) {

@@ -88,7 +88,7 @@ export async function show(store, datasetId, batch, place = {}) {
   showing = new AbortController();
   const { signal } = showing;
   const model = place.model ?? batch?.request.model ?? store.state.model;
-  const blank = { reel: null, sequel: null, steered: null, index: 0 };
+  const blank = { reel: null, sequel: null, steered: null, exhibit: null, index: 0 };
   if (!datasetId || datasetId !== store.state.datasetId || model !== store.state.model) {
     const unknown = { sample: null, classing: null, ranking: null, axis: null, hidden: [] };
     store.set({ ...blank, ...unknown, datasetId, model, batchId: null });

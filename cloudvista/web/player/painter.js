@@ -5,6 +5,8 @@
 /** @import { Legend, Palette } from "./stream.js" */
 import { shader } from "./shading.js";
 
+export const OUTLIER = [130, 138, 152]; // as in render/maps.py
+
 const GREY = 128;
 const FAINTEST_GREY = 0.22;
 const STRONGEST_GREY = 0.5;
@@ -39,8 +41,10 @@ export class Painter {
     const side = Math.min(resolution, room);
     const spread = spreadFor(entries, side);
     const { shade, ground, ramp, greys, colors, hidden } = this.#prepare(side, legend, look);
-    const mixes = classes && look.color === "class";
+    const owners = look.tint?.grid === grid ? look.tint.owners : null;
+    const mixes = owners || (classes && look.color === "class");
     const [groundR, groundG, groundB] = ground;
+    const outlier = colors.length / 3 - 1;
     const floor = legend.palette.class_floor;
     const overlaps = spread > 0 || side < resolution;
     const pixels = this.#pixels.fill(pixel(groundR, groundG, groundB));
@@ -55,11 +59,12 @@ export class Painter {
       let b = 0;
       for (; entry < cells.length && cells[entry] === cell; entry++) {
         const count = counts[entry];
-        const code = classes ? classes[entry] : 0;
+        let code = classes ? classes[entry] : 0;
         if (hidden[code]) unseen += count;
         else {
           total += count;
           if (!mixes) continue;
+          if (owners) code = owners[cell] ? (owners[cell] - 1) % outlier : outlier;
           r += count * colors[3 * code];
           g += count * colors[3 * code + 1];
           b += count * colors[3 * code + 2];
@@ -151,7 +156,7 @@ function mixInks(legend, { shading, hidden, theme }) {
       const [r, g, b] = background.map((ground) => ground + (GREY - ground) * strength);
       return pixel(r, g, b);
     }),
-    colors: Float64Array.from(classes.flat()),
+    colors: Float64Array.from([...classes, OUTLIER].flat()),
     hidden: Uint8Array.from(legend.classes ?? [""], (_, code) =>
       Number(legend.classes !== null && hidden.includes(code)),
     ),

@@ -20,8 +20,9 @@ import { createTimeline } from "./timeline.js";
  * @param {Layer[]} [additions.layers] over the frame and the star
  * @param {Tab[]} [additions.tabs] after the legend
  * @param {HTMLElement[]} [additions.actions] buttons above the plot
+ * @param {HTMLElement} [additions.heading] before the badge
  */
-export function createPlayer(store, { layers = [], tabs = [], actions = [] }) {
+export function createPlayer(store, { layers = [], tabs = [], actions = [], heading }) {
   keepShown(store);
   const plot = createPlot(store, [
     (under) => createStar(store, under),
@@ -31,7 +32,7 @@ export function createPlayer(store, { layers = [], tabs = [], actions = [] }) {
   const player = el(
     "section",
     { class: "player", "aria-label": "Player" },
-    el("header", {}, createStatus(store)),
+    el("header", {}, createStatus(store, heading)),
     el("div", { class: "actions" }, ...actions),
     el("div", { class: "stage" }, plot),
     createTimeline(store),

@@ -29,7 +29,7 @@ export function createPlot(store, layers) {
     canvas.dataset.frame = String(shown.source?.index ?? "");
   }
 
-  store.watch(["shown", ...LOOK], draw);
+  store.watch(["shown", "tint", ...LOOK], draw);
   store.watch(["tool", "sample"], ({ tool, sample }) => {
     plot.dataset.tool = tool;
     plot.classList.toggle("steerable", tool === "steer" && sample !== null);

@@ -14,7 +14,20 @@ import { showSample } from "./sample.js";
  * @property {number} entries of a typical frame like it, so that dots keep their size in a tour
  * @property {boolean} exact whether the service counted all rows for it
  * @property {{batch: string | null, index: number} | null} source null if projected here
+ * @property {Shown | null} [beneath] the frame that the sample stands in for, if it is at hand
  */
+
+/**
+ * A frame that is neither the tour's nor a hand-made view's. Its `claim` says which rows it counts,
+ * and steering goes on from its `departure`.
+ * @typedef {Shown & {claim: string, departure: View | null}} Exhibit
+ */
+
+/**
+ * The counts of all rows under the view on show, if they are at hand.
+ * @param {Shown | null} shown
+ */
+export const exactFrame = (shown) => [shown, shown?.beneath].find((one) => one?.exact) ?? null;
 
 /**
  * Keep `shown` current. It stays as it is while what should replace it is on its way, so that
@@ -26,16 +39,21 @@ export function keepShown(store) {
   let awaited = null;
 
   function update() {
-    const { reel, index, steered, counted, sample, classing, resolution } = store.state;
+    const { reel, index, steered, counted, sample, classing, resolution, exhibit } = store.state;
+    if (exhibit) return store.set({ shown: exhibit });
     let shown = steered ? (counted?.view === steered ? counted : null) : reel?.at(index);
     awaited = steered || shown ? null : reel;
     const view = steered ?? shown?.view;
     if (sample && view && (classing || !shown)) {
-      shown = showSample(sample, view, resolution, classing ?? sample);
+      const cells = shown?.grid.resolution ?? resolution;
+      shown = { ...showSample(sample, view, cells, classing ?? sample), beneath: shown };
     }
     if (shown || !(steered || reel)) store.set({ shown: shown ?? null });
   }
 
-  store.watch(["reel", "index", "steered", "counted", "sample", "classing", "resolution"], update);
+  store.watch(
+    ["reel", "index", "steered", "counted", "sample", "classing", "resolution", "exhibit"],
+    update,
+  );
   store.watch(["arrivals"], ({ index }) => awaited?.frames.has(index) && update());
 }

@@ -4,7 +4,8 @@
 /** @import { Reel } from "./reel.js" */
 /** @import { Classing, Sample } from "./sample.js" */
 /** @import { Shading } from "./shading.js" */
-/** @import { Shown } from "./shown.js" */
+/** @import { Exhibit, Shown } from "./shown.js" */
+/** @import { Grid } from "./stream.js" */
 /** @import { Model, View } from "./view.js" */
 import { preferredTheme } from "./theme.js";
 
@@ -15,6 +16,7 @@ import { preferredTheme } from "./theme.js";
  * @property {Shading} shading
  * @property {number[]} hidden the codes of the classes that are drawn in grey
  * @property {"dark" | "light"} theme
+ * @property {{grid: Grid, owners: Int32Array} | null} [tint] colours that grid by its cells' clusters
  */
 
 /**
@@ -47,6 +49,7 @@ import { preferredTheme } from "./theme.js";
 /**
  * @typedef {object} Stage
  * @property {Shown | null} shown what is on the plot. Only shown.js sets it
+ * @property {Exhibit | null} exhibit a frame from elsewhere, shown until the user moves on
  * @property {string | null} pending what the plot is waiting for, in words
  * @property {boolean} axes whether the star is drawn
  * @property {string} tool what a pointer on the plot does; each layer answers to its own
@@ -75,6 +78,7 @@ export function playerState() {
     shading: "equalized",
     hidden: [],
     theme: preferredTheme(),
+    tint: null,
     reel: null,
     sequel: null,
     arrivals: 0,
@@ -95,6 +99,7 @@ export function playerState() {
     axis: null,
     ranking: null,
     shown: null,
+    exhibit: null,
     pending: null,
     axes: true,
     tool: "steer",
@@ -106,4 +111,5 @@ export function playerState() {
  * The view that steering, a bookmark or a new tour starts from.
  * @param {PlayerState} state
  */
-export const currentView = ({ steered, shown }) => steered ?? shown?.view ?? null;
+export const currentView = ({ exhibit, steered, shown }) =>
+  exhibit ? exhibit.departure : (steered ?? shown?.view ?? null);

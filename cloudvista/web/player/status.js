@@ -4,30 +4,34 @@
 import { el } from "../dom.js";
 import { compact, counted, whole } from "../numbers.js";
 
-/** @param {PlayerStore} store */
-export function createStatus(store) {
+/**
+ * @param {PlayerStore} store
+ * @param {HTMLElement} [heading]
+ */
+export function createStatus(store, heading) {
   const badge = el("span", { class: "badge", "aria-live": "polite" });
   const facts = el("span", { class: "facts" });
 
   store.watch(["shown", "pending", "reel", "index", "steered", "playing", "sequel"], (state) => {
-    const { shown, sample } = state;
+    const { shown, sample, exhibit } = state;
     if (!shown) return;
     const { rows, outOfArea, resolution } = shown.grid;
-    const claim = shown.exact
+    const own = shown.exact
       ? `Exact: all ${counted(rows, "row")}`
       : rows === sample?.population
         ? `Preview of all ${counted(rows, "row")}`
         : `Sample: ${whole(rows)}${sample ? ` of ${compact(sample.population)}` : ""} rows`;
+    const claim = exhibit?.claim ?? own;
     // A screen reader would repeat it for every frame otherwise.
     if (badge.textContent !== claim) badge.textContent = claim;
     badge.classList.toggle("approximate", !shown.exact);
-    const waiting = awaited(state);
+    const waiting = exhibit ? null : awaited(state);
     facts.classList.toggle("waiting", waiting !== null);
     facts.textContent =
       waiting ??
-      `${state.steered ? "Your view" : `${resolution}² cells`} · ${whole(outOfArea)} out of area`;
+      `${state.steered && !exhibit ? "Your view" : `${resolution}² cells`} · ${whole(outOfArea)} out of area`;
   });
-  return el("div", { class: "status" }, badge, facts);
+  return el("div", { class: "status" }, heading, badge, facts);
 }
 
 /** @param {PlayerState} state */

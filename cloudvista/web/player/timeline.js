@@ -22,9 +22,9 @@ export function createTimeline(store) {
     createTransport(store, createBestButtons(store)),
   );
 
-  store.watch(["reel", "index", "steered"], ({ reel, index, steered }) => {
+  store.watch(["reel", "index", "steered", "exhibit"], ({ reel, index, steered, exhibit }) => {
     timeline.hidden = !reel;
-    timeline.classList.toggle("aside", steered !== null);
+    timeline.classList.toggle("aside", steered !== null || exhibit !== null);
     scrubber.max = String((reel?.length ?? 1) - 1);
     scrubber.valueAsNumber = index;
   });

@@ -15,7 +15,13 @@ const SPEEDS = [5, 15, 30, 60];
  */
 export function seek(store, index) {
   const { reel } = store.state;
-  if (reel) store.set({ playing: false, steered: null, index: clamp(index, 0, reel.length - 1) });
+  if (!reel) return;
+  store.set({
+    playing: false,
+    steered: null,
+    exhibit: null,
+    index: clamp(index, 0, reel.length - 1),
+  });
 }
 
 /**
@@ -28,7 +34,13 @@ export function createTransport(store, middle) {
     if (!reel) return;
     if (playing) return store.set({ playing: false });
     const over = reel.ends && index === reel.length - 1;
-    store.set({ playing: true, steered: null, direction: 1, index: over ? 0 : index });
+    store.set({
+      playing: true,
+      steered: null,
+      exhibit: null,
+      direction: 1,
+      index: over ? 0 : index,
+    });
   }
   const back = () => seek(store, store.state.index - 1);
   const forward = () => seek(store, store.state.index + 1);

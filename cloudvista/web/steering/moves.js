@@ -14,7 +14,7 @@ export const ZOOM_STEP = 1.25;
  * @param {PlayerStore} store
  * @param {View} view
  */
-export const steer = (store, view) => store.set({ steered: view, playing: false });
+export const steer = (store, view) => store.set({ steered: view, playing: false, exhibit: null });
 
 /**
  * @param {PlayerStore} store

@@ -1,0 +1,137 @@
+/** What the editor's buttons and keys do. */
+
+/** @import { PageStore } from "../explorer/state.js" */
+/** @import { Stroke } from "./edits.js" */
+/** @import { ClusterMap } from "./maps.js" */
+import { call } from "../explorer/api.js";
+import { save } from "../explorer/exports.js";
+import { borrowBatch } from "../explorer/scratch.js";
+import { exactFrame } from "../player/shown.js";
+import { adopt, commit, travel } from "./drawings.js";
+import { merged, stroked, without, withRegions } from "./edits.js";
+import { readMap } from "./map-file.js";
+import { renamed, same } from "./maps.js";
+import { needBasis } from "./scales.js";
+import { drawingHere, isOnShow } from "./sheet.js";
+import { visit } from "./visits.js";
+
+/**
+ * @param {PageStore} store
+ * @param {Stroke} stroke
+ */
+export async function finishStroke(store, stroke) {
+  const view = store.state.shown?.view;
+  if (!store.state.basis) await needBasis(store);
+  const { state } = store;
+  const drawing = drawingHere(state);
+  if (!drawing || !same(view, state.shown?.view)) return;
+  const edit = stroked(drawing, stroke, state.cluster);
+  if (typeof edit === "string") return store.set({ notice: edit, sketch: null });
+  commit(store, edit.drawing, drawing, edit.cluster || state.cluster);
+}
+
+/**
+ * Replace the regions on the frame on show by those that its density suggests.
+ * @param {PageStore} store
+ * @param {number | null} clusters
+ */
+export async function suggest(store, clusters) {
+  store.set({ playing: false });
+  await needBasis(store);
+  const { state } = store;
+  const drawing = drawingHere(state);
+  if (!drawing || state.exhibit) throw new Error("Suggestions need one of the table's own frames.");
+  const { view, resolution } = drawing.tree;
+  const loan = new AbortController();
+  store.set({ notice: "Looking for regions…" });
+  try {
+    const request = {
+      dataset: state.datasetId,
+      frames: 1,
+      ...view,
+      resolution,
+      model: state.model,
+    };
+    const { batch, index } = exactFrame(state.shown)?.source ?? {
+      batch: (await borrowBatch(request, loan.signal)).id,
+      index: 0,
+    };
+    const query = clusters ? `?clusters=${clusters}` : "";
+    /** @type {ClusterMap} */
+    const { regions } = await call("GET", `batches/${batch}/frames/${index}/map${query}`);
+    const here = drawingHere(store.state);
+    if (!here || !same(here.tree.view, view)) return;
+    if (!regions.length) throw new Error("No region stands out in this view. Try another.");
+    commit(store, withRegions({ ...here, tree: { ...here.tree, children: [] } }, regions), here);
+  } finally {
+    loan.abort();
+    store.set({ notice: null });
+  }
+}
+
+/**
+ * @param {PageStore} store
+ * @param {number} cluster
+ * @param {string} name
+ */
+export function rename(store, cluster, name) {
+  const [drawing] = store.state.drawings;
+  const tree = renamed(drawing.tree, cluster, name.trim() || null);
+  if (!same(tree, drawing.tree)) commit(store, { ...drawing, tree }, drawing, store.state.cluster);
+}
+
+/**
+ * @param {PageStore} store
+ * @param {number} cluster
+ * @param {number} into
+ */
+export function merge(store, cluster, into) {
+  const [drawing] = store.state.drawings;
+  commit(store, merged(drawing, cluster, into), drawing, into);
+}
+
+/** @param {PageStore} store */
+export function deleteChosen(store) {
+  const { drawings, cluster } = store.state;
+  if (drawings[0] && cluster) commit(store, without(drawings[0], cluster), drawings[0]);
+}
+
+/** @param {PageStore} store */
+export const discard = (store) => commit(store, null, store.state.drawings[0]);
+
+/**
+ * @param {PageStore} store
+ * @param {"undone" | "redone"} from
+ */
+export async function step(store, from) {
+  if (!store.state[from].length) return;
+  travel(store, from);
+  const [drawing] = store.state.drawings;
+  if (drawing && !isOnShow(store.state, drawing)) await visit(store);
+}
+
+/**
+ * @param {PageStore} store
+ * @param {ClusterMap} tree
+ * @param {number} [node]
+ */
+export function openTree(store, tree, node = 0) {
+  adopt(store, tree, node);
+  return visit(store);
+}
+
+/**
+ * @param {PageStore} store
+ * @param {File} file
+ */
+export async function openFile(store, file) {
+  const { scale, profile } = await needBasis(store);
+  const columns = profile?.details.map(({ name }) => name) ?? (scale.reduction ?? scale).columns;
+  await openTree(store, await readMap(file, columns));
+}
+
+/** @param {PageStore} store */
+export function saveFile({ state }) {
+  const text = JSON.stringify(state.drawings[0].tree, (_, value) => value ?? undefined);
+  save(state, "map.json", new Blob([text], { type: "application/json" }));
+}

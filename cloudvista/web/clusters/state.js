@@ -1,0 +1,108 @@
+/** The clusters' share of the page's state. */
+
+/** @import { Profile } from "../explorer/api.js" */
+/** @import { State } from "../explorer/state.js" */
+/** @import { Exhibit, Shown } from "../player/shown.js" */
+/** @import { View } from "../player/view.js" */
+/** @import { Edit, Stroke } from "./edits.js" */
+/** @import { Labeling, Result } from "./labelings.js" */
+/** @import { ClusterMap, Scale } from "./maps.js" */
+/** @import { Observer } from "./observer.js" */
+import { nodesOf } from "./maps.js";
+
+/** @typedef {"new" | "add" | "erase" | "split"} Mode */
+
+/**
+ * A tree of maps in the editor.
+ * @typedef {object} Drawing
+ * @property {ClusterMap} tree
+ * @property {number} node the map of it that is being edited
+ * @property {Shown["source"]} origin the frame that it was begun on
+ */
+
+/**
+ * The map that lies over the plot, worked out cell by cell.
+ * @typedef {object} Sheet
+ * @property {ClusterMap} map
+ * @property {Map<number, string | null>} names
+ * @property {Int32Array} owners the cluster of each cell
+ * @property {Map<number, number[][][]>} outlines
+ * @property {Map<number, number> | null} rows of each cluster; null unless they are exact
+ */
+
+/**
+ * A frame that was counted for one map alone, since the table's own frames are not that map's.
+ * @typedef {object} Visit
+ * @property {Exhibit} exhibit
+ * @property {View} view the map's very object
+ * @property {string | null} doubt why the frame's counts are not the map's, if they are not
+ */
+
+/**
+ * @typedef {object} ClusterState
+ * @property {"regions" | "labels" | "color"} pane of the tab
+ * @property {{scale: Scale, profile: Profile | null} | null} basis of the table's frames
+ * @property {Drawing[]} drawings of the table; the first is in the editor
+ * @property {Drawing[][]} undone
+ * @property {Drawing[][]} redone
+ * @property {Mode} mode
+ * @property {number | null} cluster the chosen one
+ * @property {Stroke | null} stroke that is being drawn
+ * @property {number[] | null} pen where the keys would put a corner
+ * @property {Edit | null} sketch what would be, if the pointer let go now
+ * @property {Sheet | null} sheet only sheet.js sets it
+ * @property {Visit | null} visit
+ * @property {boolean} visiting whether such a frame is being counted
+ * @property {boolean} tinted whether cells take their region's colour
+ * @property {boolean} adaptive
+ * @property {Labeling[]} labelings
+ * @property {string | null} labelingId the chosen one
+ * @property {Result | null} result of that one
+ * @property {Observer | null} observer
+ * @property {string | null} nextDataset the id of one that is shown as soon as it is made
+ * @property {{row: number, values: number[]}[]} landmarks normalized
+ */
+
+export const TAB = "clusters";
+
+/** What belongs to one table, as it is when another is chosen. */
+export const BLANK = {
+  basis: null,
+  undone: [],
+  redone: [],
+  cluster: null,
+  stroke: null,
+  sketch: null,
+  visit: null,
+  labelingId: null,
+  result: null,
+  observer: null,
+  nextDataset: null,
+};
+
+/** @returns {ClusterState} */
+export const clusterState = () => ({
+  ...BLANK,
+  pane: "regions",
+  drawings: [],
+  mode: "new",
+  pen: null,
+  sheet: null,
+  visiting: false,
+  tinted: true,
+  adaptive: false,
+  labelings: [],
+  landmarks: [],
+});
+
+/** @param {Drawing} drawing */
+export const nodeOf = ({ tree, node }) => nodesOf(tree)[node];
+
+/**
+ * What the drawings belong to. A tour that was opened from a folder has no dataset.
+ * @param {State} state
+ */
+export const ownerOf = ({ datasetId, batchId }) => datasetId ?? batchId;
+
+/** @param {string} tool */
+export const draws = (tool) => tool === "lasso" || tool === "polygon";

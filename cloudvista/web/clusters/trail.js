@@ -1,0 +1,31 @@
+/** The breadcrumb from a table down to the rows on show. */
+
+/** @import { Dataset } from "../explorer/api.js" */
+/** @import { PageStore } from "../explorer/state.js" */
+import { el, fill } from "../dom.js";
+import { currentDataset } from "../explorer/state.js";
+import { lineageOf } from "../explorer/table-picker.js";
+import { climb } from "./drilling.js";
+import { actionButton } from "./widgets.js";
+
+/** @param {PageStore} store */
+export function createTrail(store) {
+  const trail = el("nav", { class: "trail", "aria-label": "Drill-down" });
+  /** @type {Dataset | undefined} */
+  let builtFor;
+  trail.hidden = true;
+  store.watch(["datasets", "datasetId"], (state) => {
+    const dataset = currentDataset(state);
+    if (dataset === builtFor) return;
+    builtFor = dataset;
+    const steps = dataset ? lineageOf(dataset) : [];
+    trail.hidden = steps.length < 2;
+    const crumbs = steps.map((text, depth) =>
+      depth < steps.length - 1
+        ? actionButton(store, text, () => climb(store, depth), { class: "link" })
+        : el("span", { "aria-current": "location" }, text),
+    );
+    fill(trail, ...crumbs.flatMap((crumb, at) => (at ? ["›", crumb] : [crumb])));
+  });
+  return trail;
+}
