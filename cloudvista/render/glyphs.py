@@ -9,6 +9,7 @@ from cloudvista.render.charts import encode_figure, new_figure
 _RAMP = ("#d2e6fa", "#4b006e")  # the paper's, from thin or weak to dense or strong
 _OUTLIER = "#1e64ff"
 _AREA, _LARGEST, _SMALLEST = 5000.0, 1500.0, 30.0  # of all glyphs and of one, in square points
+_FARTHEST = 1.5  # in widths of the sample; one far outlier would shrink all else to a speck
 _LINKS = 2
 _NUMBERED = 30
 
@@ -19,7 +20,10 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
     from matplotlib.colors import LinearSegmentedColormap, Normalize
 
     groups, plane = summary.groups, np.array(summary.plane)
-    centers = np.array([group.center for group in groups]) @ plane
+    dots, places = sample @ plane, np.array([group.center for group in groups]) @ plane
+    low, high = np.quantile(dots, [0.01, 0.99], axis=0)
+    margin = _FARTHEST * ((high - low).max() or np.inf)
+    dots, centers = (points.clip(low - margin, high + margin) for points in (dots, places))
     alone = np.array([group.outlier for group in groups])
     areas = np.array([group.area for group in groups]) * _AREA
     areas = (areas * _LARGEST / max(areas.max(), _LARGEST)).clip(_SMALLEST)
@@ -28,7 +32,7 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
     figure = new_figure(7.4, 6.4)
     axes = figure.add_subplot()
     ink = min(0.6, 15 / np.sqrt(len(sample)))
-    x, y = (sample @ plane).T
+    x, y = dots.T
     axes.scatter(x, y, s=5, c="#6b7280", alpha=ink, linewidths=0, rasterized=True)
     links = [(group, link) for group in groups for link in group.links[:_LINKS]]
     lines = [centers[[group.group - 1, link.group - 1]] for group, link in links]
@@ -67,5 +71,7 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
     axes.set_title(f"Groups of {summary.rows:,} rows at cell size {summary.cell_size:g}")
     axes.spines[["top", "right"]].set_visible(False)
     caption = "Area shows spread, and a ring an outlier. Lines go to the two nearest groups."
-    figure.supxlabel(f"{caption} Dots are the sample.", fontsize=9, color="#555555")
+    caption += "\nDots are the sample."
+    caption += " The farthest groups are drawn at the edge." * bool((centers != places).any())
+    figure.supxlabel(caption, fontsize=9, color="#555555")
     return encode_figure(figure, suffix)

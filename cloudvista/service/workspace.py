@@ -60,7 +60,7 @@ class Workspace:
             self.groupings = Records(
                 records / "groupings", f"{root}/groupings", GroupingRecord, "grouping"
             )
-            self.bands = Records(records / "bands", f"{root}/bands", BandsRecord, "bands")
+            self.bands = Records(records / "bands", f"{root}/bands", BandsRecord, "set of bands")
             # The kinds that are made from a dataset.
             self.derived: list[Records[Any]] = [
                 self.batches,

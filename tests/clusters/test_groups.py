@@ -131,6 +131,13 @@ def test_any_table_has_defaults(shape, scale):
     assert all(0 <= group.density <= 1 and group.spread >= 0 for group in found.groups)
 
 
+def test_an_outlier_in_the_sample_does_not_coarsen_the_default():
+    random = np.random.default_rng(0)
+    points = random.normal(random.choice([-1, -0.98], (2000, 2)), 0.002)
+    points[0] = 1
+    assert [g.outlier for g in grouped(points).summary.groups] == [False] * 4 + [True]
+
+
 def test_a_weight_of_zero_hides_a_column():
     random = np.random.default_rng(0)
     points = random.normal(random.choice([-0.7, 0.7], (2000, 2)), 0.05)

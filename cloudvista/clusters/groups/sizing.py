@@ -47,7 +47,10 @@ class Sizing:
     def start(self) -> float:
         """The finest step whose cells are well filled and whose groups are few enough to read."""
         chosen = max(_COARSEST_START, self.steps[-1])
-        for size in (step for step in self.steps if _FINEST_START <= step < _COARSEST_START):
+        low, high = np.quantile(self.places, [0.01, 0.99], axis=0)
+        # An outlier in the sample stretches the extent, and with it every cell.
+        finest = _FINEST_START * ((high - low).max() / self.fit.extent or 1.0)
+        for size in (step for step in self.steps if finest <= step < _COARSEST_START):
             grid = grid_of(self.places, self.fit, size)
             filled = grid.counts[grid.counts >= len(self.places) ** (1 / 3)].sum()
             if 2 * filled < len(self.places) or not find_maxima(grid, _LEGIBLE_GROUPS, faint=False):
