@@ -34,17 +34,25 @@ def batch(dataset):
 
 
 def test_the_public_surface_is_small_and_importable():
-    names = ["Batch", "Client", "Dataset", "Local", "__version__", "errors", "open_batch"]
+    names = ["Bands", "Batch", "Client", "Dataset", "Grouping", "Labeling", "Local", "__version__"]
+    names += ["errors", "open_batch", "open_labeling", "refine_map"]
     assert cloudvista.__all__ == names
     assert all(getattr(cloudvista, name) for name in names)
 
     def verbs(kind):
-        return {name for name in vars(kind) if not name.startswith("_")}
+        return {name for name in dir(kind) if not name.startswith("_")}
 
-    assert verbs(cloudvista.Client) == {"dataset", "register", "batch", "close"}
-    assert verbs(cloudvista.Local) == {"dataset", "close"}
-    assert verbs(cloudvista.Dataset) == {"batch", "delete"}
-    assert verbs(cloudvista.Batch) == {"by_class", "view", "more", "save", "delete"}
+    expected = {
+        "Client": "dataset register batch labeling grouping bands close",
+        "Local": "dataset close",
+        "Dataset": "batch ranking label cluster drill summarize bands delete",
+        "Batch": "by_class view quality map more save delete",
+        "Labeling": "map labels table snapshots save delete",
+        "Grouping": "drill save delete",
+        "Bands": "save delete",
+    }
+    for kind, names in expected.items():
+        assert verbs(getattr(cloudvista, kind)) == set(names.split())
 
 
 def test_using_the_client_loads_neither_pyspark_nor_numba(server, batch):
