@@ -1,6 +1,7 @@
 """From picture to labels in the page: regions, labelings, the Observer and drilling down."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 
 from cloudvista.clusters.raster import rasterize
 from cloudvista.clusters.trees import as_map, with_child
+from cloudvista.render.palettes import class_colors
 from cloudvista.requests.maps import Region
 from tests.web.editor import LEFT, RIGHT, Editor, box, star
 
@@ -185,13 +187,14 @@ def test_a_polygon_is_drawn_by_keys_and_its_regions_wait_on_their_view(editor, p
     editor.shows_frame(1)
     for corner in [*LEFT, LEFT[0]]:
         page.mouse.click(*editor.on_screen(*corner))
-    assert editor.counts() != first
+    second = editor.counts()
+    editor.until("location.hash.includes('frame=1')")
     page.reload()
     editor.tab("Clusters")
-    editor.until("state.basis")
+    assert editor.counts() == second != first
     page.locator(".shelf button").click()
-    editor.shows_frame(editor.read("(state) => state.drawings[0].origin.index"))
-    assert editor.read("(state) => state.drawings.length") == 2
+    editor.shows_frame(0)
+    assert editor.counts() == first
 
 
 def test_a_saved_map_opens_again_and_a_bad_one_is_refused_in_words(editor, page):
@@ -222,6 +225,12 @@ def test_a_saved_map_opens_again_and_a_bad_one_is_refused_in_words(editor, page)
     assert foreign != suggested
     assert editor.label() == foreign
 
+    editor.press("Regions")
+    editor.open_map(saved | {"value_range": [0, 1]})
+    editor.until("state.model === 'kandogan'")
+    kandogan = editor.counts()
+    assert editor.label() == kandogan != suggested
+
 
 def test_the_observer_steps_through_snapshots_and_hands_the_grown_map_to_the_editor(editor, page):
     editor.draw("New", box(0.58, 0, 0.1))
@@ -243,6 +252,9 @@ def test_the_observer_steps_through_snapshots_and_hands_the_grown_map_to_the_edi
         assert editor.read("({ shown }) => [shown.grid.rows, shown.exact]") == [rows, at == 6]
         expect(page.locator(".warnings li")).to_have_count(len(warnings))
         expect(page.locator(".overlay .warning")).to_have_count(len(warnings))
+
+    # Snapshots have no classes, and so bring no colours of their own.
+    assert (editor.pixels() == class_colors("light")[0]).all(axis=2).any()
 
     editor.press("Edit the grown map")
     assert editor.counts() == grown
@@ -269,9 +281,9 @@ def test_one_button_finds_the_clusters_and_its_map_can_be_corrected(editor, page
 
     picture.click()
     editor.until("state.sheet?.rows && state.pane === 'regions'")
-    editor.choose(2)
-    page.get_by_label("Merge into").select_option(label="Cluster 1")
-    assert editor.label() == {0: found[0], 1: found[1] + found[2], 3: found[3], 4: found[4]}
+    editor.draw("Erase", LEFT)
+    left = editor.counts()[0]
+    assert editor.label()[0] == left > found[0]
 
 
 def test_a_child_map_in_its_parents_bounds_is_counted_on_its_own_rows(editor, page):
@@ -289,6 +301,43 @@ def test_a_child_map_in_its_parents_bounds_is_counted_on_its_own_rows(editor, pa
     inner = editor.counts()
     assert min(inner.values()) > 0
     assert editor.label() == outer | {2: inner[0], 3: inner[3], 4: inner[4]}
+
+    page.locator(".pictures button").nth(1).click()
+    editor.shows_all(outer[2], " of Cluster 2")
+    editor.press("Discard child")
+    editor.shows_all(ROWS)
+    assert as_map(editor.tree()) == as_map(root)
+
+
+def test_a_labeling_shows_its_progress_and_can_be_cancelled(editor, page, flat):
+    # A real one of so few rows would end before it could be cancelled.
+    labeling = {
+        "id": "slow",
+        "dataset": flat["dataset"],
+        "created": flat["created"],
+        "request": {},
+        "status": "running",
+        "step": "Labelling",
+        "progress": 0.4,
+    }
+    polls = []
+
+    def answer(route):
+        if route.request.url.endswith("/cancel"):
+            labeling["status"] = "cancelled"
+        elif route.request.method == "GET" and labeling["status"] == "running":
+            return polls.append(route)
+        for waiting in [route, *polls]:
+            waiting.fulfill(json=labeling)
+        return polls.clear()
+
+    page.route(re.compile(r"/v1/labelings(/slow.*)?$"), answer)
+    editor.draw("New", LEFT)
+    editor.press("Label all rows")
+    expect(page.locator(".working:visible")).to_contain_text("Labelling… 40%")
+    editor.press("Cancel")
+    expect(page.get_by_text("It was cancelled.")).to_be_visible()
+    expect(page.locator(".working:visible")).to_have_count(0)
 
 
 def test_the_rows_take_the_colours_of_an_algorithm_landmarks_or_a_column(editor, page):

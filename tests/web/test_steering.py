@@ -179,7 +179,7 @@ def test_a_file_of_views_is_read_by_column_name_or_refused_with_the_reason(explo
 
     def load(content):
         file = {"name": "v.json", "mimeType": "application/json", "buffer": content.encode()}
-        page.locator(".panel input[type=file]").set_input_files(file)
+        page.locator("#tab-bookmarks input[type=file]").set_input_files(file)
 
     for content, reason in {
         "{": "v.json is not a file of views",

@@ -4,6 +4,7 @@
 /** @import { Drawing } from "./state.js" */
 import { el, select } from "../dom.js";
 import { whole } from "../numbers.js";
+import { colorOf } from "./colors.js";
 import { deleteChosen, merge, rename } from "./commands.js";
 import { drillInto } from "./drilling.js";
 import { clustersOf, subsetTitle, titleOf, withNode } from "./maps.js";
@@ -21,7 +22,7 @@ export function createClusterList(store) {
     const refined = drawing && nodeOf(drawing).map.children?.map(({ cluster }) => cluster);
     // Names are left out: one is stored as its field loses the focus, and a rebuild then would
     // swallow the click that took it.
-    const basis = [[...titles.keys()], refined, state.cluster, state.theme, !state.shown];
+    const basis = [[...titles.keys()], refined, state.cluster, colorOf(state, 1)];
     if (JSON.stringify(basis) !== builtFor) {
       const clusters = [...titles.keys()];
       refill(

@@ -10,9 +10,10 @@ import { exactFrame } from "../player/shown.js";
 import { adopt, commit, travel } from "./drawings.js";
 import { merged, stroked, without, withRegions } from "./edits.js";
 import { readMap } from "./map-file.js";
-import { renamed, same } from "./maps.js";
+import { renamed, same, withoutNode } from "./maps.js";
 import { needBasis } from "./scales.js";
 import { drawingHere, isOnShow } from "./sheet.js";
+import { nodeOf } from "./state.js";
 import { visit } from "./visits.js";
 
 /**
@@ -87,7 +88,11 @@ export function rename(store, cluster, name) {
  */
 export function merge(store, cluster, into) {
   const [drawing] = store.state.drawings;
-  commit(store, merged(drawing, cluster, into), drawing, into);
+  const after = merged(drawing, cluster, into);
+  commit(store, after, drawing, into);
+  if (nodeOf(after).map.children?.some((child) => child.cluster === into)) {
+    store.set({ notice: "A child map divides this cluster further, and now sees all its rows." });
+  }
 }
 
 /** @param {PageStore} store */
@@ -96,8 +101,16 @@ export function deleteChosen(store) {
   if (drawings[0] && cluster) commit(store, without(drawings[0], cluster), drawings[0]);
 }
 
-/** @param {PageStore} store */
-export const discard = (store) => commit(store, null, store.state.drawings[0]);
+/**
+ * Give up the map in the editor. Of a child map's tree, the rest stays.
+ * @param {PageStore} store
+ */
+export async function discard(store) {
+  const [drawing] = store.state.drawings;
+  if (!drawing.node) return commit(store, null, drawing);
+  commit(store, { ...drawing, ...withoutNode(drawing.tree, drawing.node) }, drawing);
+  await visit(store);
+}
 
 /**
  * @param {PageStore} store

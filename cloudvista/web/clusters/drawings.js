@@ -73,17 +73,19 @@ export const storeDrawings = (owner, drawings) =>
  * @param {number | null} [cluster] to choose
  */
 export function commit(store, drawing, replaced, cluster = null) {
-  const { drawings, undone, visit, exhibit } = store.state;
+  const { drawings, undone, observer } = store.state;
   const others = drawings.filter((other) => other !== replaced && other.tree.regions.length);
   // A merge can change which rows reach a child map, and its frame is then of other rows.
-  const stale = drawing && replaced && !same(nodeOf(drawing).within, nodeOf(replaced).within);
+  const stale =
+    drawing && replaced && !same(nodeOf(drawing).within, nodeOf(replaced).within, "name");
   store.set({
     drawings: (drawing ? [drawing, ...others] : others).slice(0, MOST_DRAWINGS),
     undone: [...undone, drawings].slice(-MOST_UNDONE),
     redone: [],
     sketch: null,
     cluster,
-    ...((stale || !drawing) && exhibit === visit?.exhibit ? { exhibit: null } : {}),
+    ...(stale ? { visit: null } : {}),
+    ...(drawing || observer ? {} : { exhibit: null }),
   });
 }
 
@@ -111,12 +113,13 @@ export function travel(store, from) {
   if (!drawings) return;
   const to = from === "undone" ? "redone" : "undone";
   const [before, after] = [state.drawings[0], drawings[0]].map((one) => one && nodeOf(one));
-  const stays = after?.map.view === before?.map.view && same(after?.within, before?.within);
+  const stays = after?.map.view === before?.map.view && same(after?.within, before?.within, "name");
   store.set({
     drawings,
     [from]: state[from].slice(0, -1),
     [to]: [...state[to], state.drawings],
     cluster: after?.map.regions.some((one) => one.cluster === state.cluster) ? state.cluster : null,
-    ...(stays || state.observer ? {} : { exhibit: null }),
+    ...(stays ? {} : { visit: null }),
+    ...(after ? {} : { exhibit: null }),
   });
 }

@@ -20,6 +20,14 @@ import { visit } from "./visits.js";
  */
 export async function drillInto(store, subset, rows) {
   if (rows === 0) throw new Error(`There is no row in ${subsetTitle(subset)} to drill into.`);
+  await enterChild(store, subset);
+}
+
+/**
+ * @param {PageStore} store
+ * @param {object} subset what the service takes, besides the parent, to pick a child's rows
+ */
+export async function enterChild(store, subset) {
   const child = await awaitDataset(store, { parent: store.state.datasetId, ...subset });
   if (!child) return;
   await chooseDataset(store, child.id);
@@ -112,8 +120,5 @@ async function settle(store) {
  */
 function begins(tree, start) {
   const cut = { ...tree, children: tree.children?.slice(0, start.children?.length ?? 0) };
-  /** @param {ClusterMap} map */
-  const nameless = (map) =>
-    JSON.parse(JSON.stringify(map, (key, value) => (key === "name" ? undefined : value)));
-  return same(nameless(cut), nameless(start));
+  return same(cut, start, "name");
 }

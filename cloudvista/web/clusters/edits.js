@@ -38,9 +38,11 @@ export function stroked(drawing, stroke, chosen) {
   const { mode, path } = stroke;
   if (mode === "split") return split(drawing, stroke, chosen);
   if (!hasArea(path)) return "A region needs three corners that are not on one line.";
-  const { regions } = nodeOf(drawing).map;
+  const { regions, resolution } = nodeOf(drawing).map;
   if (mode === "erase" && !regions.length) return "There is nothing to erase.";
-  const cluster = mode === "erase" ? 0 : (mode === "add" && chosen) || nextCluster(drawing.tree);
+  const gaining =
+    mode === "add" && (chosen || crossedBy(path, rasterize(regions, resolution), resolution)[0]);
+  const cluster = mode === "erase" ? 0 : gaining || nextCluster(drawing.tree);
   const name = clustersOf(drawing.tree).get(cluster) ?? undefined;
   return { drawing: withRegions(drawing, [...regions, { cluster, polygon: path, name }]), cluster };
 }

@@ -100,6 +100,18 @@ export function withNode(tree, node, map) {
 }
 
 /**
+ * `tree` without one child map and its descendants, and the place of that map's parent.
+ * @param {ClusterMap} tree
+ * @param {number} node
+ */
+export function withoutNode(tree, node) {
+  const maps = nodesOf(tree).map(({ map }) => map);
+  const parent = maps.findIndex(({ children }) => children?.some(({ map }) => map === maps[node]));
+  const children = maps[parent].children?.filter(({ map }) => map !== maps[node]);
+  return { tree: withNode(tree, parent, { ...maps[parent], children }), node: parent };
+}
+
+/**
  * `parent`, with `cluster` refined by `child`, whose clusters take the next free numbers.
  * @param {ClusterMap} parent
  * @param {number} cluster
@@ -159,13 +171,17 @@ export function pruned(map) {
  * Equality of JSON documents, for which a missing key, null and an empty list are all one.
  * @param {any} a
  * @param {any} b
+ * @param {string} [ignored] a key that does not count
  * @returns {boolean}
  */
-export function same(a, b) {
+export function same(a, b, ignored) {
   if (a === b || (isBlank(a) && isBlank(b))) return true;
   if (!a || !b || typeof a !== "object" || typeof b !== "object") return false;
-  if (Array.isArray(a)) return a.length === b.length && a.every((item, at) => same(item, b[at]));
-  return Object.keys({ ...a, ...b }).every((key) => same(a[key], b[key]));
+  if (Array.isArray(a))
+    return a.length === b.length && a.every((item, at) => same(item, b[at], ignored));
+  return Object.keys({ ...a, ...b }).every(
+    (key) => key === ignored || same(a[key], b[key], ignored),
+  );
 }
 
 /** @param {unknown} value */

@@ -4,10 +4,10 @@
 import { fill, svg } from "../dom.js";
 import { clamp, counted } from "../numbers.js";
 import { imageOf } from "../player/view.js";
+import { colorOf } from "./colors.js";
 import { handlesOnShow } from "./handles.js";
 import { same } from "./maps.js";
 import { TAB } from "./state.js";
-import { colorOf } from "./widgets.js";
 
 const MOST_NAMED = 64;
 const LONGEST_NAME = 24;
@@ -22,7 +22,9 @@ export function createOverlay(store, plot) {
   const overlay = svg("svg", attributes, regions, marks, pen);
 
   const drawPen = () => fill(pen, ...handles(store.state, plot), ...stroke(store.state));
-  store.watch(["sheet", "cluster", "theme"], (state) => fill(regions, ...outlines(state)));
+  store.watch(["sheet", "cluster", "theme", "sample"], (state) =>
+    fill(regions, ...outlines(state)),
+  );
   store.watch(["sheet", "cluster", "theme", "stroke", "pen", "tool", "mode"], drawPen);
   store.watch(["shown", "sheet", "landmarks", "result", "pane", "tab", "theme"], (state) =>
     fill(marks, ...warnings(state), ...landmarks(state)),
@@ -48,11 +50,12 @@ function outlines(state) {
   const names = [...sheet.outlines].slice(0, MOST_NAMED).map(([cluster, loops]) => {
     // A loop starts at its top, where a name hides no rows of its own cluster.
     const longest = loops.reduce((a, b) => (b.length > a.length ? b : a));
-    const top = longest.filter(([, v]) => v >= longest[0][1] - 0.01).map(([u]) => u);
-    const middle = (Math.min(...top) + Math.max(...top)) / 2;
+    const [start, next] = longest;
+    const middle = start[1] === next[1] ? (start[0] + next[0]) / 2 : start[0];
     const name = sheet.names.get(cluster) ?? String(cluster);
     const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
-    return caption([middle, longest[0][1]], text);
+    const divided = sheet.map.children?.some((child) => child.cluster === cluster);
+    return caption([middle, start[1]], divided ? `${text} (divided)` : text);
   });
   return [...shapes, ...names];
 }

@@ -23,7 +23,7 @@ const MOST_SWATCHES = 6;
 /** @type {Record<Mode, [title: string, hint: string]>} */
 const MODES = {
   new: ["New", "Draw around a cluster. Drag the handles of the chosen one to reshape it."],
-  add: ["Add", "Draw around what the chosen cluster should gain."],
+  add: ["Add", "Draw around what the chosen cluster should gain, or else the one that you cross."],
   erase: ["Erase", "Draw around what should be outliers."],
   split: ["Split", "Draw a line across a cluster, or a loop around a part of it."],
 };
@@ -56,7 +56,6 @@ function createFinders(store) {
     max: MOST_ASKED,
     placeholder: "Any",
     "aria-label": "How many clusters",
-    title: "How many clusters",
   });
   const here = actionButton(store, "Suggest here", () => suggest(store, askedClusters(count)), {
     title: "Outline the dense parts of this view",
@@ -71,8 +70,9 @@ function createFinders(store) {
     search.disabled = !datasetId;
     here.disabled = exhibit !== null;
   });
-  const row = el("div", { class: "row finders" }, search, here, count);
-  return el("section", {}, el("h2", {}, "Automatically"), row);
+  const asked = el("label", { class: "hint" }, "How many", count);
+  const header = el("header", { class: "finders" }, el("h2", {}, "Automatically"), asked);
+  return el("section", {}, header, el("div", { class: "row" }, search, here));
 }
 
 /** @param {PageStore} store */
@@ -187,6 +187,7 @@ function createFiles(store) {
   const clear = actionButton(store, "Discard", () => discard(store));
   store.watch(["drawings"], ({ drawings }) => {
     save.disabled = clear.disabled = !drawings.length;
+    clear.textContent = drawings[0]?.node ? "Discard child" : "Discard";
   });
   const open = actionButton(store, "Open map…", () => chooser.click());
   return el("div", { class: "row" }, open, save, clear, chooser);
@@ -196,7 +197,7 @@ function createFiles(store) {
 function createShelf(store) {
   const list = el("ul", { class: "cluster-list shelf" });
   const shelf = el("section", {}, el("h2", {}, "Other maps of this table"), list);
-  store.watch(["drawings", "theme", "sheet"], ({ drawings, sketch }) => {
+  store.watch(["drawings", "theme", "sheet", "sample"], ({ drawings, sketch }) => {
     if (sketch) return;
     shelf.hidden = drawings.length < 2;
     fill(list, ...drawings.slice(1).map((drawing) => createShelved(store, drawing)));

@@ -10,6 +10,11 @@ import { nodesOf, nodeTitle, titleOf } from "./maps.js";
 import { editResult } from "./observer.js";
 import { actionButton, clusterSwatch, refill } from "./widgets.js";
 
+const SIGNED = new Intl.NumberFormat("en", {
+  signDisplay: "exceptZero",
+  minimumFractionDigits: 1,
+  maximumFractionDigits: 1,
+});
 const MOST_TRAITS = 5;
 const FULL_EFFECT = 3; // deviations; one scale for all, so that clusters can be compared
 
@@ -35,7 +40,7 @@ export function createSizes(store) {
       el("ul", { class: "notices hint" }, ...notices.map((text) => el("li", {}, ...message(text)))),
     );
   });
-  store.watch(["result", "cluster", "theme"], ({ result }) => {
+  store.watch(["result", "cluster", "theme", "sample"], ({ result }) => {
     if (!result) return list.replaceChildren();
     const [outliers, ...clusters] = result.summary.clusters;
     refill(
@@ -105,7 +110,7 @@ function createTrait({ column, mean, others_mean, effect }) {
     { title: `${column}: a mean of ${measure(mean)}${rest}` },
     el("span", { class: "name" }, column),
     bar,
-    el("span", { class: "effect" }, `${effect < 0 ? "−" : "+"}${Math.abs(effect).toFixed(1)}`),
+    el("span", { class: "effect" }, SIGNED.format(effect).replace("-", "−")),
   );
 }
 

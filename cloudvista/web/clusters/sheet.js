@@ -5,6 +5,7 @@
 /** @import { Drawing, Sheet } from "./state.js" */
 import { exactFrame } from "../player/shown.js";
 import { viewOf } from "../player/view.js";
+import { clusterColors } from "./colors.js";
 import { clustersOf, MAP_VERSION, modelOf, RANGES, same } from "./maps.js";
 import { outlinesOf } from "./outlines.js";
 import { rasterize, tally } from "./raster.js";
@@ -61,11 +62,14 @@ export function keepSheet(store) {
   store.watch(["shown", "basis", "drawings", "sketch", "visit", "observer"], (state) =>
     store.set({ sheet: sheetOf(state) }),
   );
-  store.watch(["sheet", "tab", "tinted", "classing", "pane"], (state) => {
+  store.watch(["sheet", "tab", "tinted", "classing", "pane", "theme", "sample"], (state) => {
     const { sheet, shown, tab, tinted, classing, exhibit, pane } = state;
     // Elsewhere the legend explains the colours, and it knows nothing of regions.
     const wanted = tab === TAB && tinted && (exhibit || (!classing && pane !== "color"));
-    const tint = wanted && sheet && shown ? { grid: shown.grid, owners: sheet.owners } : null;
+    const tint =
+      wanted && sheet && shown
+        ? { grid: shown.grid, owners: sheet.owners, colors: clusterColors(state) }
+        : null;
     store.set({ tint });
   });
 }

@@ -37,12 +37,11 @@ export function listenForStrokes(store, plot) {
   let drag = null;
   /** @type {number[] | null} */
   let draggedTo = null;
+  let touching = false;
   let due = 0;
 
   /** @param {number} pixels */
   const span = (pixels) => (2 * pixels) / plot.clientWidth;
-  /** @param {PointerEvent} event */
-  const reachOf = (event) => span(REACH_PIXELS[event.pointerType === "touch" ? "touch" : "fine"]);
   /** @param {number[][]} corners */
   const strokeOf = (corners) => {
     const line = store.state.tool === "lasso" ? isOpen(corners) : corners.length === 2;
@@ -81,7 +80,12 @@ export function listenForStrokes(store, plot) {
   function finish() {
     const stroke = strokeOf(path);
     reset();
-    attempt(store, () => finishStroke(store, stroke));
+    // A finger that starts the next outline nearby would catch this one's handles.
+    const lettingGo = touching && mode === "new";
+    attempt(store, async () => {
+      await finishStroke(store, stroke);
+      if (lettingGo) store.set({ cluster: null });
+    });
   }
 
   /**
@@ -107,12 +111,14 @@ export function listenForStrokes(store, plot) {
     plot.setPointerCapture(event.pointerId);
     store.set({ playing: false, pen: null });
     pointer = event.pointerId;
+    touching = event.pointerType === "touch";
     const point = rounded(toDisplay(plot, event));
+    const reach = span(touching ? REACH_PIXELS.touch : REACH_PIXELS.fine);
     if (!path.length) {
       mode = event.altKey ? "erase" : event.shiftKey ? "add" : store.state.mode;
-      drag = mode === "new" ? grabHandle(store.state, plot, point, reachOf(event)) : null;
+      drag = mode === "new" ? grabHandle(store.state, plot, point, reach) : null;
     }
-    if (!drag) addCorner(point, reachOf(event));
+    if (!drag) addCorner(point, reach);
   });
 
   plot.addEventListener("pointermove", (event) => {

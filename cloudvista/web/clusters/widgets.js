@@ -6,18 +6,9 @@
 import { el } from "../dom.js";
 import { progressBar } from "../explorer/message.js";
 import { attempt } from "../explorer/resources.js";
-import { colorsOf, OUTLIER } from "../player/painter.js";
+import { colorOf } from "./colors.js";
 
 export const MOST_ASKED = 63; // as in requests/labelings.py
-
-/**
- * @param {State} state
- * @param {number} cluster
- */
-export function colorOf({ shown, theme }, cluster) {
-  const colors = shown && cluster ? colorsOf(shown.legend.palette, theme).classes : null;
-  return `rgb(${colors ? colors[(cluster - 1) % colors.length] : OUTLIER})`;
-}
 
 /**
  * @param {State} state

@@ -40,8 +40,10 @@ export class Painter {
     const { cells, counts, classes, resolution } = grid;
     const side = Math.min(resolution, room);
     const spread = spreadFor(entries, side);
-    const { shade, ground, ramp, greys, colors, hidden } = this.#prepare(side, legend, look);
-    const owners = look.tint?.grid === grid ? look.tint.owners : null;
+    const { shade, ground, ramp, greys, classColors, hidden } = this.#prepare(side, legend, look);
+    const tint = look.tint?.grid === grid ? look.tint : null;
+    const owners = tint?.owners;
+    const colors = tint ? Float64Array.from([...tint.colors, OUTLIER].flat()) : classColors;
     const mixes = owners || (classes && look.color === "class");
     const [groundR, groundG, groundB] = ground;
     const outlier = colors.length / 3 - 1;
@@ -156,7 +158,7 @@ function mixInks(legend, { shading, hidden, theme }) {
       const [r, g, b] = background.map((ground) => ground + (GREY - ground) * strength);
       return pixel(r, g, b);
     }),
-    colors: Float64Array.from([...classes, OUTLIER].flat()),
+    classColors: Float64Array.from(classes.flat()),
     hidden: Uint8Array.from(legend.classes ?? [""], (_, code) =>
       Number(legend.classes !== null && hidden.includes(code)),
     ),

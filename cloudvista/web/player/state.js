@@ -10,13 +10,21 @@
 import { preferredTheme } from "./theme.js";
 
 /**
+ * Colours for one grid by the cluster of each cell, in place of its classes or density.
+ * @typedef {object} Tint
+ * @property {Grid} grid
+ * @property {Int32Array} owners the cluster of each cell; 0 is grey
+ * @property {number[][]} colors of clusters 1, 2, …, and round again
+ */
+
+/**
  * How frames are coloured.
  * @typedef {object} Look
  * @property {"density" | "class"} color
  * @property {Shading} shading
  * @property {number[]} hidden the codes of the classes that are drawn in grey
  * @property {"dark" | "light"} theme
- * @property {{grid: Grid, owners: Int32Array} | null} [tint] colours that grid by its cells' clusters
+ * @property {Tint | null} [tint]
  */
 
 /**

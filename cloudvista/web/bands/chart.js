@@ -1,0 +1,112 @@
+/** One parallel-coordinates plot: the fitted bands, or the k-means ones below them. */
+
+/** @import { PageStore } from "../explorer/state.js" */
+/** @import { Layout } from "./layout.js" */
+/** @import { Scene } from "./ribbons.js" */
+import { colorOf } from "../clusters/colors.js";
+import { el, fill, svg } from "../dom.js";
+import { message } from "../explorer/message.js";
+import { clamp, percent, whole } from "../numbers.js";
+import { drawBands, drawDetail } from "./ribbons.js";
+import { titleOf } from "./state.js";
+
+const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Clusters" };
+const CARD_OFFSET = 14;
+
+/**
+ * @param {PageStore} store
+ * @param {"banding" | "rival"} key
+ */
+export function createChart(store, key) {
+  const [ribbons, detail] = [svg("g"), svg("g", { class: "detail" })];
+  const picture = svg("svg", { role: "img" }, ribbons, detail);
+  const card = el("div", { class: "card", hidden: true });
+  const area = el("div", { class: "area" }, picture, card);
+  const caption = el("figcaption");
+  const empty = el("p", { class: "empty" });
+  const element = el("figure", { class: "chart", "data-chart": key }, area, caption, empty);
+  /** @type {Scene | null} */
+  let scene = null;
+  /** @type {Layout | null} */
+  let layout = null;
+
+  function tell() {
+    const { result, busy, error } = store.state[key];
+    const summary = result?.summary;
+    element.classList.toggle("stale", Boolean(busy || error));
+    empty.hidden = Boolean(summary);
+    empty.classList.toggle("waiting", Boolean(busy));
+    fill(empty, ...message(error ?? (busy ? "Finding the bands…" : "There are no bands.")));
+    caption.textContent = summary ? METHODS[summary.method] : "";
+    picture.setAttribute("aria-label", `${caption.textContent} bands in parallel coordinates`);
+  }
+
+  function draw() {
+    const { state } = store;
+    const summary = state[key].result?.summary;
+    const height = area.clientHeight;
+    /** @param {number} band */
+    const color = (band) => colorOf(state, band);
+    scene = summary && layout && height ? { summary, layout, height, color } : null;
+    fill(ribbons, ...(scene ? drawBands(scene) : []));
+    highlight();
+  }
+
+  function highlight() {
+    const { pointedBand, pinnedBand } = store.state;
+    const band = scene?.summary.bands.find((one) => one.band === (pointedBand ?? pinnedBand));
+    picture.classList.toggle("focused", Boolean(band));
+    for (const path of ribbons.querySelectorAll("path")) {
+      path.classList.toggle("focus", path.dataset.band === String(band?.band));
+    }
+    fill(detail, scene && band && drawDetail(scene, band));
+    if (pointedBand === null) card.hidden = true;
+  }
+
+  /** @param {PointerEvent} event */
+  function bandUnder({ target }) {
+    const number = target instanceof SVGElement ? target.dataset.band : undefined;
+    return scene?.summary.bands.find(({ band }) => String(band) === number);
+  }
+
+  /** @param {PointerEvent} event */
+  function point(event) {
+    const band = bandUnder(event);
+    const pointedBand = band?.band ?? null;
+    if (pointedBand !== store.state.pointedBand) store.set({ pointedBand });
+    card.hidden = !band;
+    if (!band || !scene) return;
+    const [least, most] = [Math.min(...band.rows), Math.max(...band.rows)];
+    const rows = least === most ? whole(most) : `${whole(least)} to ${whole(most)}`;
+    const figures = [el("dt", {}, "Weight"), el("dd", {}, percent(band.weight))];
+    figures.push(el("dt", {}, least === most ? "Rows" : "Rows an axis"), el("dd", {}, rows));
+    fill(card, el("strong", {}, titleOf(scene.summary, band)), el("dl", { class: "figures" }, ...figures));
+    const { left, top, height } = area.getBoundingClientRect();
+    const stage = element.closest(".bands-stage")?.getBoundingClientRect();
+    const leftward = event.clientX + CARD_OFFSET + card.offsetWidth > (stage?.right ?? Infinity);
+    const x = event.clientX - left + (leftward ? -CARD_OFFSET - card.offsetWidth : CARD_OFFSET);
+    card.style.left = `${Math.max(x, 0)}px`;
+    card.style.top = `${clamp(event.clientY - top + CARD_OFFSET, 0, height - card.offsetHeight)}px`;
+  }
+
+  picture.addEventListener("pointermove", point);
+  picture.addEventListener("pointerdown", point);
+  // A finger leaves as soon as it lifts, which is when its card can first be seen.
+  picture.addEventListener("pointerleave", ({ pointerType }) => {
+    if (pointerType !== "touch") store.set({ pointedBand: null });
+  });
+  picture.addEventListener("click", () => {
+    const { pointedBand, pinnedBand } = store.state;
+    store.set({ pinnedBand: pointedBand === pinnedBand ? null : pointedBand });
+  });
+  store.watch([key], tell);
+  store.watch(["pointedBand", "pinnedBand"], highlight);
+  new ResizeObserver(draw).observe(area);
+
+  /** @param {Layout} next */
+  function show(next) {
+    layout = next;
+    draw();
+  }
+  return { element, show };
+}

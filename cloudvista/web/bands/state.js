@@ -1,0 +1,117 @@
+/** The bands' share of the page's state. docs/summaries.md defines the summary. */
+
+/** @import { PageStore, State } from "../explorer/state.js" */
+/** @import { Job } from "../explorer/summaries.js" */
+import { IDLE } from "../explorer/summaries.js";
+
+/**
+ * @typedef {object} Band
+ * @property {number} band
+ * @property {string | null} name
+ * @property {number} weight
+ * @property {number[]} rows per axis
+ * @property {number[]} staying per pair of neighbouring axes
+ * @property {(number[] | null)[]} quantiles per axis, one per level
+ */
+
+/**
+ * @typedef {object} Bands
+ * @property {number} rows
+ * @property {string[]} axes
+ * @property {number[]} lower
+ * @property {number[]} upper
+ * @property {string[]} notices
+ * @property {"locality" | "kmeans" | "map"} method
+ * @property {number | null} window
+ * @property {number[]} levels
+ * @property {Band[]} bands
+ */
+
+/**
+ * @typedef {object} Settings
+ * @property {string[]} axes from left to right
+ * @property {number} components
+ * @property {number} window
+ * @property {string | null} labeling whose clusters are shown in place of a fit
+ */
+
+/**
+ * @typedef {object} BandState
+ * @property {Record<string, Partial<Settings>>} bandSettings by dataset
+ * @property {Job<Bands>} banding
+ * @property {Job<Bands>} rival the k-means bands
+ * @property {boolean} comparing whether those are wanted
+ * @property {{name: string, place: number} | null} draggedAxis its place counts axes from the left
+ * @property {number | null} pointedBand
+ * @property {number | null} pinnedBand stays highlighted while no other is pointed at
+ */
+
+export const TAB = "bands";
+export const FIRST_AXES = 24; // these three as in requests/summaries.py
+export const MOST_AXES = 64;
+export const MOST_BANDS = 32;
+
+/** Places in a band's quantiles. */
+export const LEVEL = { min: 0, low: 1, lower: 2, median: 3, upper: 4, high: 5, max: 6 };
+
+/** @returns {BandState} */
+export const bandState = () => ({
+  bandSettings: {},
+  banding: IDLE,
+  rival: IDLE,
+  comparing: false,
+  draggedAxis: null,
+  pointedBand: null,
+  pinnedBand: null,
+});
+
+/** @param {State} state */
+export const columnsOf = ({ datasets, datasetId }) =>
+  datasets.find(({ id }) => id === datasetId)?.columns ?? [];
+
+/** @param {State} state */
+export const labelingsOf = ({ labelings, datasetId }) =>
+  labelings.filter(({ dataset, status }) => dataset === datasetId && status === "done");
+
+/**
+ * @param {State} state
+ * @returns {Settings}
+ */
+export function settingsOf(state) {
+  const own = state.bandSettings[state.datasetId ?? ""] ?? {};
+  const axes = own.axes ?? columnsOf(state).slice(0, FIRST_AXES);
+  return {
+    axes,
+    components: own.components ?? 5,
+    window: Math.min(own.window ?? 3, axes.length),
+    labeling: labelingsOf(state).find(({ id }) => id === own.labeling)?.id ?? null,
+  };
+}
+
+/**
+ * @param {PageStore} store
+ * @param {Partial<Settings>} changes
+ */
+export function adjust(store, changes) {
+  const { bandSettings, datasetId } = store.state;
+  if (!datasetId) return;
+  const own = { ...bandSettings[datasetId], ...changes };
+  store.set({ bandSettings: { ...bandSettings, [datasetId]: own }, draggedAxis: null });
+}
+
+/**
+ * @param {string[]} axes
+ * @param {string} name
+ * @param {number} place
+ */
+export const moved = (axes, name, place) =>
+  axes.filter((one) => one !== name).toSpliced(Math.max(Math.round(place), 0), 0, name);
+
+/**
+ * @param {Bands} bands
+ * @param {Band} band
+ */
+export function titleOf({ method }, { band, name }) {
+  if (method !== "map") return `Band ${band}`;
+  return name || (band ? `Cluster ${band}` : "Outliers");
+}

@@ -1,0 +1,138 @@
+/** The Bands tab. */
+
+/** @import { PageStore } from "../explorer/state.js" */
+/** @import { Control } from "../explorer/summaries.js" */
+/** @import { Labeling } from "../clusters/labelings.js" */
+/** @import { Bands } from "./state.js" */
+import { clusterSwatch, refill } from "../clusters/widgets.js";
+import { el, field, fill } from "../dom.js";
+import { createJobStatus, createSlider, span } from "../explorer/summary-controls.js";
+import { counted, percent } from "../numbers.js";
+import { createAxisPicker } from "./axis-picker.js";
+import { clutterOf } from "./clutter.js";
+import { keepBands } from "./fitting.js";
+import { adjust, labelingsOf, MOST_BANDS, settingsOf, TAB, titleOf } from "./state.js";
+
+const MEASURES = /** @type {const} */ ([
+  ["width", "Width", "A band's middle half, as a share of the column's range. Lower is clearer"],
+  ["overlap", "Overlap", "About how many values lie in another band's middle half. Lower is clearer"],
+  ["staying", "Staying", "The rows that keep their band from one axis to the next"],
+]);
+const KEY = "A band shows its median, its middle half and, fainter, 5% to 95%. Drag a name to move its axis.";
+
+/** @param {PageStore} store */
+export function createBandsTab(store) {
+  const { main, rival } = keepBands(store);
+  const pane = el(
+    "div",
+    { class: "pane" },
+    createJobStatus(store, "banding", main, el("p", { class: "hint" }, KEY)),
+    createFit(store),
+    createComparison(store, rival),
+    createAxisPicker(store),
+    createBandList(store),
+  );
+  const none = el("p", { class: "hint" }, "Bands need the table. This tour came without one.");
+  store.watch(["datasetId"], ({ datasetId }) => {
+    pane.hidden = !datasetId;
+    none.hidden = Boolean(datasetId);
+    store.set({ pointedBand: null, pinnedBand: null });
+  });
+  return { id: TAB, title: "Bands", content: el("div", { class: "bands" }, pane, none) };
+}
+
+/** @param {PageStore} store */
+function createFit(store) {
+  const source = el("select");
+  source.addEventListener("change", () => adjust(store, { labeling: source.value || null }));
+  const count = createSlider("Bands", (components) => adjust(store, { components }));
+  const reach = createSlider("Window", (window) => adjust(store, { window }));
+  store.watch(["labelings", "datasetId"], (state) => {
+    const own = labelingsOf(state).map((one) => el("option", { value: one.id }, describe(one)));
+    const none = !own.length && el("option", { disabled: true }, "Clusters: label the rows first");
+    fill(source, el("option", { value: "" }, "Locality-aware bands"), ...own, none);
+  });
+  store.watch(["bandSettings", "labelings", "datasetId", "datasets", "comparing"], (state) => {
+    const { axes, components, window, labeling } = settingsOf(state);
+    source.value = labeling ?? "";
+    count.show(span(1, MOST_BANDS), components);
+    reach.show(span(1, axes.length), window, (size) =>
+      size === axes.length ? "all axes" : `${size} ${size === 1 ? "axis" : "axes"}`,
+    );
+    count.element.hidden = labeling !== null && !state.comparing;
+    reach.element.hidden = labeling !== null;
+  });
+  return el("section", {}, field("Show", source), count.element, reach.element);
+}
+
+/** @param {Labeling} labeling */
+function describe({ clusters, automatic, created }) {
+  const found = counted(clusters?.filter(({ cluster }) => cluster).length ?? 0, "cluster");
+  const time = new Date(created).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+  return `${found}, ${automatic ? "automatic" : "drawn"}, ${time}`;
+}
+
+/**
+ * @param {PageStore} store
+ * @param {Control} control
+ */
+function createComparison(store, control) {
+  /** @type {HTMLInputElement} */
+  const box = el("input", { type: "checkbox", change: () => store.set({ comparing: box.checked }) });
+  const table = el("table", { class: "clutter" });
+  const status = createJobStatus(store, "rival", control, el("span"));
+  store.watch(["banding", "rival", "comparing"], ({ banding, rival, comparing }) => {
+    box.checked = comparing;
+    status.hidden = !(rival.busy || rival.error);
+    const summaries = [banding, rival].flatMap(({ result }) => (result ? [result.summary] : []));
+    table.hidden = !summaries.length;
+    table.classList.toggle("stale", [banding, rival].some(({ busy, error }) => busy || error));
+    const heads = MEASURES.map(([, name, title]) => el("th", { scope: "col", title }, name));
+    fill(table, el("tr", {}, el("td"), ...heads), ...summaries.map(rowOf));
+  });
+  const check = el("label", { class: "check" }, box, "Compare with k-means");
+  return el("section", {}, check, table, status);
+}
+
+/** @param {Bands} summary */
+function rowOf(summary) {
+  const clutter = clutterOf(summary);
+  const name = { locality: "Locality", kmeans: "K-means", map: "Clusters" }[summary.method];
+  const cells = MEASURES.map(([key]) =>
+    el("td", {}, `${key === "overlap" ? "≈ " : ""}${percent(clutter[key])}`),
+  );
+  return el("tr", {}, el("th", { scope: "row" }, name), ...cells);
+}
+
+/** @param {PageStore} store */
+function createBandList(store) {
+  const list = el("ul", { class: "cluster-list band-list", "aria-label": "Bands on show" });
+  /** @param {number | null} pointedBand */
+  const point = (pointedBand) => store.set({ pointedBand });
+  store.watch(["banding", "sample", "theme", "pinnedBand"], (state) => {
+    const summary = state.banding.result?.summary;
+    const items = summary?.bands.map((band) => {
+      const pinned = band.band === state.pinnedBand;
+      const head = el(
+        "button",
+        {
+          type: "button",
+          class: "head",
+          "data-key": band.band,
+          "aria-pressed": String(pinned),
+          click: () => store.set({ pinnedBand: pinned ? null : band.band }),
+          pointerenter: () => point(band.band),
+          pointerleave: () => point(null),
+          focus: () => point(band.band),
+          blur: () => point(null),
+        },
+        clusterSwatch(state, band.band),
+        el("span", { class: "name" }, titleOf(summary, band)),
+        el("span", { class: "share" }, percent(band.weight)),
+      );
+      return el("li", {}, head);
+    });
+    refill(list, items ?? []);
+  });
+  return list;
+}

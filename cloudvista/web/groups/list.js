@@ -1,0 +1,91 @@
+/** The list of groups, which is also the keys' way to the glyphs. */
+
+/** @import { PageStore } from "../explorer/state.js" */
+/** @import { Group } from "./state.js" */
+import { enterChild } from "../clusters/drilling.js";
+import { actionButton } from "../clusters/widgets.js";
+import { el, fill } from "../dom.js";
+import { percent, whole } from "../numbers.js";
+import { titleOf } from "./figures.js";
+import { densityColor } from "./glyphs.js";
+import { createRose } from "./rose.js";
+import { groupAt, watchGrouping } from "./state.js";
+
+/** @param {PageStore} store */
+export function createGroupList(store) {
+  const list = el("ul", { class: "cluster-list group-list", "aria-label": "Groups", keydown });
+  const body = el("div", { class: "body" });
+  /** @type {HTMLButtonElement[]} */
+  let heads = [];
+  /** @type {ReturnType<typeof createRose> | null} */
+  let rose = null;
+
+  /** @param {KeyboardEvent} event */
+  function keydown(event) {
+    const at = heads.findIndex((head) => head.parentElement?.contains(document.activeElement));
+    /** @type {Record<string, number>} */
+    const moves = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: heads.length - 1, Escape: at };
+    if (!(event.key in moves) || event.shiftKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    heads[moves[event.key]]?.focus();
+    if (event.key === "Escape") store.set({ openGroup: null });
+  }
+
+  /**
+   * @param {Group} group
+   * @param {number} total of rows
+   */
+  function headOf(group, total) {
+    const number = group.group;
+    const point = () => store.set({ pointedGroup: number });
+    const leave = () => store.state.pointedGroup === number && store.set({ pointedGroup: null });
+    const swatch = el("span", { class: group.outlier ? "bead hollow" : "bead" });
+    swatch.style.setProperty("--fill", densityColor(group.density));
+    return el(
+      "button",
+      {
+        type: "button",
+        class: "head",
+        // One stop for the Tab key, since there may be 500.
+        tabindex: number === 1 ? 0 : -1,
+        click: () => store.set({ openGroup: store.state.openGroup === number ? null : number }),
+        pointermove: () => store.state.pointedGroup !== number && point(),
+        pointerleave: leave,
+        focus: point,
+        blur: leave,
+      },
+      swatch,
+      el("span", { class: "name" }, titleOf(group)),
+      el("span", { class: "count" }, `${group.outlier ? "row " : ""}${whole(group.outlier ? group.first_row : group.rows)}`),
+      !group.outlier && el("span", { class: "share" }, percent(group.rows / total)),
+    );
+  }
+
+  function open() {
+    const { state } = store;
+    const { result } = state.grouping;
+    const group = groupAt(state, state.openGroup);
+    for (const [at, head] of heads.entries()) {
+      head.setAttribute("aria-expanded", String(at + 1 === state.openGroup));
+    }
+    body.remove();
+    rose = result && group && createRose(state, result.summary, group);
+    if (!result || !group || !rose) return;
+    const drill = () => enterChild(store, { grouping: result.id, group: group.group });
+    fill(body, rose.element, !group.outlier && actionButton(store, "Drill into this group", drill));
+    heads[group.group - 1]?.after(body);
+    body.parentElement?.scrollIntoView({ block: "nearest" });
+  }
+
+  watchGrouping(store, (grouping) => {
+    heads = grouping?.groups.map((group) => headOf(group, grouping.rows)) ?? [];
+    fill(list, ...heads.map((head, at) => el("li", { "data-group": at + 1 }, head)));
+    // The numbers mean other groups now.
+    store.set({ openGroup: null, pointedGroup: null });
+    open();
+  });
+  store.watch(["openGroup", "sample"], open);
+  store.watch(["pointedGroup"], (state) => rose?.compare(state));
+  return list;
+}

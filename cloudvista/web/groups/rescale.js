@@ -1,0 +1,116 @@
+/** The axis-rescale widget: a star whose rays are the columns' weights, and a slider for any one. */
+
+/** @import { PageStore } from "../explorer/state.js" */
+import { el, fill, svg } from "../dom.js";
+import { currentDataset } from "../explorer/state.js";
+import { createSlider, span } from "../explorer/summary-controls.js";
+import { clamp } from "../numbers.js";
+import { onSpoke, RIM, spokeName, VIEW_BOX } from "./spokes.js";
+import { adjust, settingsOf } from "./state.js";
+
+const MOST_WEIGHT = 3;
+const WEIGHTS = span(0, 10 * MOST_WEIGHT).map((tenths) => tenths / 10);
+const MOST_RAYS = 20;
+const HUB = 18; // tips at weight 0 must stay apart
+
+/** @param {number} weight */
+const radiusOf = (weight) => HUB + ((RIM - HUB) * weight) / MOST_WEIGHT;
+
+/** @param {PageStore} store */
+export function createRescale(store) {
+  /** @type {string[]} */
+  let columns = [];
+  /** @type {string[]} */
+  let rays = [];
+  /** @type {{name: string, weight: number} | null} */
+  let drag = null;
+  const star = svg("svg", { class: "rescale radial", viewBox: VIEW_BOX, "aria-hidden": "true" });
+  const choice = el("select", { "aria-label": "Column to rescale", change: draw });
+  const slider = createSlider("Weight", (weight) => rescale(choice.value, weight));
+  const click = () => adjust(store, { weights: undefined });
+  const reset = el("button", { type: "button", click }, "Reset all");
+  const title = el("summary");
+
+  const weights = () => new Map(Object.entries(settingsOf(store.state).weights ?? {}));
+
+  /**
+   * @param {string} name
+   * @param {number} weight
+   */
+  function rescale(name, weight) {
+    const all = weights().set(name, weight);
+    const changed = columns.flatMap((one) => ((all.get(one) ?? 1) === 1 ? [] : [[one, all.get(one)]]));
+    adjust(store, { weights: changed.length ? Object.fromEntries(changed) : undefined });
+  }
+
+  function draw() {
+    const own = weights();
+    title.textContent = `Rescale axes${own.size ? ` (${own.size} changed)` : ""}`;
+    reset.disabled = !own.size;
+    if (drag) own.set(drag.name, drag.weight);
+    const drawn = new Set([...new Set([choice.value, ...own.keys(), ...columns])].slice(0, MOST_RAYS));
+    if (!drag) rays = columns.filter((name) => drawn.has(name));
+    const parts = rays.map((name, at) => {
+      const [x, y] = onSpoke(at, rays.length, radiusOf(own.get(name) ?? 1));
+      const [x2, y2] = onSpoke(at, rays.length, RIM);
+      return svg(
+        "g",
+        { class: name === choice.value ? "ray chosen" : "ray" },
+        svg("line", { x2, y2 }),
+        svg("line", { class: "length", x2: x, y2: y }),
+        svg("circle", { class: "grip", cx: x, cy: y, r: 5 }),
+        spokeName(at, rays.length, name),
+      );
+    });
+    fill(star, svg("circle", { class: "rim", r: radiusOf(1) }), ...parts);
+    slider.show(WEIGHTS, own.get(choice.value) ?? 1, (weight) => `× ${weight.toFixed(1)}`);
+  }
+
+  /** @param {PointerEvent} event */
+  const placeOf = ({ clientX, clientY }) =>
+    new DOMPoint(clientX, clientY).matrixTransform(star.getScreenCTM()?.inverse());
+
+  star.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0 || !rays.length) return;
+    const { x, y } = placeOf(event);
+    const turns = Math.atan2(x, -y) / (2 * Math.PI) + 1;
+    const name = rays[Math.round(turns * rays.length) % rays.length];
+    choice.value = name;
+    drag = { name, weight: weights().get(name) ?? 1 };
+    star.setPointerCapture(event.pointerId);
+    draw();
+  });
+  star.addEventListener("pointermove", (event) => {
+    if (!drag) return;
+    const { x, y } = placeOf(event);
+    const [across, down] = onSpoke(rays.indexOf(drag.name), rays.length, 1);
+    const weight = (MOST_WEIGHT * (x * across + y * down - HUB)) / (RIM - HUB);
+    drag.weight = Math.round(10 * clamp(weight, 0, MOST_WEIGHT)) / 10;
+    draw();
+  });
+  for (const type of ["pointerup", "pointercancel"]) {
+    star.addEventListener(type, () => {
+      const ended = drag;
+      drag = null;
+      if (ended && type === "pointerup") rescale(ended.name, ended.weight);
+      else draw();
+    });
+  }
+
+  store.watch(["datasetId", "datasets", "groupSettings"], (state) => {
+    const own = currentDataset(state)?.columns ?? [];
+    if (own !== columns) fill(choice, ...own.map((value) => el("option", { value }, value)));
+    columns = own;
+    draw();
+  });
+  const hint = "Drag a ray out to make its column count for more, or in to ignore it.";
+  return el(
+    "details",
+    {},
+    title,
+    el("p", { class: "hint" }, hint),
+    star,
+    el("div", { class: "row" }, choice, reset),
+    slider.element,
+  );
+}

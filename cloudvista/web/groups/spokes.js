@@ -1,0 +1,33 @@
+/** The radial layout that the circular parallel coordinates and the rescale widget share. */
+
+import { svg } from "../dom.js";
+
+export const RIM = 84;
+export const VIEW_BOX = "-150 -112 300 224";
+const LONGEST_NAME = 11;
+
+/**
+ * Clockwise from the top.
+ * @param {number} at
+ * @param {number} count of spokes
+ * @param {number} radius
+ */
+export function onSpoke(at, count, radius) {
+  const angle = (2 * Math.PI * at) / count;
+  return [radius * Math.sin(angle), -radius * Math.cos(angle)];
+}
+
+/**
+ * @param {number} at
+ * @param {number} count
+ * @param {string} name
+ * @param {string} [hint] for the tooltip
+ */
+export function spokeName(at, count, name, hint = name) {
+  const [x, y] = onSpoke(at, count, RIM + 11);
+  const anchor = Math.abs(x) < 1 ? "middle" : x > 0 ? "start" : "end";
+  // The names beside the poles would run into each other on the circle.
+  const lifted = y + 12 * (y / (RIM + 11)) ** 15;
+  const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  return svg("text", { x, y: lifted, "text-anchor": anchor }, short, svg("title", {}, hint));
+}

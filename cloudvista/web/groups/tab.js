@@ -1,0 +1,129 @@
+/** The Groups tab. */
+
+/** @import { PageStore } from "../explorer/state.js" */
+/** @import { Grouping } from "./state.js" */
+import { createDrillMeter } from "../clusters/widgets.js";
+import { el, fill } from "../dom.js";
+import { currentDataset } from "../explorer/state.js";
+import { keepSummary } from "../explorer/summaries.js";
+import { createJobStatus, createSlider, span } from "../explorer/summary-controls.js";
+import { counted, percent } from "../numbers.js";
+import { steer } from "../steering/moves.js";
+import { densityColor, ownView } from "./glyphs.js";
+import { createGroupList } from "./list.js";
+import { createRescale } from "./rescale.js";
+import { adjust, groupingOf, settingsOf, TAB, watchGrouping } from "./state.js";
+
+const MOST_COMPONENTS = 20; // as in requests/summaries.py
+const MOST_LINKS = 10;
+const STRENGTHS = span(0, 20).map((step) => step / 20);
+const FIRST_CELL_SIZES = [1, 0.5, 0.25, 0.125, 0.1, 0.05]; // until a result brings its own
+
+/** @param {PageStore} store */
+export function createGroupsTab(store) {
+  const control = keepSummary(store, {
+    kind: "groupings",
+    key: "grouping",
+    tab: TAB,
+    keys: ["groupSettings"],
+    wanted: settingsOf,
+  });
+  const hidden = el("p", { class: "note hint" }, "A map's own frame has no glyphs. Press PCA view.");
+  const pane = el(
+    "div",
+    { class: "pane" },
+    el("section", {}, createJobStatus(store, "grouping", control, createHeadline(store)), hidden, createKey()),
+    createGranularity(store),
+    el("section", {}, createLinks(store), createRescale(store)),
+    createDrillMeter(store),
+    createGroupList(store),
+  );
+  const none = el("p", { class: "hint" }, "Groups need the table. This tour came without one.");
+  store.watch(["datasetId", "exhibit"], ({ datasetId, exhibit }) => {
+    pane.hidden = !datasetId;
+    none.hidden = Boolean(datasetId);
+    hidden.hidden = !exhibit;
+  });
+  return { id: TAB, title: "Groups", content: el("div", { class: "groups" }, pane, none) };
+}
+
+/** @param {PageStore} store */
+function createHeadline(store) {
+  function click() {
+    const { sample, model } = store.state;
+    const grouping = groupingOf(store.state);
+    if (grouping && sample) steer(store, ownView(grouping, sample, model));
+  }
+  const text = el("p", { role: "status" });
+  const title = "Show the first two of the components that the groups were found in";
+  const button = el("button", { type: "button", title, click }, "PCA view");
+  watchGrouping(store, (grouping) => fill(text, ...(grouping ? headlineOf(grouping) : [])));
+  store.watch(["sample"], ({ sample }) => {
+    button.disabled = !sample;
+  });
+  return el("div", { class: "working" }, text, button);
+}
+
+/** @param {Grouping} grouping */
+function headlineOf({ groups, rows }) {
+  const outliers = groups.filter(({ outlier }) => outlier).length;
+  const found = `${counted(groups.length - outliers, "group")}, ${counted(outliers, "outlier")}`;
+  return [el("strong", {}, found), el("br"), el("span", { class: "hint" }, ` in all ${counted(rows, "row")}`)];
+}
+
+function createKey() {
+  const ramp = el("span", { class: "ramp" });
+  ramp.style.background = `linear-gradient(to right, ${densityColor(0)}, ${densityColor(1)})`;
+  /** @param {string} style */
+  const bead = (style) => el("span", { class: `bead ${style}` });
+  return el(
+    "div",
+    { class: "glyph-key hint" },
+    el("span", {}, bead(""), bead("large"), "spread"),
+    el("span", {}, "thin", ramp, "dense"),
+    el("span", {}, bead("hollow"), "outlier"),
+  );
+}
+
+/** @param {PageStore} store */
+function createGranularity(store) {
+  const size = createSlider("Cell size", (cell_size) => adjust(store, { cell_size }));
+  const depth = createSlider("Components", (components) => adjust(store, { components }));
+  const click = () => adjust(store, { cell_size: undefined, components: undefined });
+  const automatic = el("button", { type: "button", class: "link", click }, "Automatic");
+  store.watch(["grouping", "groupSettings", "datasetId"], (state) => {
+    const [grouping, settings] = [groupingOf(state), settingsOf(state)];
+    const { cell_size = grouping?.cell_size, components = grouping?.components } = settings;
+    const known = grouping || state.grouping.error;
+    const sizes = new Set([...(grouping?.cell_sizes ?? FIRST_CELL_SIZES), cell_size ?? 1]);
+    size.show(known ? [...sizes].sort((a, b) => b - a) : [], cell_size ?? 1);
+    const most = Math.min(currentDataset(state)?.columns?.length ?? 0, MOST_COMPONENTS);
+    depth.show(known ? span(1, most) : [], components ?? 2, (count) =>
+      count === grouping?.components
+        ? `${count}, with ${percent(grouping.explained)} of the variance`
+        : String(count),
+    );
+    automatic.hidden = !(settings.cell_size || settings.components);
+  });
+  const header = el("header", {}, el("h2", {}, "Granularity"), automatic);
+  return el("section", {}, header, size.element, depth.element);
+}
+
+/** @param {PageStore} store */
+function createLinks(store) {
+  const count = createSlider("Nearest links", (links) => store.set({ links }), true);
+  const least = createSlider("Least strength", (leastStrength) => store.set({ leastStrength }), true);
+  /** @type {HTMLInputElement} */
+  const all = el("input", { type: "checkbox", change: () => store.set({ allLinks: all.checked }) });
+  store.watch(["links", "leastStrength", "allLinks"], (state) => {
+    count.show(span(0, MOST_LINKS), state.links);
+    least.show(STRENGTHS, state.leastStrength, (strength) => strength.toFixed(2));
+    all.checked = state.allLinks;
+  });
+  return el(
+    "section",
+    {},
+    el("header", {}, el("h2", {}, "Links"), el("label", { class: "check" }, all, "Show for all groups")),
+    el("div", { class: "row pair" }, count.element, least.element),
+  );
+}
