@@ -1,1 +1,1 @@
-"""Automatic clustering: a partition of the sample, and a tree of maps that shows it."""
+"""Finding clusters unaided: in a sample (`search`), or in one frame (`hills`)."""

@@ -11,9 +11,11 @@ from sklearn.neighbors import NearestNeighbors
 
 _NEIGHBOURS = 10
 _PROBES = 4000
-_FEWEST_ROWS = 5  # in the emptiest quarter of the box
-_UNEVEN = 2.0  # the next quarter may hold this many times more
+# Parts of the box, and the rows it takes to judge each. Clusters may cover more than half.
+_EMPTIEST = {0.25: 25, 0.5: 10}
+_EVEN = 0.64
 _COMPANY = 0.6
+_LONG = 2000  # rows
 _MOST_SHARE = 0.35  # beyond this, the even part is the table itself
 
 
@@ -34,11 +36,9 @@ def find_background(points: NDArray[np.float64], random: np.random.Generator) ->
     probed = about_probes.mean(axis=1)
     # How many rows are lonelier than each probe, from the loneliest probe on.
     lonelier = np.searchsorted(np.sort(-reaches), -probed)
-    quarter, half = lonelier[_PROBES // 4], lonelier[_PROBES // 2]
-    noise = 4 * quarter
-    if quarter < _FEWEST_ROWS or half > (1 + _UNEVEN) * quarter + _FEWEST_ROWS:
-        return none
-    if noise > _MOST_SHARE * len(points):
+    noise = _even_rows(np.searchsorted(-probed, -reaches) / _PROBES)
+    # A short table may be misjudged, so it gives up less.
+    if not 0 < noise / len(points) < _MOST_SHARE * min(np.sqrt(len(points) / _LONG), 1):
         return none
     # The sparse end of a curve is lonely too, but its rows have closer company than noise does.
     closest = np.median(around[reaches > probed[_PROBES // 2], 0])
@@ -47,6 +47,18 @@ def find_background(points: NDArray[np.float64], random: np.random.Generator) ->
     # The cut with the fewest expected mistakes: noise rows caught, less other rows caught.
     caught = noise * np.arange(1, _PROBES + 1) / _PROBES
     return reaches > probed[np.argmax(2 * caught - lonelier)]
+
+
+def _even_rows(ranks: NDArray[np.float64]) -> float:
+    """How many rows the noise has. A row's rank is the share of the box that is emptier.
+
+    The ranks of noise are uniform, with a mean of a half, while those of a tail average 0.7.
+    """
+    for part, fewest in _EMPTIEST.items():
+        held = ranks[ranks < part] / part
+        if len(held) >= fewest and held.mean() < _EVEN - held.std() / np.sqrt(len(held)):
+            return len(held) / part
+    return 0.0
 
 
 def search_for(points: NDArray[np.float64]) -> str:

@@ -8,12 +8,13 @@ from scipy.stats import norm, rankdata
 from sklearn.utils.extmath import randomized_svd
 
 from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.pursuit.valleys import dominating
+from cloudvista.model.pursuit.valleys import column_depths
 
 _MOST_DIRECTIONS = 50
 _MOST_VALUES = 4_000_000  # that the test of dependence looks at
 _RISK = 0.05  # of keeping any column that is mere noise
 _CLEAR = 2.5  # how many times stronger a dependence must be, to show up another as noise
+_VALLEY, _CHANCE_VALLEY = 0.05, 2.2  # a depth; the same by chance, times the root of the rows
 _FEW_LEVELS = 12
 
 
@@ -67,7 +68,8 @@ def telling_columns(cloud: Cloud) -> NDArray[np.intp]:
     ties, chance = _dependence(points, cloud)
     # The gaps between a few codes are no evidence of clusters.
     levels = np.array([len(np.unique(column)) for column in points.T])
-    valleys = dominating(cloud)[varying] & (levels > _FEW_LEVELS)
+    deep = max(_VALLEY, _CHANCE_VALLEY / np.sqrt(len(cloud.points)))
+    valleys = (column_depths(cloud)[varying] > deep) & (levels > _FEW_LEVELS)
     # In a short table real dependence may pass for chance, so something else must stand out.
     if valleys.any() or ties.max() > _CLEAR * chance:
         return varying[valleys | (ties > min(chance, ties.max() / _CLEAR)) & (ties.max() > chance)]

@@ -38,8 +38,8 @@ class Framing:
 
     @property
     def cost(self) -> float:
-        """Rows lost for each border drawn. A clean view of few groups takes more maps below it."""
-        return (self.lost + _CLEAN) / max(len(np.unique(self.groups[1:])) - 1, 1)
+        """Rows lost for each halving of the clusters, since the maps below lose rows too."""
+        return float((self.lost + _CLEAN) / np.log2(max(len(np.unique(self.groups[1:])), 2)))
 
 
 def best_framing(

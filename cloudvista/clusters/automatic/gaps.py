@@ -17,7 +17,6 @@ _LINKS = 16
 _CLOSE = 8  # neighbours that a good partition keeps together
 _SURE = 3.0  # standard errors of a log density
 _LEAST_RISE = np.log(1.5)  # a shallower valley may be certain, and yet parts no clusters
-_FEW_OVER = 1.5
 _ROWS_AT_ONCE = 2000
 
 
@@ -53,27 +52,24 @@ class Neighbourhood:
     def evident(self) -> NDArray[np.intp]:
         """The partition at every gap that chance cannot explain.
 
-        Sparse curves break at fine scales, and thin shapes melt at coarse ones. So the scale is
-        the coarsest that lost no gap, unless another shows more gaps that are beyond all doubt.
+        Sparse curves break at fine scales, and thin shapes melt at coarse ones. So gaps are
+        counted at the coarsest scale that lost none, unless another has more beyond all doubt.
         """
         sure = {scale: self._gaps(scale, _SURE) for scale in self._trees if scale > _SCALES[0]}
         scales = [scale for scale, gaps in sure.items() if len(gaps)]
         if not scales:
             return np.zeros(self._rows, np.intp)
         held = [b for a, b in pairwise(scales) if len(sure[b]) >= len(sure[a])] or scales
-        offers = [(held[-1], sure[held[-1]]), *((s, self._gaps(s, 2 * _SURE)) for s in scales)]
-        scale, gaps = max(offers, key=lambda offer: len(offer[1]))
-        alike = sorted(self.partitions(len(gaps) + 1), key=self.leak)
-        return most_typical(alike[:3])
+        count = max(len(sure[held[-1]]), *(len(self._gaps(scale, 2 * _SURE)) for scale in scales))
+        return most_typical(sorted(self.partitions(count + 1), key=self.leak)[:3])
 
     def settles(self, clusters: int) -> bool:
-        """Whether gaps can decide on so many clusters: few others are left, or all far weaker."""
-        if self.evident().max() < _FEW_OVER * clusters:
-            return True
-        rises = (
-            np.sort(tree.rise * self._sizeable(scale))[::-1] for scale, tree in self._trees.items()
-        )
-        return any(rise[clusters - 2] > 2 * rise[clusters - 1] > 0 for rise in rises)
+        """Whether gaps can decide on so many clusters: at two scales, no other gap is a rival."""
+        settled = 0
+        for scale, saddles in self._trees.items():
+            scores = np.sort(saddles.rise * np.sqrt(scale) * self._sizeable(scale))[::-1]
+            settled += scores[clusters - 1] < max(_SURE, scores[clusters - 2] / 2)
+        return settled >= min(2, len(self._trees))
 
     def partitions(self, clusters: int) -> list[NDArray[np.intp]]:
         """The partition at the greatest gaps, for each scale that has enough of them."""

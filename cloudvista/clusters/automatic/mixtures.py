@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.stats import kurtosis, skew
 from sklearn.mixture import GaussianMixture
 
+TELLING_ROWS = 300  # with fewer, a piece of any shape passes for Gaussian
 _STEPS = 40
 _TIGHT = 1e-4  # added to each variance, of a mean variance of 1
 _SHAPES = ("spherical", "diag", "tied", "full")
@@ -71,6 +72,8 @@ def best_mixture(
 
 def looks_gaussian(points: NDArray[np.float64], labels: NDArray[np.intp]) -> bool:
     """Whether the clusters have next to no skewness or excess kurtosis along the columns."""
+    if len(points) < TELLING_ROWS:
+        return False
     misfit = 0.0
     for label in np.unique(labels):
         group = points[labels == label]

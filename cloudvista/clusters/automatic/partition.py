@@ -69,6 +69,7 @@ def _choose(
     labels = best_mixture(some, starts, check).predict(points)
     gaussian = len(np.unique(labels)) == clusters and looks_gaussian(points, labels)
     if not gaussian:
+        voters.append(labels[:_FITTED_ROWS])
         for scaling in space.scalings:
             voters += opinions(some * scaling, clusters, seed, check)
         agreed = consensus(voters, clusters)

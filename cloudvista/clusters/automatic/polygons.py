@@ -43,7 +43,7 @@ def tidy_regions(
 
 
 def _patches(grid: NDArray[np.integer]) -> list[tuple[int, NDArray[np.bool_], NDArray[np.bool_]]]:
-    """Each patch's cluster, cells, and cells with its holes filled. What lies inside comes later."""
+    """Each patch's cluster, cells, and cells with holes filled. What lies inside comes later."""
     found, covered = [], np.zeros(grid.shape, np.bool_)
     for cluster in np.unique(grid)[::-1].tolist():
         patches, count = ndimage.label(grid == cluster)
@@ -60,7 +60,7 @@ def _patches(grid: NDArray[np.integer]) -> list[tuple[int, NDArray[np.bool_], ND
 def _outline(cells: NDArray[np.bool_]) -> NDArray[np.float64]:
     """The longest closed line around `cells`, as (column, row): shape (corners, 2)."""
     lines = contour_generator(z=np.pad(cells, 1), line_type="Separate").lines(_LEVEL)
-    return np.asarray(max(lines, key=len))[:-1] - 1
+    return max(map(np.asarray, lines), key=len)[:-1] - 1
 
 
 def _simplify(corners: NDArray[np.float64], tolerance: NDArray[np.float64]) -> NDArray[np.float64]:

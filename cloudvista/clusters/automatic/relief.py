@@ -39,7 +39,9 @@ class Relief:
         self._flat = density <= floor
         tops, self._basins = _basins(heights, ~self._flat)
         rows = np.bincount(self._basins.ravel(), (counts * ~self._flat).ravel())
-        saddles = self._saddles = find_saddles(tops, rows, *_passes(heights, self._basins))
+        saddles = self._saddles = find_saddles(
+            tops, rows.astype(float), *_passes(heights, self._basins)
+        )
         # The root of a Poisson count has a standard error of a half.
         roots = np.sqrt(area * np.exp([saddles.levels + saddles.rise, saddles.levels]))
         self.scores: NDArray[np.float64] = 2 * (roots[0] - roots[1])
@@ -74,11 +76,11 @@ def _basins(
         beside = padded[down : down + size, across : across + size]
         np.copyto(uphill, cells + (down - 1) * size + across - 1, where=beside > best)
         np.maximum(best, beside, out=best)
-    uphill = np.where(raised, uphill, np.argmin(raised)).ravel()
-    while not np.array_equal(further := uphill[uphill], uphill):
-        uphill = further
-    peaks = np.flatnonzero(uphill == cells.ravel())
-    return heights.ravel()[peaks], peaks.searchsorted(uphill).reshape(heights.shape)
+    climbs: NDArray[np.intp] = np.where(raised, uphill, np.argmin(raised)).ravel()
+    while not np.array_equal(further := climbs[climbs], climbs):
+        climbs = further
+    peaks = np.flatnonzero(climbs == cells.ravel())
+    return heights.ravel()[peaks], peaks.searchsorted(climbs).reshape(heights.shape)
 
 
 def _passes(

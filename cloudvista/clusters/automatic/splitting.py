@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from cloudvista.clusters.automatic.consensus import k_means
 from cloudvista.clusters.automatic.mixtures import (
+    TELLING_ROWS,
     affordable,
     best_mixture,
     fit_mixture,
@@ -17,7 +18,6 @@ from cloudvista.clusters.automatic.mixtures import (
 
 _FEWEST_ROWS = 10
 _MOST_ROWS = 3000
-_MODELLED_ROWS = 300  # with fewer, a piece of any shape passes for Gaussian
 _DISTINCT = 0.96  # the mean chance of the likeliest component
 _MOST_PARTS = 4
 _THICK = 2.7  # dimensions. A curve or a sheet casts valleys on a line where it has no gap
@@ -47,7 +47,7 @@ def _divide(
         return None
     some, thick = points[:_MOST_ROWS], _dimension(points) > _THICK
     whole = fit_mixture(some, np.zeros(len(some), np.intp), "diag").bic(some)
-    modelled = len(points) >= _MODELLED_ROWS and not looks_gaussian(
+    modelled = len(points) >= TELLING_ROWS and not looks_gaussian(
         points, np.zeros(len(points), np.intp)
     )
     for count in range(2, _MOST_PARTS + 1):

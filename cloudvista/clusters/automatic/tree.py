@@ -51,7 +51,7 @@ class Builder:
         for cluster in np.unique(given).tolist():
             # Only the first map makes outliers, so a child has no use for the noise in a region.
             members = np.flatnonzero((given == cluster) & ((labels > 0) | (cluster == 0)))
-            shared = cluster > 0 and np.count_nonzero(groups == cluster) > 1
+            shared = bool(cluster and np.count_nonzero(groups == cluster) > 1)
             # A few rows that strayed in from elsewhere must not decide the next view.
             counts = np.bincount(labels[members], minlength=len(groups))
             members = members[((groups == cluster) | (counts >= self._worth / 2))[labels[members]]]
@@ -84,8 +84,8 @@ class Builder:
 def label_rows(map: ClusterMap, values: NDArray[np.float64]) -> NDArray[np.intp]:
     """What `Labeller` gives, for rows that are normalized already."""
     image = view_of(map).project(values)
-    labels = rasterize(map.regions, map.resolution).ravel()[cells_of(image, map.resolution)]
-    labels = np.where((np.abs(image) <= 1).all(axis=1), labels, 0).astype(np.intp)
+    drawn = rasterize(map.regions, map.resolution).ravel()[cells_of(image, map.resolution)]
+    labels = np.where((np.abs(image) <= 1).all(axis=1), drawn, 0).astype(np.intp)
     for child in map.children:
         members = np.flatnonzero(labels == child.cluster)
         refined = label_rows(child.map, values[members])
