@@ -167,6 +167,22 @@ def test_split_merge_reshape_and_delete_can_be_undone(editor, page):
     assert editor.label() == reshaped
 
 
+def test_a_finger_draws_outlines_that_start_side_by_side_and_a_tap_chooses_one(editor, page):
+    screen = page.context.new_cdp_session(page)
+    screen.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    editor.press("Lasso")
+    for path in (LEFT, [(0, -0.94), *RIGHT[1:]], [(-0.5, 0)]):
+        for at, point in enumerate(path):
+            x, y = editor.on_screen(*point)
+            touch = {"type": "touchMove" if at else "touchStart", "touchPoints": [{"x": x, "y": y}]}
+            screen.send("Input.dispatchTouchEvent", touch)
+            editor.until(f"state.stroke?.path.length === {at + 1}")
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        editor.until("!state.stroke")
+    expect(editor.item(1).locator(".head")).to_have_attribute("aria-expanded", "true")
+    assert editor.counts().keys() == {0, 1, 2}
+
+
 def test_a_polygon_is_drawn_by_keys_and_its_regions_wait_on_their_view(editor, page):
     page.keyboard.press("p")
     for key, times in [("ArrowDown", 12), ("ArrowRight", 24), ("ArrowUp", 24), ("ArrowLeft", 24)]:

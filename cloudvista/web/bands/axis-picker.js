@@ -14,10 +14,19 @@ const BEST = 8;
 export function createAxisPicker(store) {
   const title = el("summary");
   const name = "Find a column";
-  const search = el("input", { type: "search", placeholder: name, "aria-label": name, input: list });
+  const search = el("input", {
+    type: "search",
+    placeholder: name,
+    "aria-label": name,
+    input: list,
+  });
   const boxes = el("ul", { class: "axis-choices" });
   const more = el("p", { class: "hint" });
-  const reset = el("button", { type: "button", click: () => adjust(store, { axes: undefined }) }, "Reset");
+  const reset = el(
+    "button",
+    { type: "button", click: () => adjust(store, { axes: undefined }) },
+    "Reset",
+  );
   const best = el("button", { type: "button", click: takeBest }, `The ${BEST} best ranked`);
 
   function takeBest() {
@@ -38,12 +47,18 @@ export function createAxisPicker(store) {
       const change = () =>
         adjust(store, { axes: checked ? axes.filter((one) => one !== column) : [...axes, column] });
       const box = el("input", { type: "checkbox", "data-key": at, checked, disabled, change });
-      return el("li", {}, el("label", { class: "check" }, box, el("span", { class: "name" }, column)));
+      return el(
+        "li",
+        {},
+        el("label", { class: "check" }, box, el("span", { class: "name" }, column)),
+      );
     });
     refill(boxes, items);
     title.textContent = `Axes: ${axes.length} of ${whole(columns.length)} columns`;
     const left = found.length - listed.length;
-    more.textContent = found.length ? `${whole(left)} more. Search to find them.` : "No column matches.";
+    more.textContent = found.length
+      ? `${whole(left)} more. Search to find them.`
+      : "No column matches.";
     more.hidden = found.length > 0 && !left;
     best.hidden = !state.ranking || columns.length <= BEST;
   }

@@ -80,7 +80,11 @@ export function createChart(store, key) {
     const rows = least === most ? whole(most) : `${whole(least)} to ${whole(most)}`;
     const figures = [el("dt", {}, "Weight"), el("dd", {}, percent(band.weight))];
     figures.push(el("dt", {}, least === most ? "Rows" : "Rows an axis"), el("dd", {}, rows));
-    fill(card, el("strong", {}, titleOf(scene.summary, band)), el("dl", { class: "figures" }, ...figures));
+    fill(
+      card,
+      el("strong", {}, titleOf(scene.summary, band)),
+      el("dl", { class: "figures" }, ...figures),
+    );
     const { left, top, height } = area.getBoundingClientRect();
     const stage = element.closest(".bands-stage")?.getBoundingClientRect();
     const leftward = event.clientX + CARD_OFFSET + card.offsetWidth > (stage?.right ?? Infinity);

@@ -21,7 +21,8 @@ export function clutterOf({ axes, bands, levels, rows }) {
       const others = present.filter((other) => other !== own);
       const halves = united(others.map(({ values }) => [values[LEVEL.lower], values[LEVEL.upper]]));
       for (let at = 1; at < levels.length; at++) {
-        overlap += share * (levels[at] - levels[at - 1]) * covered(values[at - 1], values[at], halves);
+        overlap +=
+          share * (levels[at] - levels[at - 1]) * covered(values[at - 1], values[at], halves);
       }
     }
   }

@@ -25,7 +25,8 @@ export function createHandles(store, scroller) {
    * @param {string} name
    * @param {number} place
    */
-  const put = (name, place) => adjust(store, { axes: moved(settingsOf(store.state).axes, name, place) });
+  const put = (name, place) =>
+    adjust(store, { axes: moved(settingsOf(store.state).axes, name, place) });
 
   /** @param {string} name */
   function handleOf(name) {
@@ -49,7 +50,9 @@ export function createHandles(store, scroller) {
       const { left, right } = scroller.getBoundingClientRect();
       if (event.clientX > right - SCROLL_ZONE) scroller.scrollLeft += SCROLL_STEP;
       if (event.clientX < left + SCROLL_ZONE) scroller.scrollLeft -= SCROLL_STEP;
-      store.set({ draggedAxis: { name, place: clamp(placeOf(event) - grip, 0, buttons.size - 1) } });
+      store.set({
+        draggedAxis: { name, place: clamp(placeOf(event) - grip, 0, buttons.size - 1) },
+      });
     });
     button.addEventListener("pointerup", () => {
       if (dragging()) put(name, store.state.draggedAxis?.place ?? 0);

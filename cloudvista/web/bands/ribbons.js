@@ -87,7 +87,8 @@ function valueText({ summary: { lower, upper }, layout }, axis, value) {
  * @param {number} value normalized
  */
 const heightOf = ({ height }, [low, high], value) =>
-  PADDING + clamp((high - value) / (high - low), -OVERSHOOT, 1 + OVERSHOOT) * (height - 2 * PADDING);
+  PADDING +
+  clamp((high - value) / (high - low), -OVERSHOOT, 1 + OVERSHOOT) * (height - 2 * PADDING);
 
 /**
  * The stretches of neighbouring axes on which a band has rows.
@@ -114,7 +115,10 @@ function runsOf({ summary, layout }, band) {
 const tracesOf = (scene, band, level) =>
   runsOf(scene, band).map((run) =>
     run.flatMap(({ x, range, values }) =>
-      (run.length > 1 ? [x] : [x - STUB, x + STUB]).map((at) => [at, heightOf(scene, range, values[level])]),
+      (run.length > 1 ? [x] : [x - STUB, x + STUB]).map((at) => [
+        at,
+        heightOf(scene, range, values[level]),
+      ]),
     ),
   );
 

@@ -2,6 +2,7 @@
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 import { el } from "../dom.js";
+import { watchResult } from "../explorer/summaries.js";
 import { counted } from "../numbers.js";
 import { createChart } from "./chart.js";
 import { createHandles } from "./handles.js";
@@ -30,14 +31,12 @@ export function createBandsStage(store) {
     for (const part of [handles, main, rival]) part.show(layout);
   }
 
-  store.watch(["tab", "datasetId", "sample", "bandSettings", "draggedAxis", "comparing", "theme"], arrange);
-  /** @type {unknown[]} */
-  let drawn = [];
-  store.watch(["banding", "rival"], ({ banding, rival }) => {
-    const results = [banding.result, rival.result];
-    if (results.some((result, at) => result !== drawn[at])) arrange();
-    drawn = results;
-  });
+  store.watch(
+    ["tab", "datasetId", "sample", "bandSettings", "draggedAxis", "comparing", "theme"],
+    arrange,
+  );
+  watchResult(store, "banding", arrange);
+  watchResult(store, "rival", arrange);
   // A tour that nobody sees would only cost frames.
   store.watch(["tab", "playing"], (state) => {
     if (isOnShow(state) && state.playing) store.set({ playing: false });

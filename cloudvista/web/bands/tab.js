@@ -6,6 +6,7 @@
 /** @import { Bands } from "./state.js" */
 import { clusterSwatch, refill } from "../clusters/widgets.js";
 import { el, field, fill } from "../dom.js";
+import { watchResult } from "../explorer/summaries.js";
 import { createJobStatus, createSlider, span } from "../explorer/summary-controls.js";
 import { counted, percent } from "../numbers.js";
 import { createAxisPicker } from "./axis-picker.js";
@@ -15,10 +16,15 @@ import { adjust, labelingsOf, MOST_BANDS, settingsOf, TAB, titleOf } from "./sta
 
 const MEASURES = /** @type {const} */ ([
   ["width", "Width", "A band's middle half, as a share of the column's range. Lower is clearer"],
-  ["overlap", "Overlap", "About how many values lie in another band's middle half. Lower is clearer"],
+  [
+    "overlap",
+    "Overlap",
+    "About how many values lie in another band's middle half. Lower is clearer",
+  ],
   ["staying", "Staying", "The rows that keep their band from one axis to the next"],
 ]);
-const KEY = "A band shows its median, its middle half and, fainter, 5% to 95%. Drag a name to move its axis.";
+const KEY =
+  "A band shows its median, its middle half and, fainter, 5% to 95%. Drag a name to move its axis.";
 
 /** @param {PageStore} store */
 export function createBandsTab(store) {
@@ -78,7 +84,10 @@ function describe({ clusters, automatic, created }) {
  */
 function createComparison(store, control) {
   /** @type {HTMLInputElement} */
-  const box = el("input", { type: "checkbox", change: () => store.set({ comparing: box.checked }) });
+  const box = el("input", {
+    type: "checkbox",
+    change: () => store.set({ comparing: box.checked }),
+  });
   const table = el("table", { class: "clutter" });
   const status = createJobStatus(store, "rival", control, el("span"));
   store.watch(["banding", "rival", "comparing"], ({ banding, rival, comparing }) => {
@@ -86,7 +95,10 @@ function createComparison(store, control) {
     status.hidden = !(rival.busy || rival.error);
     const summaries = [banding, rival].flatMap(({ result }) => (result ? [result.summary] : []));
     table.hidden = !summaries.length;
-    table.classList.toggle("stale", [banding, rival].some(({ busy, error }) => busy || error));
+    table.classList.toggle(
+      "stale",
+      [banding, rival].some(({ busy, error }) => busy || error),
+    );
     const heads = MEASURES.map(([, name, title]) => el("th", { scope: "col", title }, name));
     fill(table, el("tr", {}, el("td"), ...heads), ...summaries.map(rowOf));
   });
@@ -109,7 +121,8 @@ function createBandList(store) {
   const list = el("ul", { class: "cluster-list band-list", "aria-label": "Bands on show" });
   /** @param {number | null} pointedBand */
   const point = (pointedBand) => store.set({ pointedBand });
-  store.watch(["banding", "sample", "theme", "pinnedBand"], (state) => {
+  function rebuild() {
+    const { state } = store;
     const summary = state.banding.result?.summary;
     const items = summary?.bands.map((band) => {
       const pinned = band.band === state.pinnedBand;
@@ -133,6 +146,8 @@ function createBandList(store) {
       return el("li", {}, head);
     });
     refill(list, items ?? []);
-  });
+  }
+  watchResult(store, "banding", rebuild);
+  store.watch(["sample", "theme", "pinnedBand"], rebuild);
   return list;
 }

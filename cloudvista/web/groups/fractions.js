@@ -44,8 +44,16 @@ export function fractionsOf(before, after) {
   const pairs = [...shared].sort((a, b) => b[1] - a[1]).slice(0, MOST_FRACTIONS);
   const rows = pairs.map(([, count]) => count);
   const [starts, ends] = [
-    partsOf(before, pairs.map(([key]) => Math.floor(key / stride)), rows),
-    partsOf(after, pairs.map(([key]) => key % stride), rows),
+    partsOf(
+      before,
+      pairs.map(([key]) => Math.floor(key / stride)),
+      rows,
+    ),
+    partsOf(
+      after,
+      pairs.map(([key]) => key % stride),
+      rows,
+    ),
   ];
   return [
     ...pairs.map((_, at) => ({ from: starts.parts[at], to: ends.parts[at] })),

@@ -14,7 +14,8 @@ import { createMorph } from "./morph.js";
 import { listenForPointing } from "./pointing.js";
 import { groupAt, groupingOf, linksOf, watchGrouping } from "./state.js";
 
-const MOST_POINTS = 3000;
+const MOST_POINTS = 2000;
+const FEW_POINTS = 200;
 const LINK_SHADES = 5; // links of a shade share a path, since there may be thousands
 const NUMBERED_RADIUS = 10;
 
@@ -77,6 +78,7 @@ export function createGlyphLayer(store, plot) {
     members = null;
     if (grouping && focus) {
       members = state.sample && membersOf(state.sample, grouping, focus.group, MOST_POINTS);
+      points.classList.toggle("many", (members?.rows ?? 0) > FEW_POINTS);
       fill(card, el("strong", {}, titleOf(focus)), figuresOf(state, grouping, focus));
     }
     draw();
@@ -142,7 +144,8 @@ function linkPaths(state, glyphs) {
     for (const { group, strength } of linksOf(state, from.group)) {
       const to = glyphs[group - 1];
       const shade = Math.min(Math.floor(strength * LINK_SHADES), LINK_SHADES - 1);
-      paths[shade] += `M${from.x.toFixed(1)} ${from.y.toFixed(1)}L${to.x.toFixed(1)} ${to.y.toFixed(1)}`;
+      paths[shade] +=
+        `M${from.x.toFixed(1)} ${from.y.toFixed(1)}L${to.x.toFixed(1)} ${to.y.toFixed(1)}`;
     }
   }
   return paths;

@@ -24,7 +24,13 @@ export function createGroupList(store) {
   function keydown(event) {
     const at = heads.findIndex((head) => head.parentElement?.contains(document.activeElement));
     /** @type {Record<string, number>} */
-    const moves = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: heads.length - 1, Escape: at };
+    const moves = {
+      ArrowUp: at - 1,
+      ArrowDown: at + 1,
+      Home: 0,
+      End: heads.length - 1,
+      Escape: at,
+    };
     if (!(event.key in moves) || event.shiftKey) return;
     event.preventDefault();
     event.stopPropagation();
@@ -57,7 +63,11 @@ export function createGroupList(store) {
       },
       swatch,
       el("span", { class: "name" }, titleOf(group)),
-      el("span", { class: "count" }, `${group.outlier ? "row " : ""}${whole(group.outlier ? group.first_row : group.rows)}`),
+      el(
+        "span",
+        { class: "count" },
+        `${group.outlier ? "row " : ""}${whole(group.outlier ? group.first_row : group.rows)}`,
+      ),
       !group.outlier && el("span", { class: "share" }, percent(group.rows / total)),
     );
   }

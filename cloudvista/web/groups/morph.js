@@ -9,7 +9,7 @@ import { densityColor } from "./glyphs.js";
 const DURATION_MS = 1300;
 
 /**
- * @param {() => ((group: Group) => Glyph) | null} placing asked anew each time, since a tour may play on
+ * @param {() => ((group: Group) => Glyph) | null} placing asked each time, as a tour may play on
  */
 export function createMorph(placing) {
   const element = svg("g", { class: "fractions" });

@@ -39,7 +39,9 @@ export function createRescale(store) {
    */
   function rescale(name, weight) {
     const all = weights().set(name, weight);
-    const changed = columns.flatMap((one) => ((all.get(one) ?? 1) === 1 ? [] : [[one, all.get(one)]]));
+    const changed = columns.flatMap((one) =>
+      (all.get(one) ?? 1) === 1 ? [] : [[one, all.get(one)]],
+    );
     adjust(store, { weights: changed.length ? Object.fromEntries(changed) : undefined });
   }
 
@@ -48,7 +50,9 @@ export function createRescale(store) {
     title.textContent = `Rescale axes${own.size ? ` (${own.size} changed)` : ""}`;
     reset.disabled = !own.size;
     if (drag) own.set(drag.name, drag.weight);
-    const drawn = new Set([...new Set([choice.value, ...own.keys(), ...columns])].slice(0, MOST_RAYS));
+    const drawn = new Set(
+      [...new Set([choice.value, ...own.keys(), ...columns])].slice(0, MOST_RAYS),
+    );
     if (!drag) rays = columns.filter((name) => drawn.has(name));
     const parts = rays.map((name, at) => {
       const [x, y] = onSpoke(at, rays.length, radiusOf(own.get(name) ?? 1));

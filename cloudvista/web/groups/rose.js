@@ -91,7 +91,10 @@ export function createRose(state, grouping, group) {
   function compare(now) {
     const pointed = groupAt(now, now.pointedGroup);
     const rival = pointed === group ? null : pointed;
-    other.setAttribute("d", loop((column) => (rival?.center ?? mean)[column]));
+    other.setAttribute(
+      "d",
+      loop((column) => (rival?.center ?? mean)[column]),
+    );
     against.textContent = `Dashed: ${rival ? titleOf(rival).toLowerCase() : "the table"}.`;
   }
   compare(state);

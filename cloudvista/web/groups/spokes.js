@@ -3,7 +3,7 @@
 import { svg } from "../dom.js";
 
 export const RIM = 84;
-export const VIEW_BOX = "-150 -112 300 224";
+export const VIEW_BOX = "-156 -116 312 232";
 const LONGEST_NAME = 11;
 
 /**

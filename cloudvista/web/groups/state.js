@@ -2,7 +2,7 @@
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries.js" */
-import { IDLE } from "../explorer/summaries.js";
+import { IDLE, watchResult } from "../explorer/summaries.js";
 
 /** @typedef {{group: number, distance: number, strength: number}} Link */
 
@@ -90,7 +90,9 @@ export function adjust(store, changes) {
   const { groupSettings, datasetId } = store.state;
   const { cell_size, components, weights } = { ...settingsOf(store.state), ...changes };
   if (!datasetId) return;
-  store.set({ groupSettings: { ...groupSettings, [datasetId]: { cell_size, components, weights } } });
+  store.set({
+    groupSettings: { ...groupSettings, [datasetId]: { cell_size, components, weights } },
+  });
 }
 
 /**
@@ -101,16 +103,8 @@ export const linksOf = ({ links, leastStrength }, group) =>
   group.links.slice(0, links).filter(({ strength }) => strength >= leastStrength);
 
 /**
- * Call `react` now and for each other result, but not for the progress in between.
  * @param {PageStore} store
  * @param {(grouping: Grouping | null) => void} react
  */
-export function watchGrouping(store, react) {
-  /** @type {Grouping | null | undefined} */
-  let seen;
-  store.watch(["grouping"], (state) => {
-    if (groupingOf(state) === seen) return;
-    seen = groupingOf(state);
-    react(seen);
-  });
-}
+export const watchGrouping = (store, react) =>
+  watchResult(store, "grouping", (state) => react(groupingOf(state)));

@@ -28,11 +28,21 @@ export function createGroupsTab(store) {
     keys: ["groupSettings"],
     wanted: settingsOf,
   });
-  const hidden = el("p", { class: "note hint" }, "A map's own frame has no glyphs. Press PCA view.");
+  const hidden = el(
+    "p",
+    { class: "note hint" },
+    "A map's own frame has no glyphs. Press PCA view.",
+  );
   const pane = el(
     "div",
     { class: "pane" },
-    el("section", {}, createJobStatus(store, "grouping", control, createHeadline(store)), hidden, createKey()),
+    el(
+      "section",
+      {},
+      createJobStatus(store, "grouping", control, createHeadline(store)),
+      hidden,
+      createKey(),
+    ),
     createGranularity(store),
     el("section", {}, createLinks(store), createRescale(store)),
     createDrillMeter(store),
@@ -68,7 +78,11 @@ function createHeadline(store) {
 function headlineOf({ groups, rows }) {
   const outliers = groups.filter(({ outlier }) => outlier).length;
   const found = `${counted(groups.length - outliers, "group")}, ${counted(outliers, "outlier")}`;
-  return [el("strong", {}, found), el("br"), el("span", { class: "hint" }, ` in all ${counted(rows, "row")}`)];
+  return [
+    el("strong", {}, found),
+    el("br"),
+    el("span", { class: "hint" }, ` in all ${counted(rows, "row")}`),
+  ];
 }
 
 function createKey() {
@@ -112,7 +126,11 @@ function createGranularity(store) {
 /** @param {PageStore} store */
 function createLinks(store) {
   const count = createSlider("Nearest links", (links) => store.set({ links }), true);
-  const least = createSlider("Least strength", (leastStrength) => store.set({ leastStrength }), true);
+  const least = createSlider(
+    "Least strength",
+    (leastStrength) => store.set({ leastStrength }),
+    true,
+  );
   /** @type {HTMLInputElement} */
   const all = el("input", { type: "checkbox", change: () => store.set({ allLinks: all.checked }) });
   store.watch(["links", "leastStrength", "allLinks"], (state) => {
@@ -123,7 +141,12 @@ function createLinks(store) {
   return el(
     "section",
     {},
-    el("header", {}, el("h2", {}, "Links"), el("label", { class: "check" }, all, "Show for all groups")),
+    el(
+      "header",
+      {},
+      el("h2", {}, "Links"),
+      el("label", { class: "check" }, all, "Show for all groups"),
+    ),
     el("div", { class: "row pair" }, count.element, least.element),
   );
 }
