@@ -54,7 +54,9 @@ def table():
 def batch(server, table):
     table.to_parquet(server.data / "ribbons.parquet")
     dataset = server.finish("datasets", source="ribbons.parquet")
-    return server.finish("batches", dataset=dataset["id"], frames=1, zoom=0.9, **FLAT)
+    return server.finish(
+        "batches", dataset=dataset["id"], frames=2, resolution=128, zoom=0.9, **FLAT
+    )
 
 
 @pytest.fixture
@@ -89,7 +91,7 @@ def test_moving_an_axis_refits_and_deletes_the_old_bands(bands, page):
 def test_axes_window_and_count_are_chosen(bands, page):
     page.get_by_text("Axes: 24 of 26 columns").click()
     page.get_by_label("a", exact=True).uncheck()
-    page.get_by_label("Find a column").fill("n21")
+    page.get_by_label("Find an axis").fill("n21")
     page.locator(".axis-choices input").check()
     bands.slide("Window", 4)
     bands.slide("Bands", 1)

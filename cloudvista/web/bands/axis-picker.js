@@ -13,7 +13,7 @@ const BEST = 8;
 /** @param {PageStore} store */
 export function createAxisPicker(store) {
   const title = el("summary");
-  const name = "Find a column";
+  const name = "Find an axis";
   const search = el("input", {
     type: "search",
     placeholder: name,

@@ -20,15 +20,15 @@ import { visit } from "./visits.js";
  */
 export async function drillInto(store, subset, rows) {
   if (rows === 0) throw new Error(`There is no row in ${subsetTitle(subset)} to drill into.`);
-  await enterChild(store, subset);
+  await enterChild(store, { parent: store.state.datasetId, ...subset });
 }
 
 /**
  * @param {PageStore} store
- * @param {object} subset what the service takes, besides the parent, to pick a child's rows
+ * @param {object} request for the dataset of a cluster's or a group's rows
  */
-export async function enterChild(store, subset) {
-  const child = await awaitDataset(store, { parent: store.state.datasetId, ...subset });
+export async function enterChild(store, request) {
+  const child = await awaitDataset(store, request);
   if (!child) return;
   await chooseDataset(store, child.id);
   await settle(store);

@@ -3,6 +3,7 @@
 /** @import { Resource } from "../explorer/api.js" */
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { ClusterMap } from "./maps.js" */
+import { TAB as BANDS_TAB } from "../bands/state.js";
 import { call, isBusy, listAll } from "../explorer/api.js";
 import { attempt, follow } from "../explorer/resources.js";
 import { openTree } from "./commands.js";
@@ -43,7 +44,7 @@ export function fetchLabelings(store) {
   let listed = null;
   store.watch(["datasetId", "tab"], ({ datasetId, tab }) => {
     if (datasetId !== listed) listed = null;
-    if (tab !== TAB || !datasetId || listed) return;
+    if (![TAB, BANDS_TAB].includes(tab) || !datasetId || listed) return;
     listed = datasetId;
     const before = store.state.labelings;
     attempt(store, async () => {

@@ -3,7 +3,6 @@
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Layer } from "../player/plot.js" */
 import { el } from "../dom.js";
-import { call, isBusy } from "../explorer/api.js";
 import { createColorPane } from "./color-pane.js";
 import { dropColoringOnLeaving, listenForLandmarks } from "./colorings.js";
 import { keepDrawings } from "./drawings.js";
@@ -18,7 +17,7 @@ import { TAB } from "./state.js";
 import { listenForStrokes } from "./strokes.js";
 import { bindEditorKeys } from "./tools.js";
 import { endVisitsOnLeaving } from "./visits.js";
-import { createMeter } from "./widgets.js";
+import { createDrillMeter } from "./widgets.js";
 
 /**
  * @param {PageStore} store
@@ -54,15 +53,11 @@ export function createClustersTab(store) {
     });
     return button;
   });
-  const meter = createMeter(store, ({ id }) => call("POST", `datasets/${id}/cancel`));
-  store.watch(["datasets", "nextDataset"], ({ datasets, nextDataset }) =>
-    meter.show(datasets.find((dataset) => dataset.id === nextDataset && isBusy(dataset))),
-  );
   const content = el(
     "div",
     { class: "pane clusters" },
     el("div", { class: "segmented", role: "group", "aria-label": "Part" }, ...buttons),
-    meter.element,
+    createDrillMeter(store),
     ...panes.map(([, , pane]) => pane),
   );
   return { id: TAB, title: "Clusters", content };

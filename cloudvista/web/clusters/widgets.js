@@ -4,6 +4,7 @@
 /** @import { Resource } from "../explorer/api.js" */
 /** @import { Attributes } from "../dom.js" */
 import { el } from "../dom.js";
+import { call, isBusy } from "../explorer/api.js";
 import { progressBar } from "../explorer/message.js";
 import { attempt } from "../explorer/resources.js";
 import { colorOf } from "./colors.js";
@@ -73,6 +74,18 @@ export function createMeter(store, cancel) {
     if (busy) bar.replaceChildren(progressBar(busy.step ?? "Queued", busy.progress));
   }
   return { element, show };
+}
+
+/**
+ * The progress of the child that is being drilled into.
+ * @param {PageStore} store
+ */
+export function createDrillMeter(store) {
+  const meter = createMeter(store, ({ id }) => call("POST", `datasets/${id}/cancel`));
+  store.watch(["datasets", "nextDataset"], ({ datasets, nextDataset }) =>
+    meter.show(datasets.find((dataset) => dataset.id === nextDataset && isBusy(dataset))),
+  );
+  return meter.element;
 }
 
 /**

@@ -10,6 +10,8 @@ const GESTURES = [
   ["Wheel or pinch", "Zoom"],
   ["Double-click", "Fit to the rows"],
   ["Shift or Alt while drawing", "Add to the chosen cluster, or erase"],
+  ["Click a glyph", "Open its group. Click again for one that lies under it"],
+  ["Drag a name above the bands", "Move that axis. The arrow keys do so too"],
 ];
 const KEYS = [
   ["Space", "Play or pause"],

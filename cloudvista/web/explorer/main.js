@@ -1,9 +1,13 @@
 /** The explorer's entry: it puts the parts together and starts. */
 
+import { createBandsBadge, createBandsStage } from "../bands/stage.js";
+import { createBandsTab } from "../bands/tab.js";
 import { clusterLayers, createClustersTab } from "../clusters/tab.js";
 import { createToolPicker } from "../clusters/tools.js";
 import { createTrail } from "../clusters/trail.js";
 import { el } from "../dom.js";
+import { createGlyphLayer } from "../groups/layer.js";
+import { createGroupsTab } from "../groups/tab.js";
 import { createPlayer } from "../player/player.js";
 import { createThemeSwitch } from "../player/theme.js";
 import { bindSteeringKeys, createZoomButtons } from "../steering/controls.js";
@@ -35,9 +39,20 @@ export const store = createStore();
 const addDialog = createAddDialog(store);
 const add = () => addDialog.showModal();
 const player = createPlayer(store, {
-  layers: [(plot) => listenForGestures(store, plot), ...clusterLayers(store)],
-  tabs: [createAxesTab(store), createBookmarksTab(store), createClustersTab(store)],
-  heading: createTrail(store),
+  layers: [
+    (plot) => listenForGestures(store, plot),
+    ...clusterLayers(store),
+    (plot) => createGlyphLayer(store, plot),
+  ],
+  tabs: [
+    createAxesTab(store),
+    createBookmarksTab(store),
+    createClustersTab(store),
+    createGroupsTab(store),
+    createBandsTab(store),
+  ],
+  stages: [createBandsStage(store)],
+  headings: [createTrail(store), createBandsBadge(store)],
   actions: [
     createToolPicker(store),
     ...createZoomButtons(store),

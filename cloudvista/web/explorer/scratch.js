@@ -1,47 +1,62 @@
-/** Batches that only this page needs, and that leave the service when it is done with them. */
+/** Results that only this page needs, and that leave the service when it is done with them. */
 
-/** @import { Batch, Options } from "./api.js" */
+/** @import { Batch, Options, Resource } from "./api.js" */
 import { keep, recall } from "../storage.js";
 import { getJson, isBusy, post, send } from "./api.js";
 
 const LEFT_BEHIND = "scratch";
 
-/** @type {Set<string>} those that this page made */
-const owned = new Set();
-/** @type {Set<string>} those that an unfinished batch continues */
+/** @typedef {"batches" | "groupings" | "bands"} Kind */
+
+/** @type {Map<string, {kind: Kind, dataset: string | null}>} those that this page made, by id */
+const owned = new Map();
+/** @type {Map<string, number>} how many borrowers each has, since equal requests share a result */
+const loans = new Map();
+/** @type {Set<string>} the batches that an unfinished one continues */
 const continued = new Set();
 /** @type {Promise<unknown>} */
 let turns = Promise.resolve();
 
 /**
- * Make a batch that lasts until `signal` is aborted. One that was there before is left there.
  * @param {Options} request
  * @param {AbortSignal} signal
  * @param {(fraction: number) => void} [report]
  * @returns {Promise<Batch>} once it is done
  */
-export async function borrowBatch(request, signal, report) {
+export const borrowBatch = (request, signal, report) => borrow("batches", request, signal, report);
+
+/**
+ * Make a result that lasts until `signal` is aborted. One that was there before is left there.
+ * @template {Resource & {dataset: string | null}} Made
+ * @param {Kind} kind
+ * @param {Options} request
+ * @param {AbortSignal} signal
+ * @param {(fraction: number, step: string | null) => void} [report]
+ * @returns {Promise<Made>} once it is done
+ */
+export async function borrow(kind, request, signal, report) {
   if (owned.has(request.after)) continued.add(request.after);
   const posted = inTurn(async () => {
     signal.throwIfAborted();
-    const response = await post("batches", request);
-    /** @type {Batch} */
+    const response = await post(kind, request);
+    /** @type {Made} */
     const made = await response.json();
-    if (response.status === 202) owned.add(made.id);
+    if (response.status === 202) owned.set(made.id, { kind, dataset: made.dataset });
+    loans.set(made.id, (loans.get(made.id) ?? 0) + 1);
     return made;
   });
-  signal.addEventListener("abort", () => inTurn(async () => discard((await posted).id)));
+  signal.addEventListener("abort", () => inTurn(async () => giveBack((await posted).id)));
 
-  let batch = await posted;
-  while (isBusy(batch)) {
+  let result = await posted;
+  while (isBusy(result)) {
     signal.throwIfAborted();
-    report?.(batch.progress);
-    batch = await getJson(`batches/${batch.id}?wait=0.5`, signal);
+    report?.(result.progress, result.step);
+    result = await getJson(`${kind}/${result.id}?wait=0.5`, signal);
   }
   continued.delete(request.after);
   signal.throwIfAborted();
-  if (batch.status !== "done") throw new Error(batch.error ?? "The counting was cancelled.");
-  return batch;
+  if (result.status !== "done") throw new Error(result.error ?? "The counting was cancelled.");
+  return result;
 }
 
 /**
@@ -62,11 +77,19 @@ export function sweepScratch(batches) {
   const left = recall(LEFT_BEHIND);
   if (!Array.isArray(left)) return;
   keep(LEFT_BEHIND, null);
-  for (const { id } of batches.filter((batch) => left.includes(batch.id))) {
-    owned.add(id);
+  for (const { id, dataset } of batches.filter((batch) => left.includes(batch.id))) {
+    owned.set(id, { kind: "batches", dataset });
     const needed = batches.some((batch) => batch.after === id && isBusy(batch));
     if (!needed) inTurn(() => discard(id));
   }
+}
+
+/**
+ * A table's results are deleted with it, and need no deletion of their own.
+ * @param {string} table
+ */
+export function disownScratch(table) {
+  for (const [id, { dataset }] of owned) if (dataset === table) owned.delete(id);
 }
 
 /** Resolves once all that has been given up so far is deleted. */
@@ -83,22 +106,30 @@ function inTurn(step) {
   return result;
 }
 
+/** @param {string} id */
+async function giveBack(id) {
+  const left = (loans.get(id) ?? 1) - 1;
+  if (left) loans.set(id, left);
+  else if (loans.delete(id)) await discard(id);
+}
+
 /**
  * One that cannot be deleted now stays owned, and gets another try when the page closes.
  * @param {string} id
  */
 async function discard(id) {
-  if (!owned.has(id)) return;
-  await send(`batches/${id}`, { method: "DELETE", keepalive: true });
+  const own = owned.get(id);
+  if (!own) return;
+  await send(`${own.kind}/${id}`, { method: "DELETE", keepalive: true });
   owned.delete(id);
   continued.delete(id);
 }
 
 addEventListener("pagehide", () => {
   // There is no time to wait for a continuation to stop, and until then the batch before it stays.
-  const ids = [...owned].filter((id) => !continued.has(id));
+  const ids = [...owned.keys()].filter((id) => !continued.has(id));
   for (const id of ids) discard(id).catch(() => {});
-  const left = [...owned].filter((id) => continued.has(id));
+  const left = [...owned.keys()].filter((id) => continued.has(id));
   if (left.length) keep(LEFT_BEHIND, [recall(LEFT_BEHIND) ?? [], left].flat());
 });
 // A page that the browser brings back from its history has lost its batches, but not its address.

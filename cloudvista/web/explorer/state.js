@@ -4,7 +4,11 @@
 /** @import { Bookmark } from "./bookmarks.js" */
 /** @import { PlayerState } from "../player/state.js" */
 /** @import { ClusterState } from "../clusters/state.js" */
+/** @import { BandState } from "../bands/state.js" */
+/** @import { GroupState } from "../groups/state.js" */
+import { bandState } from "../bands/state.js";
 import { clusterState } from "../clusters/state.js";
+import { groupState } from "../groups/state.js";
 import { playerState } from "../player/state.js";
 import { Store } from "../store.js";
 
@@ -34,7 +38,7 @@ import { Store } from "../store.js";
  * @property {boolean} needsToken
  */
 
-/** @typedef {PlayerState & ClusterState & ExplorerState} State */
+/** @typedef {PlayerState & ClusterState & GroupState & BandState & ExplorerState} State */
 /** @typedef {Store<State>} PageStore */
 
 /** @returns {PageStore} */
@@ -43,6 +47,8 @@ export function createStore() {
   const state = {
     ...playerState(),
     ...clusterState(),
+    ...groupState(),
+    ...bandState(),
     started: false,
     datasets: [],
     batches: [],

@@ -6,6 +6,7 @@ import { storeDrawings } from "../clusters/drawings.js";
 import { ApiError, call, isBusy, upload } from "./api.js";
 import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
+import { disownScratch } from "./scratch.js";
 import { chooseDataset, closeTour } from "./tours.js";
 
 /**
@@ -97,6 +98,7 @@ export async function revise(store, options) {
 export async function deleteTable(store, id) {
   await closeTour(store);
   await call("DELETE", `datasets/${id}?cascade=true`);
+  disownScratch(id);
   forgetBookmarks(id);
   storeDrawings(id, []);
   const datasets = store.state.datasets.filter((dataset) => dataset.id !== id);

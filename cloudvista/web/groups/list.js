@@ -2,10 +2,10 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Group } from "./state.js" */
-import { enterChild } from "../clusters/drilling.js";
 import { actionButton } from "../clusters/widgets.js";
 import { el, fill } from "../dom.js";
 import { percent, whole } from "../numbers.js";
+import { drillIntoGroup } from "./drilling.js";
 import { titleOf } from "./figures.js";
 import { densityColor } from "./glyphs.js";
 import { createRose } from "./rose.js";
@@ -82,7 +82,7 @@ export function createGroupList(store) {
     body.remove();
     rose = result && group && createRose(state, result.summary, group);
     if (!result || !group || !rose) return;
-    const drill = () => enterChild(store, { grouping: result.id, group: group.group });
+    const drill = () => drillIntoGroup(store, result.request, group.group);
     fill(body, rose.element, !group.outlier && actionButton(store, "Drill into this group", drill));
     heads[group.group - 1]?.after(body);
     body.parentElement?.scrollIntoView({ block: "nearest" });

@@ -66,7 +66,7 @@ export function createRescale(store) {
         spokeName(at, rays.length, name),
       );
     });
-    fill(star, svg("circle", { class: "rim", r: radiusOf(1) }), ...parts);
+    fill(star, svg("circle", { class: "ring", r: radiusOf(1) }), ...parts);
     slider.show(WEIGHTS, own.get(choice.value) ?? 1, (weight) => `× ${weight.toFixed(1)}`);
   }
 

@@ -71,7 +71,7 @@ export function createRose(state, grouping, group) {
   const picture = svg(
     "svg",
     { class: "rose radial", viewBox: VIEW_BOX, role: "img", "aria-label": label },
-    svg("circle", { class: "rim", r: RIM }),
+    svg("circle", { class: "ring", r: RIM }),
     ...spokes,
     svg("path", { class: "range", d: loop((at) => group.min[at]) + loop((at) => group.max[at]) }),
     ...loops,

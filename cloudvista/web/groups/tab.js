@@ -28,11 +28,7 @@ export function createGroupsTab(store) {
     keys: ["groupSettings"],
     wanted: settingsOf,
   });
-  const hidden = el(
-    "p",
-    { class: "note hint" },
-    "A map's own frame has no glyphs. Press PCA view.",
-  );
+  const hidden = el("p", { class: "hint" }, "A map's own frame has no glyphs. Press PCA view.");
   const pane = el(
     "div",
     { class: "pane" },

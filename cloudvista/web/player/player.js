@@ -20,9 +20,13 @@ import { createTimeline } from "./timeline.js";
  * @param {Layer[]} [additions.layers] over the frame and the star
  * @param {Tab[]} [additions.tabs] after the legend
  * @param {HTMLElement[]} [additions.actions] buttons above the plot
- * @param {HTMLElement} [additions.heading] before the badge
+ * @param {HTMLElement[]} [additions.headings] before the badge
+ * @param {HTMLElement[]} [additions.stages] that a tab shows in place of the plot
  */
-export function createPlayer(store, { layers = [], tabs = [], actions = [], heading }) {
+export function createPlayer(
+  store,
+  { layers = [], tabs = [], actions = [], headings = [], stages = [] },
+) {
   keepShown(store);
   const plot = createPlot(store, [
     (under) => createStar(store, under),
@@ -32,9 +36,10 @@ export function createPlayer(store, { layers = [], tabs = [], actions = [], head
   const player = el(
     "section",
     { class: "player", "aria-label": "Player" },
-    el("header", {}, createStatus(store, heading)),
+    el("header", {}, createStatus(store, headings)),
     el("div", { class: "actions" }, ...actions),
     el("div", { class: "stage" }, plot),
+    ...stages,
     createTimeline(store),
     createTabs(store, [{ id: "legend", title: "Legend", content: createLegend(store) }, ...tabs]),
   );

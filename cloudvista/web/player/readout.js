@@ -24,7 +24,8 @@ export function createReadout(store, plot) {
   function update() {
     const { shown, held, theme } = store.state;
     mark.hidden = true;
-    if (!shown || !point || held) return;
+    // A hidden plot has no width, and the reach would be endless.
+    if (!shown || !point || held || !plot.clientWidth) return;
     const { grid } = shown;
     const reach = Math.floor((SNAP_PIXELS * grid.resolution) / plot.clientWidth);
     const cell = nearestOccupied(grid, cellAt(point[0], point[1], grid.resolution), reach);

@@ -6,9 +6,9 @@ import { compact, counted, whole } from "../numbers.js";
 
 /**
  * @param {PlayerStore} store
- * @param {HTMLElement} [heading]
+ * @param {HTMLElement[]} headings
  */
-export function createStatus(store, heading) {
+export function createStatus(store, headings) {
   const badge = el("span", { class: "badge", "aria-live": "polite" });
   const facts = el("span", { class: "facts" });
 
@@ -31,7 +31,7 @@ export function createStatus(store, heading) {
       waiting ??
       `${state.steered && !exhibit ? "Your view" : `${resolution}² cells`} · ${whole(outOfArea)} out of area`;
   });
-  return el("div", { class: "status" }, heading, badge, facts);
+  return el("div", { class: "status" }, ...headings, badge, facts);
 }
 
 /** @param {PlayerState} state */

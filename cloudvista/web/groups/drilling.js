@@ -1,0 +1,22 @@
+/** Going down into a group's rows. */
+
+/** @import { Options } from "../explorer/api.js" */
+/** @import { PageStore } from "../explorer/state.js" */
+import { enterChild } from "../clusters/drilling.js";
+import { borrow } from "../explorer/scratch.js";
+
+/**
+ * The grouping is asked for again, since another page that shared it may have deleted it.
+ * @param {PageStore} store
+ * @param {Options} request that made the grouping
+ * @param {number} group
+ */
+export async function drillIntoGroup(store, request, group) {
+  const loan = new AbortController();
+  try {
+    const { id } = await borrow("groupings", request, loan.signal);
+    if (store.state.datasetId === request.dataset) await enterChild(store, { grouping: id, group });
+  } finally {
+    loan.abort();
+  }
+}
