@@ -7,6 +7,7 @@ import { clamp } from "../numbers.js";
 import { adjust, moved, settingsOf } from "./state.js";
 
 const STAGGER_BELOW = 96; // names this close take two lines in turn
+const ENDING = 3; // stays when a name is cut, since long names often differ only there
 const SCROLL_ZONE = 28;
 const SCROLL_STEP = 14;
 
@@ -31,7 +32,9 @@ export function createHandles(store, scroller) {
   /** @param {string} name */
   function handleOf(name) {
     const title = `${name}: drag it, or press ← or →, to move the axis`;
-    const button = el("button", { type: "button", title }, el("span", { class: "name" }, name));
+    const letters = [...name];
+    const start = el("span", { class: "start" }, letters.slice(0, -ENDING).join(""));
+    const button = el("button", { type: "button", title }, start, letters.slice(-ENDING).join(""));
     const dragging = () => store.state.draggedAxis?.name === name;
     let grip = 0;
     /** @param {PointerEvent} event */

@@ -3,13 +3,13 @@
 /** @import { Layout } from "./layout.js" */
 /** @import { Band, Bands } from "./state.js" */
 import { svg } from "../dom.js";
-import { clamp, compact, measure } from "../numbers.js";
+import { clamp } from "../numbers.js";
 import { LEVEL } from "./state.js";
 
 const PADDING = 20; // above and below the axes, for their bounds
 const OVERSHOOT = 0.012; // values beyond an axis are drawn just off its end
 const STUB = 5; // half the width of a band that has rows on one axis but not on its neighbours
-const SHORT_BELOW = 64;
+const MOST_DIGITS = 6;
 
 /**
  * @typedef {object} Scene
@@ -74,11 +74,19 @@ function drawAxes(scene) {
  * @param {number} axis
  * @param {number} value normalized
  */
-function valueText({ summary: { lower, upper }, layout }, axis, value) {
-  const raw = lower[axis] + ((value + 1) / 2) * (upper[axis] - lower[axis]);
+function valueText({ summary: { lower, upper } }, axis, value) {
+  const extent = upper[axis] - lower[axis];
+  const raw = lower[axis] + ((value + 1) / 2) * extent;
   const size = Math.abs(raw);
-  if (size >= 1e15 || (size > 0 && size < 1e-3)) return raw.toExponential(0);
-  return layout.gap < SHORT_BELOW || size >= 1e7 ? compact(raw) : measure(raw);
+  // Years, say, need more digits than their size suggests before they differ.
+  const digits = clamp(2 + Math.ceil(Math.log10(size / extent || 1)), 3, MOST_DIGITS);
+  if (size >= 1e15 || (size > 0 && size < 1e-3)) return raw.toExponential(digits - 2);
+  const notation = size < 1e4 ? "standard" : "compact";
+  return raw.toLocaleString("en", {
+    notation,
+    maximumSignificantDigits: digits,
+    useGrouping: false,
+  });
 }
 
 /**

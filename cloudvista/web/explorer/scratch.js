@@ -92,6 +92,18 @@ export function disownScratch(table) {
   for (const [id, { dataset }] of owned) if (dataset === table) owned.delete(id);
 }
 
+/**
+ * Delete the groups and bands that this page keeps of a table, which would keep the table too.
+ * @param {string} table
+ */
+export function discardSummaries(table) {
+  return inTurn(async () => {
+    for (const [id, { kind, dataset }] of owned) {
+      if (dataset === table && kind !== "batches") await discard(id);
+    }
+  });
+}
+
 /** Resolves once all that has been given up so far is deleted. */
 export const scratchSettled = () => turns;
 

@@ -6,7 +6,7 @@ import { storeDrawings } from "../clusters/drawings.js";
 import { ApiError, call, isBusy, upload } from "./api.js";
 import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
-import { disownScratch } from "./scratch.js";
+import { discardSummaries, disownScratch } from "./scratch.js";
 import { chooseDataset, closeTour } from "./tours.js";
 
 /**
@@ -112,6 +112,7 @@ export async function deleteTable(store, id) {
  * @param {string} id
  */
 export async function forget(store, id) {
+  await discardSummaries(id);
   try {
     await call("DELETE", `datasets/${id}`);
   } catch (error) {

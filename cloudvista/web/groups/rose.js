@@ -26,6 +26,7 @@ export function createRose(state, grouping, group) {
     grouping.groups.reduce((sum, one) => sum + (one.rows / grouping.rows) * one.center[column], 0),
   );
   const axes = tellingAxes(group, mean, weights);
+  const count = Math.max(axes.length, 3); // two opposite axes would put every loop on one line
   const ranges = axes.map((column) => rangeOf(grouping, column));
   const heaviest = Math.max(...axes.map((column) => weights[column])) || 1;
 
@@ -35,7 +36,7 @@ export function createRose(state, grouping, group) {
       const [low, high] = ranges[at];
       const value = (2 * valueIn(column) - low - high) / (high - low);
       const reach = ((squeezed(value) + 1) / 2) * (weights[column] / heaviest);
-      return onSpoke(at, axes.length, HUB + (RIM - HUB) * reach).map((one) => one.toFixed(1));
+      return onSpoke(at, count, HUB + (RIM - HUB) * reach).map((one) => one.toFixed(1));
     });
     return `M${corners.join("L")}Z`;
   }
@@ -56,13 +57,13 @@ export function createRose(state, grouping, group) {
   });
 
   const spokes = axes.flatMap((column, at) => {
-    const [x2, y2] = onSpoke(at, axes.length, HUB + ((RIM - HUB) * weights[column]) / heaviest);
-    const [x1, y1] = onSpoke(at, axes.length, HUB);
+    const [x2, y2] = onSpoke(at, count, HUB + ((RIM - HUB) * weights[column]) / heaviest);
+    const [x1, y1] = onSpoke(at, count, HUB);
     /** @param {number[]} values */
     const raw = (values) =>
       measure(lower[column] + ((values[column] + 1) / 2) * (upper[column] - lower[column]));
     const hint = `${columns[column]}: mean ${raw(group.center)}, from ${raw(group.min)} to ${raw(group.max)}`;
-    return [svg("line", { x1, y1, x2, y2 }), spokeName(at, axes.length, columns[column], hint)];
+    return [svg("line", { x1, y1, x2, y2 }), spokeName(at, count, columns[column], hint)];
   });
 
   const other = svg("path", { class: "other" });

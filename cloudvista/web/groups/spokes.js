@@ -5,6 +5,7 @@ import { svg } from "../dom.js";
 export const RIM = 84;
 export const VIEW_BOX = "-156 -116 312 232";
 const LONGEST_NAME = 11;
+const ENDING = 3; // long names often differ only there
 
 /**
  * Clockwise from the top.
@@ -28,6 +29,7 @@ export function spokeName(at, count, name, hint = name) {
   const anchor = Math.abs(x) < 1 ? "middle" : x > 0 ? "start" : "end";
   // The names beside the poles would run into each other on the circle.
   const lifted = y + 12 * (y / (RIM + 11)) ** 15;
-  const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  const cut = `${name.slice(0, LONGEST_NAME - ENDING - 1)}…${name.slice(-ENDING)}`;
+  const short = name.length > LONGEST_NAME ? cut : name;
   return svg("text", { x, y: lifted, "text-anchor": anchor }, short, svg("title", {}, hint));
 }

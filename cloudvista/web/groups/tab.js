@@ -50,6 +50,8 @@ export function createGroupsTab(store) {
     none.hidden = Boolean(datasetId);
     hidden.hidden = !exhibit;
   });
+  // A drawing tool left over from the clusters would keep the pointer from the glyphs.
+  store.watch(["tab"], ({ tab }) => tab === TAB && store.set({ tool: "steer" }));
   return { id: TAB, title: "Groups", content: el("div", { class: "groups" }, pane, none) };
 }
 
