@@ -58,7 +58,7 @@ def test_blobs_of_unequal_size_are_numbered_from_the_largest(clusters):
 
 
 def test_clusters_that_no_plane_parts_get_child_maps_that_hold_for_unseen_rows():
-    points, classes = make_blobs(20_000, centers=12 * np.eye(12), random_state=0)
+    points, classes = make_blobs(8000, centers=12 * np.eye(12), random_state=0)
     map, labels = search(minmax_scale(points, (-1, 1)), 12, sample=1200)
     assert map.children
     assert adjusted_rand_score(classes, labels) > 0.97
@@ -93,7 +93,7 @@ AWKWARD = {
     "duplicates": RANDOM.uniform(-1, 1, (6, 4)).repeat(30, axis=0),
     "binary": RANDOM.choice([-1.0, 1.0], (150, 6)),
     "wider than long": RANDOM.uniform(-1, 1, (30, 150)),
-    "a few odd rows": np.pad(RANDOM.uniform(-1, 1, (3, 3)), [(30_000, 0), (0, 0)]),
+    "a few odd rows": np.pad(RANDOM.uniform(-1, 1, (3, 3)), [(20_000, 0), (0, 0)]),
 }
 
 

@@ -70,7 +70,9 @@ def best_mixture(
     return best([(labels, shape) for shape in _SHAPES])
 
 
-def looks_gaussian(points: NDArray[np.float64], labels: NDArray[np.intp]) -> bool:
+def looks_gaussian(
+    points: NDArray[np.float64], labels: NDArray[np.intp], allowed: float = _MOST_MISFIT
+) -> bool:
     """Whether the clusters have next to no skewness or excess kurtosis along the columns."""
     if len(points) < TELLING_ROWS:
         return False
@@ -80,4 +82,4 @@ def looks_gaussian(points: NDArray[np.float64], labels: NDArray[np.intp]) -> boo
         with warnings.catch_warnings(action="ignore"):  # a constant column gives NaN, and fails
             statistic = len(group) * (skew(group) ** 2 + kurtosis(group) ** 2 / 4) / 6
         misfit += statistic.mean() - 2
-    return misfit < _MOST_MISFIT * len(points)
+    return misfit < allowed * len(points)

@@ -18,6 +18,7 @@ from cloudvista.clusters.automatic.mixtures import (
 
 _FEWEST_ROWS = 10
 _MOST_ROWS = 3000
+_MISFIT = 0.005  # stricter than elsewhere, since the pieces of a curve come close
 _DISTINCT = 0.96  # the mean chance of the likeliest component
 _MOST_PARTS = 4
 _THICK = 2.7  # dimensions. A curve or a sheet casts valleys on a line where it has no gap
@@ -67,7 +68,7 @@ def _divide(
             # A tight cluster beside a wide one leaves no valley, though both are plain to see.
             chances = best_mixture(some, [start], check).predict_proba(points)
             parts, distinct = chances.argmax(axis=1), chances.max(axis=1).mean() > _DISTINCT
-            if distinct and _sizeable(parts, count) and looks_gaussian(points, parts):
+            if distinct and _sizeable(parts, count) and looks_gaussian(points, parts, _MISFIT):
                 return parts
     return None
 
