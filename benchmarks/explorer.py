@@ -11,7 +11,7 @@ import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.measuring import machine, verdict
-from benchmarks.service import Service, serving
+from benchmarks.serving import Service, serving
 from benchmarks.tables import write_mixture
 
 COLUMNS = 36

@@ -1,105 +1,112 @@
-"""The kernel beside one big matrix product + datashader, on one core.
+"""The kernel beside a matrix product and three histogram libraries, on one core.
 
-Both sides start from float32 rows in memory and end with the counts of 100 frames of 512² cells.
-Ours includes normalizing, tiling and making the counts sparse. datashader gets rows that are
-already normalized, and its product is taken in blocks of whichever size is quickest.
+All start from float32 rows in memory and end with the counts of 100 frames of 512² cells. Ours
+includes normalizing, tiling and making the counts sparse.
 """
 
 import argparse
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-import datashader
 import numpy as np
-import pandas
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measuring import machine, medians, verdict
+from benchmarks.measuring import Target, machine, medians
+from benchmarks.peers import BINNERS, Peer, check_agreement
 from benchmarks.tables import mixture
-from cloudvista.model.counting import count_rows
+from cloudvista.model.compiled import compiled
+from cloudvista.model.counting import count_tiles
+from cloudvista.model.layers import assemble
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.planning import plan_tour
 from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.tiles import Rows
+from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View
 from cloudvista.requests import BatchOptions
 
 RESOLUTION = 512
-TARGET = 2.0  # at 16 columns
+TARGETS = {16: 3.0, 68: 2.5}
 READ_ROWS = 65_536  # as a worker gets them
+BARE = "only the increments"
 
 
 def ours(values: NDArray[np.float32], unit: Normalization, views: list[View]) -> NDArray[np.int64]:
     """The first frame, after all have been counted."""
     rows = Rows(list(values))
     stream = (rows[start : start + READ_ROWS] for start in range(0, len(rows), READ_ROWS))
-    first = np.zeros(RESOLUTION**2 + 1, np.int64)
-    for found in count_rows(stream, unit, views, RESOLUTION):
-        if found.frame == 0:
-            first[found.counts.cells] += found.counts.counts.astype(np.int64)
-    return first[:-1].reshape(RESOLUTION, RESOLUTION)
+    counted = count_tiles(tile_rows(stream, unit), views, RESOLUTION)
+    (first,) = (found for found in counted if not found.frame)
+    layers = [(0, layer) for layer in first.layers]
+    return assemble(0, views[0], RESOLUTION, layers, labelled=False).dense()
 
 
 def theirs(
-    values: NDArray[np.float32], views: list[View], block: int, products: NDArray[np.float32]
-) -> NDArray[np.int64]:
-    weights = np.concatenate([view.axes.T for view in views]).astype(np.float32)
-    canvases = [
-        datashader.Canvas(
-            RESOLUTION, RESOLUTION, *((c - 1 / view.zoom, c + 1 / view.zoom) for c in view.center)
-        )
-        for view in views
-    ]
-    frames = np.zeros((len(views), RESOLUTION, RESOLUTION), np.uint32)
-    for start in range(0, values.shape[1], block):
-        some = values[:, start : start + block]
-        # Into memory that is already mapped, so that datashader pays for no page fault.
-        points = products[: len(weights) * some.shape[1]].reshape(len(weights), -1)
-        np.matmul(weights, some, out=points)
-        for frame, canvas, (x, y) in zip(
-            frames, canvases, points.reshape(len(views), 2, -1), strict=True
-        ):
-            frame += canvas.points(pandas.DataFrame({"x": x, "y": y}, copy=False), "x", "y").data
-    return frames[0, ::-1].astype(np.int64)
+    peer: Peer, values: NDArray[np.float32], block: int, room: NDArray[np.float32]
+) -> NDArray[np.uint32]:
+    blocks = (values[:, start : start + block] for start in range(0, values.shape[1], block))
+    return peer.count(blocks, room)[0]
 
 
-def compare(rows: int, columns: int, rounds: int) -> float:
+@compiled
+def increments(cells: NDArray[np.uint32], frames: int) -> None:
+    """The limit of any exact method: cells that are known, into bytes that stay in the cache."""
+    for _ in range(frames):
+        grid = np.zeros(RESOLUTION**2, np.uint8)
+        for cell in cells:
+            grid[cell] += 1
+
+
+def compare(rows: int, columns: int, rounds: int) -> Target:
     values = np.concatenate([block for block, _ in mixture(rows, columns)], axis=1)
     unit = Normalization(-np.ones(columns), np.ones(columns), np.zeros(columns), (-1.0, 1.0))
     cloud = Cloud(values[:, :50_000].T.astype(float), unit.value_range)
     views = plan_tour(BatchOptions(), cloud, columns=[""] * columns, rows=rows).views
-    products = np.ones(2 * len(views) * rows, np.float32)
-    contenders = {"ours": partial(ours, values, unit, views)} | {
-        f"datashader, {block:,} rows a product": partial(theirs, values, views, block, products)
-        for block in (rows, rows // 4)
-    }
-    mine, *others = (work() for work in contenders.values())  # also warms both sides
-    moved = max(np.abs(mine - other).sum() / 2 / rows for other in others)
-    if moved > 1e-3:
-        raise SystemExit(f"The two disagree on {moved:.2%} of the rows.")
+    first, peer = ours(values, unit, views), Peer.of(views, unit, RESOLUTION)
+    room = peer.room(rows)
+    contenders: dict[str, Callable[[], object]] = {"CloudVista": partial(ours, values, unit, views)}
+    for name, binner in BINNERS.items():
+        check_agreement(name, theirs(replace(peer, binner=binner), values, rows, room), first)
+        forms = {
+            str(block): partial(theirs, replace(peer, binner=binner), values, block, room)
+            for block in (rows, rows // 4)
+        }
+        tried = medians(forms, 1)
+        contenders[name] = forms[min(tried, key=tried.__getitem__)]
+    cells = np.repeat(np.arange(first.size, dtype=np.uint32), first.ravel())
+    contenders[BARE] = partial(increments, np.random.default_rng(0).permutation(cells), len(views))
+    contenders[BARE]()
 
     times = medians(contenders, rounds)
+    print(f"{columns} columns:")
     for name, seconds in times.items():
         each = seconds / rows / len(views) * 1e9
-        print(f"  {name:<40} {seconds:6.2f} s  {each:5.2f} ns per row and frame")
-    return min(seconds for name, seconds in times.items() if name != "ours") / times["ours"]
+        print(f"  {name:<22} {seconds:6.2f} s  {each:5.2f} ns per row and frame")
+    best = min(BINNERS, key=times.__getitem__)
+    return Target(
+        f"Kernel, one core, {columns} columns",
+        best,
+        times["CloudVista"],
+        times[best],
+        TARGETS[columns],
+    )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=4_000_000)
-    parser.add_argument("--rounds", type=int, default=5)
-    arguments = parser.parse_args()
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    print(f"Kernel: {arguments.rows:,} rows × 100 frames, one core of {machine()}")
-    with threadpool_limits(1):
-        for columns in (16, 68):
-            ratio = compare(arguments.rows, columns, arguments.rounds)
-            target = f" (at least {TARGET}×: {verdict(ratio >= TARGET)})" if columns == 16 else ""
-            print(f"{columns} columns: {ratio:.2f}× datashader{target}")
+def measure(rows: int = 4_000_000, rounds: int = 5) -> list[Target]:
+    print(f"Kernel: {rows:,} rows × 100 frames, one core of {machine()}")
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        with threadpool_limits(1):
+            return [compare(rows, columns, rounds) for columns in TARGETS]
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=4_000_000)
+    parser.add_argument("--rounds", type=int, default=5)
+    print(*measure(**vars(parser.parse_args())), sep="\n")

@@ -12,15 +12,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyspark.ml.clustering import KMeans
 from pyspark.ml.feature import VectorAssembler
-from pyspark.sql import SparkSession, functions
+from pyspark.sql import functions
 from scipy.spatial import cKDTree
 
 import cloudvista
 from benchmarks.measuring import machine, medians, verdict
+from benchmarks.sparks import plain_spark
 from benchmarks.tables import CLUSTERS, write_mixture
 from cloudvista.model.quality import error_rate
-from cloudvista.settings import load_settings
-from cloudvista.spark.session import Session
 
 ROWS, SAMPLE_ROWS, COLUMNS = 1_000_000, 10_000, 5
 OUTLIERS, TINY = 0, 6  # the true classes besides the clusters 1 to 5
@@ -134,13 +133,15 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
     print(f"Labelling on {machine()}")
-    with Session(load_settings()) as session, tempfile.TemporaryDirectory() as folder:
-        spark = SparkSession(session.engine.context)
-        with cloudvista.Local(spark, progress=False) as local:
-            for seed in range(arguments.seeds):
-                compare_errors(local, seed)
-            if arguments.rows:
-                compare_times(spark, local, Path(folder), arguments.rows)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        plain_spark(Path(folder)) as spark,
+        cloudvista.Local(spark, progress=False) as local,
+    ):
+        for seed in range(arguments.seeds):
+            compare_errors(local, seed)
+        if arguments.rows:
+            compare_times(spark, local, Path(folder), arguments.rows)
 
 
 if __name__ == "__main__":

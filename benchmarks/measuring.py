@@ -74,3 +74,26 @@ def peak_memory(pid: int | None = None) -> Iterator[Peaks]:
 
 def verdict(holds: bool) -> str:
     return "met" if holds else "MISSED"
+
+
+@dataclass(frozen=True)
+class Target:
+    """Our seconds beside another's, from one run."""
+
+    work: str
+    beside: str
+    ours: float
+    theirs: float
+    goal: float  # times as fast, at least; or if `within`, times as long, at most
+    within: bool = False
+
+    @property
+    def ratio(self) -> float:
+        return self.ours / self.theirs if self.within else self.theirs / self.ours
+
+    def __str__(self) -> str:
+        holds = self.ratio <= self.goal if self.within else self.ratio >= self.goal
+        found = f"{self.ratio:.2f}× {'its time' if self.within else 'as fast'}"
+        goal = f"{'at most' if self.within else 'at least'} {self.goal:g}×: {verdict(holds)}"
+        cells = self.work, f"{self.ours:.2f} s", self.beside, f"{self.theirs:.2f} s", found, goal
+        return f"| {' | '.join(cells)} |"

@@ -57,6 +57,7 @@ class Settings(BaseSettings):
     partitions: int | None = Field(default=None, ge=1)
     cache: str | None = None
     max_cache_bytes: int = Field(default=20 * 2**30, ge=0)
+    max_tile_bytes: int = Field(default=4 * 2**30, ge=0)
 
     @field_validator(
         "data_roots", "remote_prefixes", "allowed_hosts", "cors_origins", mode="before"

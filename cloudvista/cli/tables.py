@@ -62,7 +62,7 @@ def frames(
 
     target = check_target(out, overwrite=overwrite)
     opened = look_at(source, options, tour)
-    session = Session(load_settings(master=master), output=target)
+    session = Session(load_settings(master=master, max_tile_bytes=0), output=target)  # one pass
     with session, terminal.progress_bar(as_json=as_json) as bar:
         dataset = session.dataset(opened, options, bar.part("", 0, 0.4))
         check_columns(bookmarks, dataset.description.profile.columns)

@@ -1,28 +1,32 @@
 """Counting a stream of rows into every frame of a tour, in bounded memory."""
 
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model import kernel
-from cloudvista.model.compiled import compiled
-from cloudvista.model.frames import MAX_CLASSES, Counts, Frame
 from cloudvista.model.kernel import GROUP_VIEWS, TILE_ROWS
-from cloudvista.model.normalization import Normalization
-from cloudvista.model.tiles import ClassTiles, Rows, TileBlock, aligned
+from cloudvista.model.layers import Adder, Layer, drain, grid_size
+from cloudvista.model.tiles import FILLER, ClassTiles, Tiled, aligned
 from cloudvista.model.views import View
 
-# One call of `count_rows` takes at most this many rows, so that its counts fit in 32 bits.
-MAX_ROWS = 2**31
+Key = tuple[int, int]  # frame, class
 
-_BLOCK_BYTES = 128 * 2**20
-_BLOCK_ROWS = 2**21
-_HELD_BYTES = 192 * 2**20
-# Rows located before their increments run. Fewer would keep reloading the grids into the cache.
-_RUN_ROWS = 2**17
-_DIGIT_BITS = 10  # three such digits hold any cell and class
+_STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
+_WRAP_BYTES = 2**25
+# A band of views is projected from one read of a tile, so wider rows need more of them. A run of
+# rows is counted from one read of a grid.
+_NARROW_BAND, _WIDE_BAND, _WIDE_COLUMNS = 20, 36, 32
+_RUN_ROWS = 280 * 2**10
+
+
+@dataclass(frozen=True)
+class Limits:
+    grid_bytes: int = 208 * 2**20  # grids that stay as they are from one block to the next
+    held_bytes: int = 64 * 2**20  # other grids, kept in layers; the rest goes on the shelf
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,101 +35,37 @@ class Partial:
 
     frame: int
     code: int
-    counts: Counts
+    layers: list[Layer]
 
 
-def count_rows(
-    stream: Iterable[Rows],
-    normalization: Normalization,
+def count_tiles(
+    blocks: Iterable[Tiled],
     views: Sequence[View],
     resolution: int,
     *,
     advance: Callable[[float], None] = lambda rows: None,
-    shelf: MutableMapping[tuple[int, int], Counts] | None = None,
-    block_rows: int = _BLOCK_ROWS,
-    held_bytes: int = _HELD_BYTES,
+    shelf: MutableMapping[Key, list[Layer]] | None = None,
+    limits: Limits = Limits(),
 ) -> Iterator[Partial]:
-    """Read `stream` once, and yield one partial per frame and class.
+    """Read `blocks` once, and yield one partial per frame and class.
 
-    Counts are held from one block of rows to the next while they fit in `held_bytes`, and are
-    put on the `shelf` when they do not. `advance` is told of the work done, in rows.
+    `advance` is told of the work done, in rows.
     """
-    block = TileBlock(normalization, min(block_rows, _BLOCK_BYTES // (4 * len(views[0].alpha))))
-    counter = _Counter(views, resolution, held_bytes, {} if shelf is None else shelf, advance)
-    for rows in stream:
-        while len(rows):
-            if block.rows == block.capacity:
-                yield from counter.count(block, hold=True)
-                block.clear()
-            room = block.capacity - block.rows
-            block.add(rows[:room])
-            rows = rows[room:]
-    yield from counter.count(block, hold=False)
+    counter = _Counter(views, resolution, limits, {} if shelf is None else shelf, advance)
+    for block in blocks:
+        yield from counter.count(block)
     yield from counter.release()
 
 
-class FewRows:
-    """Rows that fit in memory, such as a sample, counted by sorting.
+@dataclass(eq=False)
+class _Stack:
+    """The grids of one class in consecutive frames."""
 
-    The frames are those of `count_rows`, at a cost that follows the rows and not the cells.
-    """
-
-    def __init__(self, rows: Rows, normalization: Normalization) -> None:
-        self._block = TileBlock(normalization, len(rows))
-        self._block.add(Rows(rows.columns))  # as one class, so that the rows keep their order
-        (self._members,) = self._block.by_class()
-        self._codes = None if rows.classes is None else rows.classes.astype(np.uint32)
-
-    def frames(
-        self, views: Sequence[View], indices: Sequence[int], resolution: int
-    ) -> Iterator[Frame]:
-        tiles = self._members.tiles
-        located = aligned((GROUP_VIEWS, len(tiles) * TILE_ROWS), np.uint32)
-        for first in range(0, len(indices), GROUP_VIEWS):
-            group = indices[first : first + GROUP_VIEWS]
-            (weights,) = kernel.pack_views([views[index] for index in group])
-            kernel.locate(self._block.tiles, tiles, weights, resolution, located)
-            for index, cells in zip(group, located[:, : self._block.rows], strict=False):
-                yield self._frame(index, views[index], resolution, cells)
-
-    def _frame(self, index: int, view: View, resolution: int, cells: NDArray[np.uint32]) -> Frame:
-        keys = cells * np.uint32(MAX_CLASSES)
-        if self._codes is not None:
-            keys += self._codes
-        keys = _radix_sorted(keys)
-        keys = keys[: keys.searchsorted(np.uint32(resolution**2 * MAX_CLASSES))]
-        changes = np.ones(len(keys) + 1, np.bool_)
-        np.not_equal(keys[1:], keys[:-1], out=changes[1:-1])
-        edges = np.flatnonzero(changes)
-        found = keys[edges[:-1]]
-        return Frame(
-            index=index,
-            resolution=resolution,
-            view=view,
-            rows=len(cells),
-            out_of_area=len(cells) - len(keys),
-            cells=(found // MAX_CLASSES).astype(np.int32),
-            counts=np.diff(edges),
-            classes=None if self._codes is None else (found % MAX_CLASSES).astype(np.int16),
-        )
-
-
-class Grid:
-    """A dense scratch grid with one spare cell for out-of-area."""
-
-    def __init__(self, resolution: int, kind: type[np.unsignedinteger]) -> None:
-        size = (resolution**2 // TILE_ROWS + 1) * TILE_ROWS
-        self.cells = aligned((size,), kind)
-        self._occupied = np.empty(size + 1, np.uint32)
-        self._counts = np.empty(size + 1, kind)
-
-    def add(self, counts: Counts) -> None:
-        kernel.scatter(self.cells, counts.cells, counts.counts.astype(self.cells.dtype, copy=False))
-
-    def drain(self) -> Counts:
-        """The occupied cells. The grid is empty afterwards."""
-        found = kernel.drain(self.cells, self._occupied, self._counts)
-        return Counts(self._occupied[:found].copy(), self._counts[:found].copy())
+    code: int
+    first: int
+    grids: NDArray[np.uint8]  # (frames, cells), each count modulo 256
+    wraps: list[NDArray[np.uint32]] = field(default_factory=list)
+    padding: int = 0  # lanes that were counted as out of area, and hold no row
 
 
 class _Counter:
@@ -133,8 +73,8 @@ class _Counter:
         self,
         views: Sequence[View],
         resolution: int,
-        room: int,
-        shelf: MutableMapping[tuple[int, int], Counts],
+        limits: Limits,
+        shelf: MutableMapping[Key, list[Layer]],
         advance: Callable[[float], None],
     ) -> None:
         self._shelf = shelf
@@ -142,69 +82,107 @@ class _Counter:
         self._frames = len(views)
         self._weights = kernel.pack_views(views)
         self._resolution = resolution
-        self._grids = [Grid(resolution, np.uint32) for _ in range(GROUP_VIEWS)]
-        self._low = aligned((GROUP_VIEWS, len(self._grids[0].cells)), np.uint8)
-        # The odd length keeps the four rows from competing for the same cache sets.
-        self._cells = aligned((GROUP_VIEWS, _RUN_ROWS + 3 * TILE_ROWS), np.uint32)
-        self._held: dict[tuple[int, int], Counts] = {}
-        self._room = room
+        self._size = grid_size(resolution)
+        # The cap keeps a call short at a low resolution too, and the number of a grid in a byte.
+        self._depth = min(max(_STACK_BYTES // self._size // GROUP_VIEWS, 1), 64) * GROUP_VIEWS
+        band = _WIDE_BAND if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW_BAND
+        band = min(band, self._depth, len(self._weights) * GROUP_VIEWS)
+        # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
+        self._cells = aligned((2, band, _RUN_ROWS + 3 * TILE_ROWS), np.uint32)
+        self._stacks: dict[Key, _Stack] = {}
+        self._held: dict[Key, list[Layer]] = {}
+        self._grid_room, self._held_room = limits.grid_bytes, limits.held_bytes
 
-    def count(self, block: TileBlock, *, hold: bool) -> Iterator[Partial]:
-        for members in block.by_class():
-            for group in range(len(self._weights)):
-                frames = range(group * GROUP_VIEWS, min((group + 1) * GROUP_VIEWS, self._frames))
-                grids = self._grids[: len(frames)]
-                self._fill(grids, block, members, group)
-                self._advance(len(members.tiles) * TILE_ROWS / len(self._weights))
-                for frame, grid in zip(frames, grids, strict=True):
-                    key = frame, members.code
-                    if earlier := self._held.pop(key, None):
-                        self._room += _footprint(earlier)
-                    if earlier := earlier or self._shelf.pop(key, None):
-                        grid.add(earlier)
-                    counts = grid.drain()
-                    if not hold:
-                        yield Partial(*key, counts)
-                    elif _footprint(counts) <= self._room:
-                        self._held[key] = counts
-                        self._room -= _footprint(counts)
-                    else:
-                        self._shelf[key] = counts
+    def count(self, block: Tiled) -> Iterator[Partial]:
+        for members in block.members:
+            for first in range(0, self._frames, self._depth):
+                stack = self._stack(members.code, first, block.last)
+                self._fill(stack, block, members)
+                self._advance(members.rows * len(stack.grids) / self._frames)
+                if block.last:
+                    self._stacks.pop((first, members.code), None)
+                    yield from self._settle(stack)
+                elif (first, members.code) not in self._stacks:
+                    self._hold(stack)
+                elif sum(w.nbytes for s in self._stacks.values() for w in s.wraps) > _WRAP_BYTES:
+                    for each in self._stacks.values():
+                        self._hold(each)
 
     def release(self) -> Iterator[Partial]:
         """What is still kept: the classes that the last block lacked."""
+        while self._stacks:
+            yield from self._settle(self._stacks.popitem()[1])
         for kept in (self._held, self._shelf):
             for key in list(kept):
                 yield Partial(*key, kept.pop(key))
 
-    def _fill(self, grids: list[Grid], block: TileBlock, members: ClassTiles, group: int) -> None:
-        for first in range(0, len(members.tiles), _RUN_ROWS // TILE_ROWS):
-            run = members.tiles[first : first + _RUN_ROWS // TILE_ROWS]
-            kernel.locate(block.tiles, run, self._weights[group], self._resolution, self._cells)
-            for grid, low, cells in zip(grids, self._low, self._cells, strict=False):
-                kernel.increment(low, grid.cells, cells[: len(run) * TILE_ROWS])
-        for grid, low in zip(grids, self._low, strict=False):
-            kernel.carry(low, grid.cells)
-            grid.cells[self._resolution**2] -= members.padding
+    @cached_property
+    def _spare(self) -> NDArray[np.uint8]:
+        return aligned((min(self._depth, self._frames), self._size), np.uint8)
+
+    @cached_property
+    def _adder(self) -> Adder:
+        return Adder(self._resolution)
+
+    def _stack(self, code: int, first: int, last: bool) -> _Stack:
+        frames = min(self._depth, self._frames - first)
+        if (
+            (first, code) not in self._stacks
+            and not last
+            and frames * self._size <= self._grid_room
+        ):
+            self._grid_room -= frames * self._size
+            self._stacks[first, code] = _Stack(code, first, aligned((frames, self._size), np.uint8))
+        return self._stacks.get((first, code)) or _Stack(code, first, self._spare[:frames])
+
+    def _fill(self, stack: _Stack, block: Tiled, members: ClassTiles) -> None:
+        tiles = np.append(members.tiles, np.full(-len(members.tiles) % GROUP_VIEWS, FILLER))
+        weights = self._weights[stack.first // GROUP_VIEWS :][: -(-len(stack.grids) // GROUP_VIEWS)]
+        # Any byte may be about to wrap. The pages that are never written cost nothing.
+        increments = len(tiles) * TILE_ROWS * len(stack.grids)
+        wraps = np.empty(min(increments, stack.grids.size + increments // 256), np.uint32)
+        found = kernel.count(
+            block.tiles, tiles, weights, self._resolution, stack.grids, self._cells, wraps
+        )
+        stack.wraps.append(wraps[:found].copy())
+        stack.padding += len(tiles) * TILE_ROWS - members.rows
+
+    def _settle(self, stack: _Stack) -> Iterator[Partial]:
+        """Each frame's counts, with those from earlier blocks. The stack is empty afterwards."""
+        wraps, outside = np.concatenate([np.zeros(0, np.uint32), *stack.wraps]), self._resolution**2
+        padding, stack.wraps, stack.padding = stack.padding, [], 0
+        for place, cells in enumerate(_by_grid(wraps, len(stack.grids), self._size)):
+            grid, key = stack.grids[place], (stack.first + place, stack.code)
+            # Padding came in as out of area, so the wraps that it borrows are there.
+            borrowed, grid[outside] = divmod(int(grid[outside]) - padding, 256)
+            layers = [drain(grid)]
+            if earlier := self._take(key):
+                self._adder.add([*layers, *earlier])
+                layers = []
+            if earlier or len(cells):
+                self._adder.carry(cells, borrowed)
+                layers += self._adder.drain()
+            yield Partial(*key, layers)
+
+    def _hold(self, stack: _Stack) -> None:
+        for partial in self._settle(stack):
+            fits = _footprint(partial.layers) <= self._held_room
+            (self._held if fits else self._shelf)[partial.frame, partial.code] = partial.layers
+            self._held_room -= _footprint(partial.layers) * fits
+
+    def _take(self, key: Key) -> list[Layer] | None:
+        if key in self._held:
+            self._held_room += _footprint(self._held[key])
+            return self._held.pop(key)
+        return self._shelf.pop(key, None)
 
 
-@compiled
-def _radix_sorted(keys: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """`keys` is used up. NumPy's own sort is ten times slower where it has no vector code."""
-    spare, mask = np.empty_like(keys), np.uint32(2**_DIGIT_BITS - 1)
-    for place in range(3):
-        shift = np.uint32(place * _DIGIT_BITS)
-        starts = np.zeros(2**_DIGIT_BITS + 1, np.uint32)
-        for key in keys:
-            starts[(key >> shift & mask) + 1] += 1
-        for digit in range(2**_DIGIT_BITS):
-            starts[digit + 1] += starts[digit]
-        for key in keys:
-            spare[starts[key >> shift & mask]] = key
-            starts[key >> shift & mask] += 1
-        keys, spare = spare, keys
-    return keys
+def _by_grid(wraps: NDArray[np.uint32], grids: int, size: int) -> list[NDArray[np.uint32]]:
+    """The cells of each grid that wrapped."""
+    owners, cells = np.divmod(wraps, np.uint32(size))
+    order = np.argsort(owners.astype(np.uint8), kind="stable")
+    return np.split(cells[order], np.cumsum(np.bincount(owners, minlength=grids))[:-1])
 
 
-def _footprint(counts: Counts) -> int:
-    return counts.nbytes + 512  # the Python objects around the arrays
+def _footprint(layers: list[Layer]) -> int:
+    return sum(layer.runs.nbytes + layer.values.nbytes + 512 for layer in layers)

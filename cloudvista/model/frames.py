@@ -1,6 +1,5 @@
 """Frames: the count of rows per cell under one view."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,14 +13,10 @@ MAX_CLASSES = 64
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """The occupied cells of one class in one frame. Cell resolution² is out of area."""
+    """The occupied cells of one frame. Cell resolution² is out of area."""
 
     cells: NDArray[np.uint32]  # (entries,), ascending
     counts: NDArray[np.unsignedinteger]  # (entries,)
-
-    @property
-    def nbytes(self) -> int:
-        return self.cells.nbytes + self.counts.nbytes
 
     def __add__(self, other: "Counts") -> "Counts":
         cells = np.union1d(self.cells, other.cells)
@@ -79,33 +74,3 @@ def check_coarser(wanted: int, stored: int) -> None:
             f"`resolution` {wanted} does not divide the batch's {stored}, so its counts would not "
             f"be exact. Ask for one of {divisors}."
         )
-
-
-def assemble(
-    index: int, view: View, resolution: int, by_class: Mapping[int, Counts], *, labelled: bool
-) -> Frame:
-    """Interleave each class's counts into one frame, ordered by cell and then by class."""
-    outside = resolution**2
-    ends = np.zeros(outside + 2, np.int32)
-    for part in by_class.values():
-        ends[1:][part.cells] += 1
-    cursor = np.cumsum(ends, out=ends)  # where each cell's next entry goes
-    inside, entries = int(cursor[outside]), int(cursor[-1])
-
-    cells, counts = np.empty(entries, np.int32), np.empty(entries, np.int64)
-    classes = np.empty(entries, np.int16)
-    for code, part in sorted(by_class.items()):
-        occupied = part.cells.astype(np.intp)
-        places = cursor[occupied].astype(np.intp)
-        cells[places], counts[places], classes[places] = part.cells, part.counts, code
-        cursor[occupied] = places + 1
-    return Frame(
-        index=index,
-        resolution=resolution,
-        view=view,
-        rows=int(counts.sum()),
-        out_of_area=int(counts[inside:].sum()),
-        cells=cells[:inside],
-        counts=counts[:inside],
-        classes=classes[:inside] if labelled else None,
-    )

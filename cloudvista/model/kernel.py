@@ -1,27 +1,15 @@
-"""The vector kernel: from tiles of normalized rows to cell indices, and from those to counts.
-
-The arithmetic is emitted as portable LLVM vector code. Every row goes through the same fused
-multiply-adds in the same order, whatever its place in a tile and whatever the CPU, so its cell
-never depends on partitioning or on the machine.
-"""
+"""The kernel: from tiles of normalized rows to cell indices, and from those to counts."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from cloudvista.model.compiled import compiled
+from cloudvista.model.emitting import GROUP_CELLS, locate_and_count, locate_tile
+from cloudvista.model.emitting import GROUP_VIEWS as GROUP_VIEWS
+from cloudvista.model.emitting import TILE_ROWS as TILE_ROWS
 from cloudvista.model.views import View
-
-TILE_ROWS = 32
-GROUP_VIEWS = 4  # views whose u and v accumulate in registers together
-
-_F32, _I32, _I64 = ir.FloatType(), ir.IntType(32), ir.IntType(64)
 
 
 def pack_views(views: Sequence[View]) -> NDArray[np.float32]:
@@ -39,99 +27,6 @@ def pack_views(views: Sequence[View]) -> NDArray[np.float32]:
     return weights.reshape(groups, -1, 2 * GROUP_VIEWS)
 
 
-class _Vectors:
-    """Emits operations on vectors of `lanes` rows."""
-
-    def __init__(self, builder: Any, lanes: int) -> None:
-        self.builder = builder
-        self.lanes = lanes
-        self.floats = ir.VectorType(_F32, lanes)
-        self.ints = ir.VectorType(_I32, lanes)
-
-    def splat(self, scalar: Any) -> Any:
-        empty = ir.VectorType(scalar.type, self.lanes)(ir.Undefined)
-        first = self.builder.insert_element(empty, scalar, _I32(0))
-        return self.builder.shuffle_vector(first, empty, self.ints(None))
-
-    def call(self, name: str, *arguments: Any) -> Any:
-        signature = ir.FunctionType(self.floats, [self.floats] * len(arguments))
-        function = cgutils.get_or_insert_function(
-            self.builder.module, signature, f"llvm.{name}.v{self.lanes}f32"
-        )
-        return self.builder.call(function, arguments)
-
-    def at(self, pointer: Any, offset: Any) -> Any:
-        vector = ir.VectorType(pointer.type.pointee, self.lanes)
-        return self.builder.bitcast(self.builder.gep(pointer, [offset]), vector.as_pointer())
-
-    def project(self, rows: Any, weights: Any, columns: Any) -> list[Any]:
-        """u and v of each view of one group."""
-        builder, width = self.builder, 2 * GROUP_VIEWS
-
-        def weight(row: Any, place: int) -> Any:
-            offset = builder.add(builder.mul(row, _I64(width)), _I64(place))
-            return self.splat(builder.load(builder.gep(weights, [offset])))
-
-        sums = [cgutils.alloca_once_value(builder, weight(_I64(0), i)) for i in range(width)]
-        with cgutils.for_range(builder, columns) as loop:
-            values = builder.load(self.at(rows, builder.mul(loop.index, _I64(TILE_ROWS))), align=4)
-            row = builder.add(loop.index, _I64(1))
-            for place, total in enumerate(sums):
-                added = self.call("fma", values, weight(row, place), builder.load(total))
-                builder.store(added, total)
-        return [builder.load(total) for total in sums]
-
-    def cell(self, u: Any, v: Any, resolution: Any) -> Any:
-        """The contract's cell index, or resolution² out of area. NaN is out of area."""
-        builder = self.builder
-        half = self.splat(builder.fmul(builder.sitofp(resolution, _F32), _F32(0.5)))
-        last = self.splat(builder.sub(resolution, _I32(1)))
-
-        def inside(position: Any) -> Any:
-            return builder.fcmp_ordered("<=", self.call("fabs", position), self.splat(_F32(1)))
-
-        def index(position: Any) -> Any:
-            whole = builder.fptosi(self.call("fma", position, half, half), self.ints)
-            return builder.select(builder.icmp_signed("<", whole, last), whole, last)
-
-        row_start = builder.mul(index(builder.fneg(v)), self.splat(resolution))
-        return builder.select(
-            builder.and_(inside(u), inside(v)),
-            builder.add(row_start, index(u)),
-            self.splat(builder.mul(resolution, resolution)),
-        )
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _locate_tile(
-    typing: Any, tiles: Any, tile: Any, weights: Any, resolution: Any, cells: Any, at: Any
-) -> Any:
-    """Write the cells of one tile under one group's views to `cells[views, at : at + 32]`."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def element(array: int, first: Any, *rest: Any) -> Any:
-            kind = signature.args[array]
-            value = context.make_array(kind)(context, builder, arguments[array])
-            return cgutils.get_item_pointer(context, builder, kind, value, [first, *rest])
-
-        _, tile, _, resolution, _, at = arguments
-        shape = context.make_array(signature.args[0])(context, builder, arguments[0]).shape
-        columns = builder.extract_value(shape, 1)
-        # Eight sums of 32 rows fill half of AVX-512's registers; elsewhere they would spill.
-        wide = "+avx512f" in context.codegen().magic_tuple()[2]
-        vectors = _Vectors(builder, TILE_ROWS if wide else 8)
-        for lane in range(0, TILE_ROWS, vectors.lanes):
-            rows = element(0, tile, _I64(0), _I64(lane))
-            sums = vectors.project(rows, element(2, _I64(0), _I64(0)), columns)
-            for place in range(GROUP_VIEWS):
-                cell = vectors.cell(sums[2 * place], sums[2 * place + 1], resolution)
-                builder.store(cell, vectors.at(element(4, _I64(place), at), _I64(lane)), align=4)
-        return context.get_dummy_value()
-
-    index = types.int64
-    return types.void(tiles, index, weights, types.int32, cells, index), emit
-
-
 @compiled
 def locate(
     tiles: NDArray[np.float32],
@@ -144,69 +39,93 @@ def locate(
 
     `tiles` has shape (tiles, columns, 32); `weights` is one group from `pack_views`.
     """
-    for position in range(len(chosen)):
-        _locate_tile(tiles, chosen[position], weights, resolution, cells, position * TILE_ROWS)
+    for place in range(len(chosen)):
+        rows = tiles.ctypes.data + chosen[place] * tiles.strides[0]
+        ahead = tiles.ctypes.data + chosen[min(place + 1, len(chosen) - 1)] * tiles.strides[0]
+        into = cells.ctypes.data + place * TILE_ROWS * cells.itemsize
+        locate_tile(
+            rows, ahead, weights.ctypes.data, tiles.shape[1], resolution, into, cells.shape[1]
+        )
 
 
 @compiled
-def increment(
-    low: NDArray[np.uint8], grid: NDArray[np.unsignedinteger], cells: NDArray[np.uint32]
-) -> None:
-    """Add one at each of `cells`, whose length is a multiple of TILE_ROWS.
-
-    A cell's count is `low` + `grid`. Bytes keep the busy part a quarter of the size, and so in
-    the CPU's cache; one that wraps carries into the grid.
-    """
-    for tile in cells.reshape(-1, TILE_ROWS):
-        for lane in range(TILE_ROWS):
-            cell = tile[lane]
-            count = np.uint8(low[cell] + 1)
-            low[cell] = count
-            if count == 0:
-                grid[cell] += 256
-
-
-@compiled
-def carry(low: NDArray[np.uint8], grid: NDArray[np.unsignedinteger]) -> None:
-    """Move all of `low` into `grid`."""
-    for cell in range(len(low)):
-        grid[cell] += low[cell]
-        low[cell] = 0
-
-
-@compiled
-def scatter(
-    grid: NDArray[np.unsignedinteger],
+def count(
+    tiles: NDArray[np.float32],
+    chosen: NDArray[np.int64],
+    weights: NDArray[np.float32],
+    resolution: int,
+    grids: NDArray[np.uint8],
     cells: NDArray[np.uint32],
-    counts: NDArray[np.unsignedinteger],
-) -> None:
-    """Add `counts` to `grid` at `cells`."""
-    for entry in range(len(cells)):
-        grid[cells[entry]] += counts[entry]
-
-
-@compiled
-def drain(
-    grid: NDArray[np.unsignedinteger],
-    cells: NDArray[np.uint32],
-    counts: NDArray[np.unsignedinteger],
+    wraps: NDArray[np.uint32],
 ) -> int:
-    """Move the occupied cells of `grid` to `cells` and `counts`; return how many there were.
+    """Add the rows of the chosen tiles, a multiple of GROUP_VIEWS, to the grid of each view.
 
-    The grid's length is a multiple of TILE_ROWS. The outputs need room for one entry more than is
-    returned, because every cell of an occupied run is written before it is known to count.
+    Bytes keep a grid in the CPU's cache. Each that wraps has its place in `grids.ravel()` put in
+    `wraps`, and the number of those is returned.
+
+    `cells` is scratch of shape (2, views in a band, rows in a run + 96). While a run is
+    located under a band's views into one half, the other half is counted, one grid at a time.
     """
-    found = np.uint64(0)
-    runs = grid.reshape(-1, TILE_ROWS)
-    for run in range(len(runs)):
-        occupied = False
-        for lane in range(TILE_ROWS):
-            occupied |= runs[run, lane] != 0
-        if occupied:
-            for lane in range(TILE_ROWS):
-                count = runs[run, lane]
-                cells[found] = run * TILE_ROWS + lane
-                counts[found] = count
-                found += np.uint64(count != 0)
-                runs[run, lane] = 0
-    return int(found)
+    # Runs and bands of even size leave the fewest increments with no arithmetic to hide behind.
+    band = _even(len(weights), cells.shape[1] // GROUP_VIEWS)
+    run = _even(len(chosen) // GROUP_VIEWS, cells.shape[2] // GROUP_CELLS) * GROUP_VIEWS
+    columns, hop, last_tile = tiles.shape[1], cells.shape[2], len(chosen) - 1
+    origin = end = int(np.int64(wraps.ctypes.data))
+    half = 0
+    # What is still to count: from cell `at` of `view` on, in a band that began with `first_view`.
+    first_view = view = last_view = at = length = 0
+    for first_group in range(0, len(weights) + band, band):  # one round more counts the last band
+        groups = range(first_group, min(first_group + band, len(weights)))
+        for start in range(0, len(chosen), run):
+            stop = min(start + run, len(chosen))
+            for place in range(start, stop if len(groups) else 0):
+                rows = tiles.ctypes.data + chosen[place] * tiles.strides[0]
+                ahead = tiles.ctypes.data + chosen[min(place + 1, last_tile)] * tiles.strides[0]
+                for group in groups:
+                    axes = weights.ctypes.data + group * weights.strides[0]
+                    row = half * cells.shape[1] + (group - first_group) * GROUP_VIEWS
+                    into = cells.ctypes.data + 4 * (row * hop + (place - start) * TILE_ROWS)
+                    if view >= last_view:
+                        locate_tile(rows, ahead, axes, columns, resolution, into, hop)
+                        continue
+                    row = (1 - half) * cells.shape[1] + view - first_view
+                    earlier = cells.ctypes.data + 4 * (row * hop + at)
+                    end = locate_and_count(
+                        rows, ahead, axes, columns, resolution, into, hop,
+                        earlier, grids.ctypes.data, view * grids.shape[1], end,
+                    )  # fmt: skip
+                    at += GROUP_CELLS
+                    if at == length:
+                        at, view = 0, view + 1
+            found = (end - origin) // 4
+            for rest in range(view, last_view):
+                some = cells[1 - half, rest - first_view, at:length]
+                found, at = _increment(grids[rest], some, rest * grids.shape[1], wraps, found), 0
+            end, half = origin + 4 * found, 1 - half
+            first_view = view = first_group * GROUP_VIEWS
+            last_view = min(view + band * GROUP_VIEWS, len(grids))
+            length = (stop - start) * TILE_ROWS
+    return (end - origin) // 4
+
+
+@compiled
+def _even(total: int, most: int) -> int:
+    """The size of each of the fewest equal parts of `total` that are no larger than `most`."""
+    return -(-total // -(-total // most))
+
+
+@compiled
+def _increment(
+    grid: NDArray[np.uint8],
+    cells: NDArray[np.uint32],
+    offset: int,
+    wraps: NDArray[np.uint32],
+    found: int,
+) -> int:
+    for cell in cells:
+        raised = np.uint8(grid[cell] + 1)
+        grid[cell] = raised
+        if raised == 0:
+            wraps[found] = offset + cell
+            found += 1
+    return found

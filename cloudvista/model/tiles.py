@@ -1,19 +1,27 @@
 """Rows laid out for the kernel: normalized, narrowed to float32, and grouped by class."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from cloudvista.model.compiled import compiled
+from cloudvista.model.emitting import Vectors, bypass_cache
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.kernel import TILE_ROWS
 from cloudvista.model.normalization import FARTHEST, Normalization
 
-_STAGE_ROWS = 2**13  # normalized at a time, so that they are still in the cache when placed
-_STAGE_SKEW = 16  # keeps the staged columns from competing for the same cache sets
+FILLER = 0  # the tile of a block that holds no row
+
+_BLOCK_ROWS = 2**21
+_BLOCK_BYTES = 128 * 2**20
+_STAGE_ROWS = 2**10  # put in order at a time
+_IN_ORDER = np.zeros(0, np.uint32)
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -35,11 +43,36 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class ClassTiles:
-    """The tiles that hold one class. Their `padding` unused lanes fall out of area."""
+    """The tiles that hold one class. Their unused lanes fall out of area."""
 
     code: int
     tiles: NDArray[np.int64]
-    padding: int
+    rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Tiled:
+    """A block of rows, ready for the kernel."""
+
+    tiles: NDArray[np.float32]  # (tiles, columns, 32)
+    members: list[ClassTiles]
+    last: bool
+
+
+def tile_rows(
+    stream: Iterable[Rows], normalization: Normalization, most_rows: int = _BLOCK_ROWS
+) -> Iterator[Tiled]:
+    """Each block is overwritten by the next."""
+    block = TileBlock(normalization, min(most_rows, _BLOCK_BYTES // (4 * len(normalization.lower))))
+    for rows in stream:
+        while len(rows):
+            if not block.room:
+                yield block.tiled(last=False)
+                block.clear()
+            room = block.room
+            block.add(rows[:room])
+            rows = rows[room:]
+    yield block.tiled(last=True)
 
 
 def aligned(shape: tuple[int, ...], kind: type[Scalar]) -> NDArray[Scalar]:
@@ -51,99 +84,118 @@ def aligned(shape: tuple[int, ...], kind: type[Scalar]) -> NDArray[Scalar]:
 
 
 class TileBlock:
-    """Up to `capacity` rows as tiles of shape (columns, 32). A tile holds one class only.
+    """About `capacity` rows as tiles of shape (columns, 32). A tile holds one class only.
 
     One class at a time can then be counted into a grid small enough to stay in the CPU's cache.
     """
 
     def __init__(self, normalization: Normalization, capacity: int) -> None:
-        self.capacity = capacity
         self.rows = 0
-        tiles = capacity // TILE_ROWS + MAX_CLASSES + 1
+        self._capacity = capacity
+        tiles = capacity // TILE_ROWS + MAX_CLASSES + 2
         self.tiles = aligned((tiles, len(normalization.lower), TILE_ROWS), np.float32)
+        self.tiles[FILLER] = np.nan
         self._rules = np.column_stack(
             [normalization.lower / 2, normalization.scale, normalization.start, normalization.fill]
         )
-        self._staged = aligned((len(self._rules), _STAGE_ROWS + _STAGE_SKEW), np.float32)
         self._owners = np.empty(tiles, np.int16)
-        self._used = 0
-        self._next_lane = np.zeros(MAX_CLASSES, np.int64)
+        self._used = FILLER + 1
+        self._sizes = np.zeros(MAX_CLASSES, np.int64)
+
+    @property
+    def room(self) -> int:
+        return max(0, self._capacity - (self._used - FILLER - 1) * TILE_ROWS)
 
     def add(self, rows: Rows) -> None:
-        if self.rows + len(rows) > self.capacity:
+        """Rows of one class keep their order. Each call starts new tiles."""
+        if len(rows) > self.room:
             raise ValueError("the block has no room for these rows")
-        for start in range(0, len(rows), _STAGE_ROWS):
-            self._add_some(rows[start : start + _STAGE_ROWS])
-        self.rows += len(rows)
+        sizes = np.array([len(rows)]) if rows.classes is None else np.bincount(rows.classes)
+        spans = -(-sizes // TILE_ROWS)
+        ends = np.cumsum(spans)
+        new = slice(self._used, self._used + int(spans.sum()))
+        order = _IN_ORDER
+        if rows.classes is not None and np.count_nonzero(sizes) > 1:
+            order = _grouped(rows.classes, (ends - spans) * TILE_ROWS, ends[-1] * TILE_ROWS)
+        for column, (values, rule) in enumerate(zip(rows.columns, self._rules, strict=True)):
+            _fill(np.ascontiguousarray(values), order, rule, self.tiles[new], column)
+        for size, end in zip(sizes.tolist(), ends.tolist(), strict=True):
+            if size % TILE_ROWS:
+                self.tiles[new.start + end - 1, 0, size % TILE_ROWS :] = np.nan
+        self._owners[new] = np.repeat(np.arange(len(sizes)), spans)
+        self._sizes[: len(sizes)] += sizes
+        self._used, self.rows = new.stop, self.rows + len(rows)
 
     def by_class(self) -> Iterator[ClassTiles]:
-        owners = self._owners[: self._used]
-        for code in np.unique(owners).tolist():
-            tiles = np.flatnonzero(owners == code)
-            padding = int(-self._next_lane[code] % TILE_ROWS)
-            self.tiles[tiles[-1], :, TILE_ROWS - padding :] = np.nan
-            yield ClassTiles(code, tiles, padding)
+        for code in np.flatnonzero(self._sizes).tolist():
+            tiles = FILLER + 1 + np.flatnonzero(self._owners[FILLER + 1 : self._used] == code)
+            yield ClassTiles(code, tiles, int(self._sizes[code]))
+
+    def tiled(self, *, last: bool) -> Tiled:
+        return Tiled(self.tiles[: self._used], list(self.by_class()), last)
 
     def clear(self) -> None:
-        self.rows = self._used = 0
-        self._next_lane[:] = 0
-
-    def _add_some(self, rows: Rows) -> None:
-        classes = np.zeros(len(rows), np.int16) if rows.classes is None else rows.classes
-        places = np.empty(len(rows), np.uint32)
-        self._used = _assign(
-            classes, self._next_lane, self._owners, self._used, self.tiles.shape[1], places
-        )
-        for values, rule, staged in zip(rows.columns, self._rules, self._staged, strict=True):
-            _normalize(values, rule, staged)
-        _place(self._staged, places, self.tiles.reshape(-1))
+        self.rows, self._used = 0, FILLER + 1
+        self._sizes[:] = 0
 
 
 @compiled
-def _assign(
-    classes: NDArray[np.int16],
-    next_lane: NDArray[np.int64],
-    owners: NDArray[np.int16],
-    used: int,
-    columns: int,
-    places: NDArray[np.uint32],
-) -> int:
-    """Give each row a place in its class's open tile; return the number of tiles in use."""
+def _grouped(
+    classes: NDArray[np.int16], starts: NDArray[np.int64], lanes: int
+) -> NDArray[np.uint32]:
+    """The row for each lane, with each class from its start on. `starts` is used up."""
+    order = np.zeros(lanes, np.uint32)
     for row in range(len(classes)):
-        code = classes[row]
-        place = next_lane[code]
-        if place % TILE_ROWS == 0:
-            place = used * columns * TILE_ROWS
-            owners[used] = code
-            used += 1
-        places[row] = place
-        next_lane[code] = place + 1
-    return used
+        order[starts[classes[row]]] = row
+        starts[classes[row]] += 1
+    return order
 
 
 @compiled
+def _fill(
+    values: NDArray[np.floating],
+    order: NDArray[np.uint32],
+    rule: NDArray[np.float64],
+    tiles: NDArray[np.float32],
+    column: int,
+) -> None:
+    """One column of `tiles`, from the `values` in `order`, or as they come if that is empty."""
+    picked = np.zeros(_STAGE_ROWS, values.dtype)
+    for first in range(0, len(tiles) * TILE_ROWS, _STAGE_ROWS):
+        rows, some = order[first : first + _STAGE_ROWS], values[first : first + _STAGE_ROWS]
+        for lane in range(len(rows)):
+            picked[lane] = values[rows[lane]]
+        if not len(order) and len(some) < _STAGE_ROWS:  # a whole tile is read
+            for lane in range(len(some)):
+                picked[lane] = some[lane]
+        source = picked if len(order) or len(some) < _STAGE_ROWS else some
+        for tile in range(first // TILE_ROWS, min((first + _STAGE_ROWS) // TILE_ROWS, len(tiles))):
+            target = tiles.ctypes.data + tile * tiles.strides[0] + column * tiles.strides[1]
+            _normalize(source, tile * TILE_ROWS - first, rule[0], rule[1], rule[2], rule[3], target)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def _normalize(
-    values: NDArray[np.floating], rule: NDArray[np.float64], staged: NDArray[np.float32]
-) -> None:
-    """Normalize in float64 and only then narrow, or a column such as 1.7e9 ± 5 would collapse."""
-    half_lower, scale, start, fill = rule[0], rule[1], rule[2], rule[3]
-    for row in range(len(values)):
-        value = np.float64(values[row])
-        value = value if abs(value) < np.inf else fill
-        normalized = (value * 0.5 - half_lower) * scale + start
-        normalized = normalized if normalized < FARTHEST else FARTHEST
-        staged[row] = normalized if normalized > -FARTHEST else -FARTHEST
+    typing: Any, values: Any, at: Any, half_lower: Any, scale: Any, start: Any, fill: Any, to: Any
+) -> Any:
+    """TILE_ROWS values from `at` on, written to the address `to` and past the cache.
 
+    They are normalized in float64 and only then narrowed, or 1.7e9 ± 5 would collapse.
+    """
 
-@compiled
-def _place(
-    staged: NDArray[np.float32], places: NDArray[np.uint32], tiles: NDArray[np.float32]
-) -> None:
-    """Copy each staged row to its place, a tile's worth of rows at a time."""
-    for first in range(0, len(places), TILE_ROWS):
-        some = places[first : first + TILE_ROWS]
-        for column in range(len(staged)):
-            values = staged[column, first : first + TILE_ROWS]
-            offset = np.uint64(column * TILE_ROWS)
-            for row in range(len(some)):
-                tiles[some[row] + offset] = values[row]
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = Vectors(builder, TILE_ROWS, ir.DoubleType())
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        half_lower, scale, start, fill = map(wide.splat, arguments[2:6])
+        value = builder.fpext(builder.load(wide.at(data, arguments[1]), align=4), wide.floats)
+        finite = builder.fcmp_ordered("<", wide.call("fabs", value), wide.floats(np.inf))
+        value = builder.fmul(builder.select(finite, value, fill), wide.floats(0.5))
+        value = builder.fadd(builder.fmul(builder.fsub(value, half_lower), scale), start)
+        for test, end in (("<", wide.floats(FARTHEST)), (">", wide.floats(-FARTHEST))):
+            value = builder.select(builder.fcmp_ordered(test, value, end), value, end)
+        narrow = ir.VectorType(ir.FloatType(), TILE_ROWS)
+        target = builder.inttoptr(arguments[6], narrow.as_pointer())
+        bypass_cache(builder, builder.store(builder.fptrunc(value, narrow), target, align=4), 64)
+        return context.get_dummy_value()
+
+    return types.void(values, types.int64, *[types.float64] * 4, types.int64), emit

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cloudvista.model.counting import FewRows
+from cloudvista.model.few import FewRows
 from cloudvista.model.planning import Tour
 from cloudvista.model.tiles import Rows
 from cloudvista.render.shading import fit_curve

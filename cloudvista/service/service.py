@@ -1,6 +1,7 @@
 """The running service: what it owns, how it starts and stops, and how resources are deleted."""
 
 import logging
+import shutil
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -111,6 +112,7 @@ class Service:
             return [*reversed(dependents), record]
 
         self._delete(doomed)
+        shutil.rmtree(self.engine.tiles, ignore_errors=True)
 
     def _delete(self, doomed: Callable[[], list[Record]]) -> None:
         for record in doomed():

@@ -5,18 +5,20 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Generic, TypeVar
 
+import numpy as np
 import pyarrow as pa
 
 from cloudvista.errors import ConflictError
-from cloudvista.model import counting
-from cloudvista.model.frames import Frame, assemble
+from cloudvista.model.counting import count_tiles
+from cloudvista.model.frames import Frame
+from cloudvista.model.layers import assemble
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.planning import frame_entries
-from cloudvista.model.tiles import Rows
+from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View
 from cloudvista.spark import failures
 from cloudvista.spark.beacons import Beacon
@@ -25,6 +27,7 @@ from cloudvista.spark.parcels import Merger, Parcel, pack
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.spark.shelf import Shelf
+from cloudvista.spark.tile_cache import make_room, through_cache
 from cloudvista.store import folders
 from cloudvista.tables.blocks import Scan, read_blocks
 from cloudvista.tables.classes import class_codes
@@ -39,8 +42,10 @@ Finish = Callable[[int, range, Iterator[Frame]], Result]
 # The most (cell, class) pairs that one merging task answers for. Each takes a byte or two.
 _MERGE_ENTRIES = 2**26
 _WRITING_FRAMES = 4  # room kept for the frame that is being written, which is not compressed
+_CACHED_VALUES = 2**20  # fewer are decoded in a moment
 _BIG_ENTRIES = 2**22
 _ENTRIES_PER_SECOND = 2e7
+_DRIVER_ENTRIES = 2**21  # so few are merged here sooner than Spark starts a second stage
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,7 @@ class FramePass(Generic[Result]):
     cuts: list[int]  # merging task i has frames cuts[i] to cuts[i + 1]
     finish: Finish[Result]
     folder: str | None
+    tile_cache: str | None = None
 
     def count(self, shares: Iterable[list[Split]]) -> Iterator[tuple[int, Parcel]]:
         if self.folder:
@@ -63,16 +69,16 @@ class FramePass(Generic[Result]):
         self._make_room()
         splits = list(chain.from_iterable(shares))
         beacon = Beacon(sum(len(split.rows) for split in splits))
+        blocks = tile_rows(self._rows(splits, beacon), self.normalization)
+        if self.tile_cache:
+            scaled = [np.asarray(part).tolist() for part in vars(self.normalization).values()]
+            identity = self.scan, scaled, self.classes, splits
+            blocks = through_cache(self.tile_cache, identity, blocks)
         with closing(Shelf()) as shelf:
-            for partial in counting.count_rows(
-                self._rows(splits, beacon),
-                self.normalization,
-                self.views,
-                self.resolution,
-                advance=beacon.advance,
-                shelf=shelf,
+            for partial in count_tiles(
+                blocks, self.views, self.resolution, advance=beacon.advance, shelf=shelf
             ):
-                for parcel in pack(partial.code, partial.counts):
+                for parcel in pack(partial.code, partial.layers):
                     yield partial.frame, parcel
 
     def owner(self, frame: int) -> int:
@@ -141,14 +147,18 @@ def count_frames(
         cuts=_merge_cuts(engine, profile, len(views), resolution),
         finish=finish,
         folder=folder,
+        tile_cache=_tile_cache(reading, profile),
     )
-    finished = (
-        engine.distribute(reading.shares(pass_seconds(1, reading.selection, len(views))))
-        .mapPartitions(failures.explained(work.count))
-        .partitionBy(len(work.cuts) - 1, work.owner)
-        .mapPartitions(failures.explained(work.merge))
-    )
-    if not (results := engine.run(finished.collect, progress)):
+    shares = reading.shares(pass_seconds(1, reading.selection, len(views)))
+    parcels = engine.distribute(shares).mapPartitions(failures.explained(work.count))
+    each = frame_entries(profile.rows // len(shares), len(profile.classes), resolution)
+    if len(shares) * len(views) * each <= _DRIVER_ENTRIES:
+        alone = replace(work, cuts=[0, len(views)])
+        results = list(alone.merge(engine.run(parcels.collect, progress)))
+    else:
+        merged = parcels.partitionBy(len(work.cuts) - 1, work.owner)
+        results = engine.run(merged.mapPartitions(failures.explained(work.merge)).collect, progress)
+    if not results:
         raise miscounted(0, work.rows)
     return results
 
@@ -158,6 +168,15 @@ def miscounted(found: int, expected: int) -> ConflictError:
         f"The source now has {found:,} usable rows, and had {expected:,} when it was registered. "
         "Register it again."
     )
+
+
+def _tile_cache(reading: Reading, profile: Profile) -> str | None:
+    engine = reading.engine
+    if not engine.local or reading.table.rows * len(reading.selection.dimensions) < _CACHED_VALUES:
+        return None
+    needed = 4 * profile.rows * len(profile.columns)
+    fits = make_room(engine.tiles, needed, engine.settings.max_tile_bytes)
+    return str(engine.tiles) if fits else None
 
 
 def _merge_cuts(engine: Engine, profile: Profile, frames: int, resolution: int) -> list[int]:

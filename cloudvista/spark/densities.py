@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.labeller import Labeller, view_of
-from cloudvista.model.frames import Counts, Frame, assemble
+from cloudvista.model.frames import Counts, Frame
 from cloudvista.model.sampling import lots
 from cloudvista.requests.maps import ClusterMap
 from cloudvista.tables.blocks import Block
@@ -40,10 +40,13 @@ def merge_counts(one: dict[int, Counts], other: dict[int, Counts]) -> dict[int, 
     return one | other | {key: one[key] + other[key] for key in one.keys() & other.keys()}
 
 
-def as_frame(index: int, map: ClusterMap, counts: Counts | None) -> Frame:
-    return assemble(
-        index, view_of(map), map.resolution, {0: counts} if counts else {}, labelled=False
-    )
+def as_frame(index: int, map: ClusterMap, found: Counts | None) -> Frame:
+    cells = found.cells.astype(np.int32) if found else np.zeros(0, np.int32)
+    counts = found.counts.astype(np.int64) if found else np.zeros(0, np.int64)
+    inside = cells < map.resolution**2
+    rows, outside = int(counts.sum()), int(counts[~inside].sum())
+    view = view_of(map)
+    return Frame(index, map.resolution, view, rows, outside, cells[inside], counts[inside], None)
 
 
 def count_shares(

@@ -51,6 +51,7 @@ class Engine:
         check_master(settings.master)
         self.settings = settings
         self.scratch = Path(tempfile.mkdtemp(prefix="cloudvista-", dir=scratch))
+        self.tiles = self.scratch / "tiles"
         self._log = log or self.scratch / "spark.log"
         self._context = context
         self.starts = 0

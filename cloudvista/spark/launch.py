@@ -24,6 +24,10 @@ from cloudvista.spark.java import java_home
 _MASTER = re.compile(
     r"local(\[(\*|[1-9]\d*)(,\s*\d+)?\])?|local-cluster\[.*\]|yarn|(spark|k8s)://\S+"
 )
+# A local JVM only schedules and relays. Its optimizing compiler would take a third of its start,
+# and cores from the workers. Any -XX option of the user's own replaces these.
+_LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+_JAVA_VARIABLES = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "SPARK_SUBMIT_OPTS")
 
 
 def under_spark_submit() -> bool:
@@ -76,6 +80,10 @@ def _launch(settings: Settings, log: Path, scratch: Path, shared: bool) -> Spark
     _check_listening(master)
     log4j = f"-Dlog4j2.configurationFile={conf_file('log4j2.properties').as_uri()}"
     given = options.get("spark.driver.extraJavaOptions", "")
+    if re.fullmatch(r"local(\[.*\])?", master):
+        options.setdefault("spark.python.daemon.module", "cloudvista.spark.daemon")
+        chosen = given + "".join(os.environ.get(name, "") for name in _JAVA_VARIABLES)
+        given = given if "-XX:" in chosen else f"{_LIGHT_JVM} {given}"
     options["spark.driver.extraJavaOptions"] = f"{log4j} {given}".strip()
     if re.match(r"local|spark://(127\.0\.0\.1|localhost):", master):
         options.setdefault("spark.driver.host", "127.0.0.1")

@@ -2,52 +2,49 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from cloudvista.model.counting import Grid
-from cloudvista.model.frames import Counts
-from cloudvista.render.planes import from_planes, gaps, to_planes
+from cloudvista.model.layers import RUN_CELLS, Adder, Layer
 
 # PySpark buffers up to 1,000 items before it checks its memory, so each must be small.
-_PARCEL_ENTRIES = 2**15
+_PARCEL_RUNS = 2**12
 _FOLD_BYTES = 96 * 2**20
+_FRAME_BYTES = 64 * 2**20  # of one frame's layers, once they are unpacked
+_RUN_BYTES = 4 + RUN_CELLS
 
 
-@dataclass(frozen=True)
-class Parcel:
-    """Some cells of one class, as compressed byte planes of their gaps and counts."""
+class Parcel(NamedTuple):
+    """Part of a layer of one class, compressed: the gaps between its runs, and then its values."""
 
     code: int
-    entries: int
-    gap_planes: int
-    count_planes: int
+    place: int
+    runs: int
     data: bytes
 
-    def counts(self) -> Counts:
-        size = self.entries * (self.gap_planes + self.count_planes)
-        planes = np.frombuffer(pa.decompress(self.data, size, "zstd"), np.uint8).reshape(
-            -1, self.entries
-        )
-        cells = np.cumsum(from_planes(planes[: self.gap_planes])).astype(np.uint32)
-        return Counts(cells, from_planes(planes[self.gap_planes :]))
+    def layer(self) -> Layer:
+        data = np.frombuffer(pa.decompress(self.data, self.runs * _RUN_BYTES, "zstd"), np.uint8)
+        runs = np.cumsum(data[: 4 * self.runs].view("<u4"), dtype=np.uint32)
+        return Layer(self.place, runs, data[4 * self.runs :].reshape(-1, RUN_CELLS))
 
 
-def pack(code: int, counts: Counts) -> Iterator[Parcel]:
-    for first in range(0, len(counts.cells), _PARCEL_ENTRIES):
-        some = slice(first, first + _PARCEL_ENTRIES)
-        steps, values = to_planes(gaps(counts.cells[some])), to_planes(counts.counts[some])
-        data = pa.compress(steps.tobytes() + values.tobytes(), "zstd", asbytes=True)
-        yield Parcel(code, steps.shape[1], len(steps), len(values), data)
+def pack(code: int, layers: Iterable[Layer]) -> Iterator[Parcel]:
+    for layer in layers:
+        for first in range(0, len(layer.runs), _PARCEL_RUNS):
+            some = slice(first, first + _PARCEL_RUNS)
+            gaps = layer.runs[some].astype("<u4")
+            gaps[1:] -= layer.runs[some][:-1]
+            data = pa.compress(b"".join([gaps.data, layer.values[some].data]), "zstd", asbytes=True)
+            yield Parcel(code, layer.place, len(gaps), data)
 
 
 class Merger:
-    """Adds up the parcels of some frames. They stay compressed until their frame is asked for."""
+    """Keeps the parcels of some frames. They stay compressed until their frame is asked for."""
 
     def __init__(self, resolution: int, fold_bytes: int = _FOLD_BYTES) -> None:
-        self._grid = Grid(resolution, np.uint64)
+        self._adder = Adder(resolution)
         self._parcels: dict[int, dict[int, list[Parcel]]] = defaultdict(lambda: defaultdict(list))
         self._fold_bytes = self._room = fold_bytes
 
@@ -60,13 +57,17 @@ class Merger:
                     by_class[code] = list(pack(code, self._sum(parcels)))
             self._room = self._fold_bytes
 
-    def take(self, frame: int) -> dict[int, Counts]:
-        """The counts of each class in `frame`."""
-        return {code: self._sum(parcels) for code, parcels in self._parcels.pop(frame, {}).items()}
+    def take(self, frame: int) -> list[tuple[int, Layer]]:
+        """The layers of `frame`, each with its class."""
+        by_class = self._parcels.pop(frame, {})
+        runs = sum(parcel.runs for parcels in by_class.values() for parcel in parcels)
+        unpack = self._sum if runs * _RUN_BYTES > _FRAME_BYTES else _unpacked
+        return [(code, layer) for code, parcels in by_class.items() for layer in unpack(parcels)]
 
-    def _sum(self, parcels: Iterable[Parcel]) -> Counts:
-        for parcel in parcels:
-            self._grid.add(parcel.counts())
-        total = self._grid.drain()
-        narrowest = np.min_scalar_type(total.counts.max(initial=0))
-        return Counts(total.cells, total.counts.astype(narrowest))
+    def _sum(self, parcels: Iterable[Parcel]) -> Iterable[Layer]:
+        self._adder.add(_unpacked(parcels))
+        return self._adder.drain()
+
+
+def _unpacked(parcels: Iterable[Parcel]) -> Iterable[Layer]:
+    return map(Parcel.layer, parcels)

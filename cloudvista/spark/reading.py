@@ -27,7 +27,7 @@ _VALUES_PER_SECOND = 1e8
 _DIRECT_MERGES = 64  # up to this many results go straight to the driver
 _MOST_TASK_ROWS = (
     2**31 / 1.25
-)  # so that a task's counts fit in 32 bits, even if its share is uneven
+)  # so that a task's tallies fit in 32 bits, even if its share is uneven
 
 
 @dataclass(frozen=True)

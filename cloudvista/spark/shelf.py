@@ -7,15 +7,12 @@ import pickle
 import sqlite3
 from collections.abc import Iterator, MutableMapping
 
-import numpy as np
-
-from cloudvista.model.frames import Counts
+from cloudvista.model.counting import Key
+from cloudvista.model.layers import Layer
 from cloudvista.spark.parcels import pack
 
-Key = tuple[int, int]  # frame, class
 
-
-class Shelf(MutableMapping[Key, Counts]):
+class Shelf(MutableMapping[Key, list[Layer]]):
     def __init__(self) -> None:
         # With no name, SQLite makes a temporary file that goes when the process does.
         self._store = sqlite3.connect("", isolation_level=None)
@@ -26,15 +23,13 @@ class Shelf(MutableMapping[Key, Counts]):
     def close(self) -> None:
         self._store.close()
 
-    def __setitem__(self, key: Key, counts: Counts) -> None:
-        parcels = pickle.dumps(list(pack(key[1], counts)))
+    def __setitem__(self, key: Key, layers: list[Layer]) -> None:
+        parcels = pickle.dumps(list(pack(key[1], layers)))
         self._rows[key] = self._store.execute("insert into counts values (?)", [parcels]).lastrowid
 
-    def __getitem__(self, key: Key) -> Counts:
+    def __getitem__(self, key: Key) -> list[Layer]:
         found = self._store.execute("select * from counts where rowid = ?", [self._rows[key]])
-        parts = [parcel.counts() for parcel in pickle.loads(found.fetchone()[0])]
-        cells = np.concatenate([part.cells for part in parts])
-        return Counts(cells, np.concatenate([part.counts for part in parts]))
+        return [parcel.layer() for parcel in pickle.loads(found.fetchone()[0])]
 
     def __delitem__(self, key: Key) -> None:
         self._store.execute("delete from counts where rowid = ?", [self._rows.pop(key)])

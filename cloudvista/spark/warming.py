@@ -4,11 +4,13 @@ import threading
 
 import numpy as np
 
-from cloudvista.model.counting import FewRows, count_rows
+from cloudvista.model.counting import count_tiles
+from cloudvista.model.few import FewRows
+from cloudvista.model.layers import assemble
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
 from cloudvista.model.sums import moments
-from cloudvista.model.tiles import Rows
+from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View, default_theta
 from cloudvista.render.palettes import as_palette
 from cloudvista.spark.engine import Engine
@@ -31,6 +33,7 @@ def _exercise(_: int) -> int:
     normalization = Normalization(np.zeros(2), np.ones(2), np.zeros(2), (-1.0, 1.0))
     view = View(ends, default_theta(2), 1.0, np.zeros(2))
     rows = Rows([ends, ends])
-    counted = list(count_rows([rows], normalization, [view], 2))
+    counted = list(count_tiles(tile_rows([rows], normalization), [view], 2))
+    assemble(0, view, 2, [(0, layer) for layer in counted[0].layers], labelled=False)
     previewed = list(FewRows(rows, normalization).frames([view], [0], 2))
     return moments(ends).count + len(counted) + len(previewed)

@@ -13,10 +13,12 @@ from cloudvista.tables.columns import Column, descend
 from cloudvista.tables.numbers import NumberFormat
 from cloudvista.tables.values import is_numeric, plain, to_floats, to_names, to_strings
 
+_FEW_NAMES = 4096  # a longer dictionary may be mostly of other blocks' values
+
 
 @dataclass(frozen=True, eq=False)
 class Names:
-    """Row i has the name `names[codes[i]]`, which is null if missing. Names may repeat."""
+    """Row i has the name `names[codes[i]]`, or null if missing. Names may repeat, or go unused."""
 
     names: pa.Array
     codes: NDArray[np.int32]  # (rows,)
@@ -70,14 +72,16 @@ class Cells:
         return values
 
     def names(self, column: Column) -> Names:
-        whole = column.element is None
-        array = plain(self._stored(column)) if whole else pa.array(self.floats(column))
-        if not pa.types.is_integer(array.type) and array.type not in (pa.string(), pa.float64()):
-            array = to_strings(array)  # not every type can be hashed
-        encoded = pc.dictionary_encode(array, null_encoding="encode")
+        array = self._stored(column) if column.element is None else pa.array(self.floats(column))
+        if pa.types.is_dictionary(array.type) and len(array.dictionary) <= _FEW_NAMES:
+            values = plain(array.dictionary)
+            codes = array.indices.cast(pa.int32()).fill_null(len(values)).to_numpy()
+            values = pa.concat_arrays([values, pa.nulls(1, values.type)])
+        else:
+            encoded = pc.dictionary_encode(_hashable(plain(array)), null_encoding="encode")
+            values, codes = encoded.dictionary, encoded.indices.to_numpy()
         comma = None if column.verbatim else self._numbers.has_comma(column.field)
-        names = to_names(encoded.dictionary, self._numbers, comma=comma)
-        return Names(names, encoded.indices.to_numpy())
+        return Names(to_names(_hashable(values), self._numbers, comma=comma), codes)
 
     def field(self, name: str) -> pa.Array:
         """A top-level column, as it is stored."""
@@ -107,3 +111,8 @@ class Cells:
                 )
             self._expanded[column.family] = vectors.expand(array, column.length or 0)
         return self._expanded[column.family]
+
+
+def _hashable(array: pa.Array) -> pa.Array:
+    common = pa.types.is_integer(array.type) or array.type in (pa.string(), pa.float64())
+    return array if common else to_strings(array)

@@ -54,7 +54,7 @@ def choose_classes(counts: Mapping[str, int], rows: int) -> dict[str, int]:
 def class_codes(named: Names, classes: Sequence[str]) -> NDArray[np.int16]:
     """Each row's code. A name that is not among `classes` gets the last, which is "other"."""
     codes = pc.index_in(filled(named), pa.array(classes, pa.string())).fill_null(len(classes) - 1)
-    found: NDArray[np.int16] = codes.to_numpy().astype(np.int16)[named.codes]
+    found: NDArray[np.int16] = codes.to_numpy().astype(np.int16).take(named.codes)
     return found
 
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cloudvista.model.counting import count_rows
-from cloudvista.model.frames import assemble
+from cloudvista.model.counting import Limits, count_tiles
+from cloudvista.model.layers import Layer, assemble
 from cloudvista.model.normalization import Normalization
-from cloudvista.model.tiles import Rows
+from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View, default_theta
 from cloudvista.spark.parcels import Merger, pack
 from cloudvista.spark.shelf import Shelf
@@ -38,17 +38,25 @@ def random_views(random, columns, count):
     ]
 
 
-def frames_of(streams, normalization, views, resolution, *, fold_bytes=2**20, **limits):
+def frames_of(
+    streams, normalization, views, resolution, *, fold_bytes=2**20, block_rows=2**19, **limits
+):
     merger = Merger(resolution, fold_bytes)
     for stream in streams:
         with closing(Shelf()) as shelf:
             found = list(
-                count_rows(stream, normalization, views, resolution, shelf=shelf, **limits)
+                count_tiles(
+                    tile_rows(stream, normalization, block_rows),
+                    views,
+                    resolution,
+                    shelf=shelf,
+                    limits=Limits(**limits),
+                )
             )
         # One per frame and class, so that the shuffle does not grow with the rows.
         assert len({(partial.frame, partial.code) for partial in found}) == len(found)
         for partial in found:
-            for parcel in pack(partial.code, partial.counts):
+            for parcel in pack(partial.code, partial.layers):
                 merger.add(partial.frame, parcel)
     return [
         assemble(index, view, resolution, merger.take(index), labelled=True)
@@ -107,11 +115,12 @@ def test_counts_match_the_contract_in_float64(rows, columns, views, resolution, 
     cuts=st.lists(st.integers(0, 2000), max_size=5),
     block_rows=st.integers(50, 2500),
     held_bytes=st.sampled_from([0, 20_000, 2**30]),
+    grid_bytes=st.sampled_from([0, 1000, 2**30]),
     fold_bytes=st.sampled_from([50_000, 2**30]),
     classes=st.sampled_from([1, 3, 64]),
 )
 def test_frames_do_not_depend_on_row_order_blocks_or_what_memory_allows(
-    cuts, block_rows, held_bytes, fold_bytes, classes
+    cuts, block_rows, held_bytes, grid_bytes, fold_bytes, classes
 ):
     random = np.random.default_rng(1)
     values = random.normal(0, 0.4, (5, 2000))
@@ -122,6 +131,7 @@ def test_frames_do_not_depend_on_row_order_blocks_or_what_memory_allows(
     parts = np.split(np.arange(2000)[::-1], sorted(cuts))
     streams = [[Rows(list(values[:, part]), codes[part])] for part in parts]
     limits = {"block_rows": block_rows, "held_bytes": held_bytes, "fold_bytes": fold_bytes}
+    limits["grid_bytes"] = grid_bytes
     for found, expected in zip(
         frames_of(streams, unit(5), views, 16, **limits), whole, strict=True
     ):
@@ -151,13 +161,27 @@ def test_a_cell_repeats_once_per_class_in_ascending_order():
     assert (frame.rows, frame.out_of_area) == (5, 1)
 
 
-def test_counts_past_32_bits_survive_the_merge():
-    (partial,) = count_rows([Rows([np.zeros(1), np.zeros(1)])], unit(2), [plain_view()], 2)
-    partial.counts.counts[0] = 2**31
-    merger = Merger(2)
-    for parcel in list(pack(0, partial.counts)) * 5:
+@pytest.mark.parametrize(
+    "limits", [{}, {"block_rows": 9000}, {"block_rows": 9000, "grid_bytes": 0}]
+)
+def test_crowded_cells_carry_exactly_over_many_runs_and_bands(limits, monkeypatch):
+    monkeypatch.setattr("cloudvista.model.counting._WRAP_BYTES", 20_000)
+    random = np.random.default_rng(4)
+    values = random.normal(0, 0.5, (3, 300_001))
+    rows = Rows(list(values), (random.random(300_001) < 0.001).astype(np.int16))
+    stream = [rows[start : start + 7001] for start in range(0, len(rows), 7001)]
+    for frame in frames_of([stream], unit(3), random_views(random, 3, 37), 2, **limits):
+        reference.assert_counts_match(frame, values.T)
+        assert frame.counts[frame.classes == 1].sum() <= rows.classes.sum()
+
+
+@pytest.mark.parametrize("fold_bytes", [0, 2**20])
+def test_counts_past_32_bits_survive_the_merge(fold_bytes):
+    layer = Layer(3, np.zeros(1, np.uint32), np.eye(1, 32, dtype=np.uint8) * 128)
+    merger = Merger(2, fold_bytes)
+    for parcel in list(pack(0, [layer])) * 5:
         merger.add(0, parcel)
-    assert merger.take(0)[0].counts.tolist() == [5 * 2**31]
+    assert assemble(0, None, 2, merger.take(0), labelled=False).counts.tolist() == [5 * 2**31]
 
 
 FINGERPRINT = """

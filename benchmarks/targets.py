@@ -1,0 +1,37 @@
+"""Every speed target in one run, as a table and, with --chart FILE, as a picture."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import batches, kernel
+from benchmarks.measuring import Target, machine
+from cloudvista.render.charts import encode_figure, new_figure
+
+
+def chart(targets: list[Target], path: Path) -> None:
+    """The rows that have another tool beside them."""
+    shown = [target for target in targets if not target.within]
+    figure = new_figure(7.5, 0.85 * len(shown) + 0.5)
+    for axes, target in zip(figure.subplots(len(shown)), shown, strict=True):
+        times = [target.theirs, target.ours]
+        names = [target.beside.replace("`", ""), "CloudVista"]
+        bars = axes.barh(names, times, 0.8, color=["#b4bac4", "#0072b2"])
+        axes.bar_label(bars, fmt="%.2f s", padding=4, fontsize=9)
+        axes.set_title(
+            f"{target.work}: {target.ratio:.1f}×", loc="left", fontsize=10, weight="bold"
+        )
+        axes.set(xticks=[], xlim=(0, 1.14 * max(times)))
+        axes.tick_params(length=0, labelsize=9)
+        axes.spines[:].set_visible(False)
+    figure.supxlabel(f"Shorter is faster. {machine()}", fontsize=8, color="#555555")
+    path.write_bytes(encode_figure(figure, path.suffix))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--chart", type=Path)
+    picture = parser.parse_args().chart
+    found = [*kernel.measure(), *batches.measure()]
+    print(*found, sep="\n")
+    if picture:
+        chart(found, picture)
