@@ -11,9 +11,9 @@ NODE_BIN := .ci/node_modules/.bin
 demo: $(VENV)/.has-base
 	@exec $(BIN)/cloudvista demo --port $(PORT)
 
-## Run the tests. ARGS goes to pytest, as in: make test ARGS="tests/model -x"
+## Run the tests, two files at a time. ARGS goes to pytest, as in: make test ARGS="tests/model -x"
 test: $(VENV)/.has-test
-	$(BIN)/pytest $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 ## Run the linters and type checkers. This alone needs Node.js.
 lint: $(VENV)/.has-lint $(NODE_BIN)/tsc

@@ -16,6 +16,7 @@ import pyarrow.csv as arrow_csv
 from pyspark.sql import SparkSession
 
 from benchmarks.measuring import Peaks, machine, peak_memory, seconds, verdict
+from benchmarks.sparks import plain_spark
 from benchmarks.tables import mixture
 from cloudvista.requests import DatasetOptions
 from cloudvista.settings import load_settings
@@ -68,11 +69,10 @@ def main() -> None:
     asked = parser.parse_args()
     print(machine())
 
-    with tempfile.TemporaryDirectory() as folder, Session(load_settings()) as session:
+    with tempfile.TemporaryDirectory() as folder, plain_spark(Path(folder)) as spark:
         small, big = Path(folder, "small.csv"), Path(folder, "big.csv")
         rows = {small: write_csv(small, asked.megabytes / 10), big: write_csv(big, asked.megabytes)}
         pa.default_memory_pool().release_unused()
-        spark = SparkSession(session.engine.context)
         ingest(spark, small, rows[small])  # starts the workers
 
         # Memory first, since Spark's own job grows the JVM's heap for good.

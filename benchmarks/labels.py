@@ -87,13 +87,13 @@ def compare_errors(local: cloudvista.Local, seed: int) -> None:
     print(f"  adaptive < basic < both others, and adaptive under 1%: {verdict(holds)}")
 
     outliers = whole.drill(adaptive.map, 0)
-    found = outliers.label(outliers.batch(start_view="pca", frames=1).map(0)).labels()
+    found = outliers.cluster().labels()
     tiny = found[truth == TINY]
     best = Counter(tiny[tiny > 0].tolist()).most_common(1)
     cluster, held = best[0] if best else (-2, 0)
     size = int((found == cluster).sum())
     print(
-        f"  among {outliers.rows:,} outliers, a suggested region of {size} rows holds {held} of "
+        f"  among {outliers.rows:,} outliers, the search finds {size} rows with {held} of "
         f"the tiny cluster's {len(tiny)}: {verdict(2 * held > max(len(tiny), size))}"
     )
 

@@ -1,7 +1,8 @@
 """How time, memory and shuffle grow with the rows, and a worker's memory at the stated limits.
 
 Each size runs in a process of its own, with its own Spark, so that no peak carries over. The time
-is the frame pass on a warm Spark: zoom fit, read, count, shuffle, merge and write.
+is the frame pass on a warm Spark: zoom fit, read, count, shuffle, merge and write. No tiles are
+kept, as in `cloudvista frames`.
 """
 
 import argparse
@@ -51,7 +52,7 @@ class Run:
 
 def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) -> Run:
     options, out = DatasetOptions(label=label), path.with_suffix(".frames")
-    settings = load_settings(master=tour.pop("master", None))
+    settings = load_settings(master=tour.pop("master", None), max_tile_bytes=0)
     with Session(settings) as session, peak_memory() as peaks:
         warm = write_mixture(path.with_suffix(".warm"), 2_000_000, COLUMNS)
         small = session.dataset(look_at(str(warm), DatasetOptions()), DatasetOptions(), Progress())

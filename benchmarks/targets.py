@@ -30,8 +30,9 @@ def chart(targets: list[Target], path: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chart", type=Path)
-    picture = parser.parse_args().chart
-    found = [*kernel.measure(), *batches.measure()]
+    parser.add_argument("--rounds", type=int, default=3)
+    asked = parser.parse_args()
+    found = [*kernel.measure(rounds=asked.rounds), *batches.measure(rounds=asked.rounds)]
     print(*found, sep="\n")
-    if picture:
-        chart(found, picture)
+    if asked.chart:
+        chart(found, asked.chart)

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.raster import rasterize
 from cloudvista.model import kernel
+from cloudvista.model.memory import aligned
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.reduction import Reduction
-from cloudvista.model.tiles import Rows, TileBlock, aligned
+from cloudvista.model.tiles import Rows, TileBlock
 from cloudvista.model.views import View
 from cloudvista.requests.maps import ClusterMap
 

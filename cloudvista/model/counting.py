@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from cloudvista.model import kernel
 from cloudvista.model.kernel import GROUP_VIEWS, TILE_ROWS
 from cloudvista.model.layers import Adder, Layer, drain, grid_size
-from cloudvista.model.tiles import FILLER, ClassTiles, Tiled, aligned
+from cloudvista.model.memory import aligned, borrowed
+from cloudvista.model.tiles import FILLER, ClassTiles, Tiled
 from cloudvista.model.views import View
 
 Key = tuple[int, int]  # frame, class
@@ -19,8 +20,8 @@ _STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
 _WRAP_BYTES = 2**25
 # A band of views is projected from one read of a tile, so wider rows need more of them. A run of
 # rows is counted from one read of a grid.
-_NARROW_BAND, _WIDE_BAND, _WIDE_COLUMNS = 20, 36, 32
-_RUN_ROWS = 280 * 2**10
+_WIDE_COLUMNS = 32
+_NARROW, _WIDE = (20, 280 * 2**10), (52, 140 * 2**10)  # views in a band, and rows in a run
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,21 @@ def count_tiles(
 
     `advance` is told of the work done, in rows.
     """
-    counter = _Counter(views, resolution, limits, {} if shelf is None else shelf, advance)
-    for block in blocks:
-        yield from counter.count(block)
-    yield from counter.release()
+    band, run = _WIDE if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW
+    band = min(band, _depth(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
+    # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
+    with borrowed("cells", (2, band, run + 3 * TILE_ROWS), np.uint32) as cells:
+        counter = _Counter(
+            views, resolution, limits, {} if shelf is None else shelf, advance, cells
+        )
+        for block in blocks:
+            yield from counter.count(block)
+        yield from counter.release()
+
+
+def _depth(resolution: int) -> int:
+    """Frames in a stack. The cap keeps a call short, and the number of a grid in a byte."""
+    return min(max(_STACK_BYTES // grid_size(resolution) // GROUP_VIEWS, 1), 64) * GROUP_VIEWS
 
 
 @dataclass(eq=False)
@@ -76,6 +88,7 @@ class _Counter:
         limits: Limits,
         shelf: MutableMapping[Key, list[Layer]],
         advance: Callable[[float], None],
+        cells: NDArray[np.uint32],
     ) -> None:
         self._shelf = shelf
         self._advance = advance
@@ -83,12 +96,8 @@ class _Counter:
         self._weights = kernel.pack_views(views)
         self._resolution = resolution
         self._size = grid_size(resolution)
-        # The cap keeps a call short at a low resolution too, and the number of a grid in a byte.
-        self._depth = min(max(_STACK_BYTES // self._size // GROUP_VIEWS, 1), 64) * GROUP_VIEWS
-        band = _WIDE_BAND if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW_BAND
-        band = min(band, self._depth, len(self._weights) * GROUP_VIEWS)
-        # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
-        self._cells = aligned((2, band, _RUN_ROWS + 3 * TILE_ROWS), np.uint32)
+        self._depth = _depth(resolution)
+        self._cells = cells
         self._stacks: dict[Key, _Stack] = {}
         self._held: dict[Key, list[Layer]] = {}
         self._grid_room, self._held_room = limits.grid_bytes, limits.held_bytes

@@ -9,8 +9,9 @@ from cloudvista.model import kernel
 from cloudvista.model.compiled import compiled
 from cloudvista.model.frames import MAX_CLASSES, Frame
 from cloudvista.model.kernel import GROUP_VIEWS, TILE_ROWS
+from cloudvista.model.memory import aligned
 from cloudvista.model.normalization import Normalization
-from cloudvista.model.tiles import Rows, TileBlock, aligned
+from cloudvista.model.tiles import Rows, TileBlock
 from cloudvista.model.views import View
 
 _DIGIT_BITS = 10  # three such digits hold any cell and class

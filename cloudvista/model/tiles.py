@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -14,6 +14,7 @@ from cloudvista.model.compiled import compiled
 from cloudvista.model.emitting import Vectors, bypass_cache
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.kernel import TILE_ROWS
+from cloudvista.model.memory import aligned, borrowed
 from cloudvista.model.normalization import FARTHEST, Normalization
 
 FILLER = 0  # the tile of a block that holds no row
@@ -22,8 +23,6 @@ _BLOCK_ROWS = 2**21
 _BLOCK_BYTES = 128 * 2**20
 _STAGE_ROWS = 2**10  # put in order at a time
 _IN_ORDER = np.zeros(0, np.uint32)
-
-Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,24 +62,23 @@ def tile_rows(
     stream: Iterable[Rows], normalization: Normalization, most_rows: int = _BLOCK_ROWS
 ) -> Iterator[Tiled]:
     """Each block is overwritten by the next."""
-    block = TileBlock(normalization, min(most_rows, _BLOCK_BYTES // (4 * len(normalization.lower))))
-    for rows in stream:
-        while len(rows):
-            if not block.room:
-                yield block.tiled(last=False)
-                block.clear()
-            room = block.room
-            block.add(rows[:room])
-            rows = rows[room:]
-    yield block.tiled(last=True)
+    columns = len(normalization.lower)
+    capacity = min(most_rows, _BLOCK_BYTES // (4 * columns))
+    with borrowed("tiles", _shape(capacity, columns), np.float32) as tiles:
+        block = TileBlock(normalization, capacity, tiles)
+        for rows in stream:
+            while len(rows):
+                if not block.room:
+                    yield block.tiled(last=False)
+                    block.clear()
+                room = block.room
+                block.add(rows[:room])
+                rows = rows[room:]
+        yield block.tiled(last=True)
 
 
-def aligned(shape: tuple[int, ...], kind: type[Scalar]) -> NDArray[Scalar]:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(shape)) * np.dtype(kind).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(kind).reshape(shape)
+def _shape(capacity: int, columns: int) -> tuple[int, int, int]:
+    return capacity // TILE_ROWS + MAX_CLASSES + 2, columns, TILE_ROWS
 
 
 class TileBlock:
@@ -89,16 +87,18 @@ class TileBlock:
     One class at a time can then be counted into a grid small enough to stay in the CPU's cache.
     """
 
-    def __init__(self, normalization: Normalization, capacity: int) -> None:
+    def __init__(
+        self, normalization: Normalization, capacity: int, tiles: NDArray[np.float32] | None = None
+    ) -> None:
         self.rows = 0
         self._capacity = capacity
-        tiles = capacity // TILE_ROWS + MAX_CLASSES + 2
-        self.tiles = aligned((tiles, len(normalization.lower), TILE_ROWS), np.float32)
+        shape = _shape(capacity, len(normalization.lower))
+        self.tiles = aligned(shape, np.float32) if tiles is None else tiles
         self.tiles[FILLER] = np.nan
         self._rules = np.column_stack(
             [normalization.lower / 2, normalization.scale, normalization.start, normalization.fill]
         )
-        self._owners = np.empty(tiles, np.int16)
+        self._owners = np.empty(len(self.tiles), np.int16)
         self._used = FILLER + 1
         self._sizes = np.zeros(MAX_CLASSES, np.int64)
 

@@ -16,6 +16,7 @@ from cloudvista.errors import ConflictError
 from cloudvista.model.counting import count_tiles
 from cloudvista.model.frames import Frame
 from cloudvista.model.layers import assemble
+from cloudvista.model.memory import forget_borrowed
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.planning import frame_entries
 from cloudvista.model.tiles import Rows, tile_rows
@@ -190,6 +191,7 @@ def _merge_cuts(engine: Engine, profile: Profile, frames: int, resolution: int) 
 
 def _release_memory() -> None:
     """A worker is reused, and allocators keep what its last task freed unless they are asked."""
+    forget_borrowed()
     pa.default_memory_pool().release_unused()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc only
         trim(0)

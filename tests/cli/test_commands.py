@@ -105,7 +105,12 @@ def test_a_terminal_gets_a_progress_bar_and_an_interrupt_leaves_nothing_behind(t
         "4000",
     ]
     process = subprocess.Popen(
-        command, cwd=tmp_path, stderr=theirs, env=os.environ | {"TERM": "xterm"}
+        command,
+        cwd=tmp_path,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        # A suite that runs in the background would pass on its deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     shown = bytearray()
 

@@ -196,7 +196,7 @@ def test_every_reply_has_a_strict_content_security_policy(server, path):
 def test_bodies_past_their_limit_are_refused_with_or_without_a_length(guarded):
     for path in ("/v1/batches", "/v1/session"):
         for body in (b" " * (2**23 + 1), iter([b" " * 2**22] * 3)):
-            assert "1,048,576 bytes" in refusal(guarded.http.post(path, content=body), 413)
+            assert "8,388,608 bytes" in refusal(guarded.http.post(path, content=body), 413)
     big = httpx.Request("POST", guarded.url, files={"file": ("big.csv", b"1,2\n" * 600_000)})
     kind = {"Content-Type": big.headers["content-type"]}
     for body in (big.read(), iter([big.read()])):

@@ -10,7 +10,7 @@ import pytest
 import zstandard
 from PIL import Image
 
-from cloudvista.render.palettes import BACKGROUND
+from cloudvista.render.palettes import BACKGROUNDS
 from cloudvista.render.wire import decode_stream
 from tests.service.work import LONG_ROWS, frames, huge_batch, long_dataset, opening, refusal, state
 
@@ -111,7 +111,7 @@ def test_npy_is_the_dense_frame_and_png_lights_exactly_its_cells(server, batch, 
     picture = get("frames/4.png")
     assert "content-encoding" not in picture.headers
     pixels = np.asarray(Image.open(io.BytesIO(picture.content)))
-    assert np.array_equal((pixels != BACKGROUND).any(axis=2), counts > 0)
+    assert np.array_equal((pixels != BACKGROUNDS["dark"]).any(axis=2), counts > 0)
 
 
 @pytest.mark.parametrize(("kind", "tolerance"), [("webp", 0), ("gif", 24)])

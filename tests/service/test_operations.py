@@ -113,6 +113,11 @@ def test_schemathesis_finds_no_server_error(tmp_path):
             include-method = "GET"
             parameters = {{ "path.id" = "{batch["id"]}" }}
 
+            # Every boundary of every field of a nested map would take minutes.
+            [[operations]]
+            include-method = "POST"
+            phases.coverage.enabled = false
+
             [[operations]]
             include-method = "DELETE"
             parameters = {{ "path.id" = "spared" }}

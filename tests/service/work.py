@@ -18,7 +18,7 @@ TOKEN = "a-token-for-the-tests-only"
 LONG_ROWS = 4_000_000
 # On the long table, the first takes a minute of one core and the second a few seconds.
 HUGE = {"frames": 10_000, "resolution": 16, "zoom": 0.4}
-SLOW = HUGE | {"frames": 600}
+SLOW = HUGE | {"frames": 1000}
 
 
 def small_table(server, name, *, rows=3000, seed=0):

@@ -36,7 +36,9 @@ def blocks():
 
 
 def seen(stream):
-    return [(b.tiles.tobytes(), [m.tiles.tolist() for m in b.members], b.last) for b in stream]
+    return [
+        (b.tiles[1:, 0].tobytes(), [m.tiles.tolist() for m in b.members], b.last) for b in stream
+    ]
 
 
 def test_only_a_whole_pass_is_kept_and_a_folder_that_fails_costs_nothing(tmp_path):

@@ -21,7 +21,15 @@ def test_a_version_1_batch_opens():
     assert batch[0].tolist() == COUNTS
 
 
-def test_a_version_1_workspace_that_was_moved_serves_its_batch_and_goes_on_from_it(tmp_path):
+def test_a_version_1_labeling_opens():
+    (folder,) = (VERSION_1 / "labelings").iterdir()
+    labeling = cloudvista.open_labeling(folder)
+    assert (labeling.labels().tolist(), labeling.sizes) == ([0, 0, 1, 1], {0: 2, 1: 2})
+    assert labeling.snapshots()[-1]["density"].tolist() == COUNTS
+    assert labeling.snapshots()[-1]["map"] == labeling.map
+
+
+def test_a_version_1_workspace_that_was_moved_serves_its_results_and_goes_on_from_them(tmp_path):
     shutil.copytree(VERSION_1, tmp_path / "workspace")
     with Server(tmp_path) as server:
         (batch,) = server.http.get("/v1/batches").json()["items"]
@@ -30,3 +38,10 @@ def test_a_version_1_workspace_that_was_moved_serves_its_batch_and_goes_on_from_
         stored = server.http.get(f"/v1/batches/{batch['id']}/frames/0.npy").content
         assert np.load(io.BytesIO(stored)).tolist() == COUNTS
         assert server.finish("batches", after=batch["id"], frames=2)["rows"] == 4
+        for kind, parts in ("labelings", "clusters"), ("groupings", "groups"), ("bands", "bands"):
+            (made,) = server.http.get(f"/v1/{kind}").json()["items"]
+            summary = server.http.get(f"/v1/{kind}/{made['id']}/summary").json()
+            assert (summary["rows"], len(summary[parts]) > 1) == (4, True)
+        children = [one for one in server.http.get("/v1/datasets").json()["items"] if one["parent"]]
+        rows = [server.finish("batches", dataset=one["id"], frames=1)["rows"] for one in children]
+        assert rows == [2, 2]

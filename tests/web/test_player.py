@@ -231,7 +231,7 @@ def test_a_long_tour_is_held_in_a_bounded_window_that_follows_the_playhead(
     explorer.read("({ reel }) => { reel.largest = 2 ** 20 }")
     page.get_by_label("Frame", exact=True).fill("350")
     explorer.shows_frame(350)
-    assert explorer.read("({ reel }) => reel.frames.size") <= 96
+    explorer.until("state.reel.frames.size <= 96")
     page.locator(".tours [aria-current]").get_by_label("Delete tour").click()
     wait_until(lambda: long["id"] not in explorer.batches(), "its deletion")
 
