@@ -87,14 +87,25 @@ def compare_errors(local: cloudvista.Local, seed: int) -> None:
     print(f"  adaptive < basic < both others, and adaptive under 1%: {verdict(holds)}")
 
     outliers = whole.drill(adaptive.map, 0)
-    found = outliers.cluster().labels()
+    report_tiny(f"the search of the {outliers.rows:,} outliers", outliers.cluster().labels(), truth)
+    # As a user would: mark the patches that the Observer points at, and let the marks grow.
+    patches = [w["place"] for w in adaptive.summary["warnings"][0] if not w["clusters"]]
+    square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * 2 / map["resolution"]
+    marks = [
+        {"cluster": number, "polygon": (place + square).tolist()}
+        for number, place in enumerate(patches, start=1)
+    ]
+    found = outliers.label(map | {"regions": marks}, adaptive=True).labels() if marks else 0 * truth
+    report_tiny(f"marking the Observer's {len(marks)} patches among them", found, truth)
+
+
+def report_tiny(how: str, found: NDArray[np.integer], truth: NDArray[np.int64]) -> None:
     tiny = found[truth == TINY]
-    best = Counter(tiny[tiny > 0].tolist()).most_common(1)
-    cluster, held = best[0] if best else (-2, 0)
+    ((cluster, held),) = Counter(tiny[tiny > 0].tolist()).most_common(1) or [(-2, 0)]
     size = int((found == cluster).sum())
     print(
-        f"  among {outliers.rows:,} outliers, the search finds {size} rows with {held} of "
-        f"the tiny cluster's {len(tiny)}: {verdict(2 * held > max(len(tiny), size))}"
+        f"  {how} gives {size} rows with {held} of the tiny cluster's {len(tiny)}: "
+        f"{verdict(2 * held > max(len(tiny), size))}"
     )
 
 

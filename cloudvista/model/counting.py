@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model import kernel
+from cloudvista.model.compiled import compiled
 from cloudvista.model.kernel import GROUP_VIEWS, TILE_ROWS
 from cloudvista.model.layers import Adder, Layer, drain, grid_size
 from cloudvista.model.memory import aligned, borrowed
@@ -65,7 +66,7 @@ def count_tiles(
 
 
 def _depth(resolution: int) -> int:
-    """Frames in a stack. The cap keeps a call short, and the number of a grid in a byte."""
+    """Frames in a stack. The cap keeps a call short at a low resolution too."""
     return min(max(_STACK_BYTES // grid_size(resolution) // GROUP_VIEWS, 1), 64) * GROUP_VIEWS
 
 
@@ -160,7 +161,7 @@ class _Counter:
         """Each frame's counts, with those from earlier blocks. The stack is empty afterwards."""
         wraps, outside = np.concatenate([np.zeros(0, np.uint32), *stack.wraps]), self._resolution**2
         padding, stack.wraps, stack.padding = stack.padding, [], 0
-        for place, cells in enumerate(_by_grid(wraps, len(stack.grids), self._size)):
+        for place, cells in enumerate(np.split(*_by_grid(wraps, len(stack.grids), self._size))):
             grid, key = stack.grids[place], (stack.first + place, stack.code)
             # Padding came in as out of area, so the wraps that it borrows are there.
             borrowed, grid[outside] = divmod(int(grid[outside]) - padding, 256)
@@ -186,11 +187,19 @@ class _Counter:
         return self._shelf.pop(key, None)
 
 
-def _by_grid(wraps: NDArray[np.uint32], grids: int, size: int) -> list[NDArray[np.uint32]]:
-    """The cells of each grid that wrapped."""
-    owners, cells = np.divmod(wraps, np.uint32(size))
-    order = np.argsort(owners.astype(np.uint8), kind="stable")
-    return np.split(cells[order], np.cumsum(np.bincount(owners, minlength=grids))[:-1])
+@compiled
+def _by_grid(
+    wraps: NDArray[np.uint32], grids: int, size: int
+) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
+    """The cells that wrapped, grid by grid, and the cuts between grids. This makes one copy."""
+    ends, cells = np.zeros(grids + 1, np.int64), np.empty_like(wraps)
+    for place in wraps:
+        ends[place // size + 1] += 1
+    ends = np.cumsum(ends)
+    for place in wraps:
+        cells[ends[place // size]] = place % size
+        ends[place // size] += 1
+    return cells, ends[: grids - 1]
 
 
 def _footprint(layers: list[Layer]) -> int:

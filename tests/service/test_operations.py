@@ -104,7 +104,8 @@ def test_the_stored_openapi_document_is_the_apps(server):
 def test_schemathesis_finds_no_server_error(tmp_path):
     """On a server of its own, whose only data root is empty but for one table."""
     with Server(tmp_path) as service:
-        dataset = service.finish("datasets", source=small_table(service, "t.parquet"), label="kind")
+        source = small_table(service, "t.parquet", rows=20)  # too few for a long search
+        dataset = service.finish("datasets", source=source, label="kind")
         batch = service.finish("batches", dataset=dataset["id"], frames=3, resolution=16)
         (tmp_path / "schemathesis.toml").write_text(
             f"""
