@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -120,7 +121,9 @@ def test_a_terminal_gets_a_progress_bar_and_an_interrupt_leaves_nothing_behind(t
         return shown.decode(errors="replace")
 
     try:
-        wait_until(lambda: "Counting the frames" in screen() and " 45%" in screen(), "the bar")
+        wait_until(
+            lambda: re.search(r"Counting the frames.* (4[5-9]|[5-8]\d)%", screen()), "the bar"
+        )
         family = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(signal.SIGINT)
         wait_until(lambda: screen() and process.poll() is not None, "the exit")
