@@ -34,6 +34,18 @@ export function fill(parent, ...children) {
 }
 
 /**
+ * Replace a list's items, and give the focus to the control that takes the focused one's place.
+ * @param {HTMLElement} list
+ * @param {HTMLElement[]} items whose controls have a `data-key`
+ */
+export function refill(list, items) {
+  const focused = document.activeElement;
+  const key = focused instanceof HTMLElement && list.contains(focused) && focused.dataset.key;
+  list.replaceChildren(...items);
+  if (key) /** @type {HTMLElement | null} */ (list.querySelector(`[data-key="${key}"]`))?.focus();
+}
+
+/**
  * A control with its caption.
  * @param {string} caption
  * @param {HTMLElement} control
@@ -54,6 +66,14 @@ export function select(options, chosen, attributes = {}) {
   element.value = chosen;
   return element;
 }
+
+/**
+ * For an SVG text, which has no ellipsis of its own.
+ * @param {string} text
+ * @param {number} longest
+ */
+export const shortened = (text, longest) =>
+  text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
 
 /** @param {string} path on a grid of 16 × 16 */
 export function icon(path) {

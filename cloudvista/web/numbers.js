@@ -35,3 +35,10 @@ export function percent(fraction) {
  * @param {number} high
  */
 export const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+
+/**
+ * @param {unknown} list
+ * @param {number} length
+ */
+export const areNumbers = (list, length) =>
+  Array.isArray(list) && list.length === length && list.every(Number.isFinite);

@@ -1,8 +1,7 @@
 /** Choosing which columns are axes. */
 
 /** @import { PageStore } from "../explorer/state.js" */
-import { refill } from "../clusters/widgets.js";
-import { el } from "../dom.js";
+import { el, refill } from "../dom.js";
 import { whole } from "../numbers.js";
 import { adjust, columnsOf, MOST_AXES, settingsOf } from "./state.js";
 

@@ -5,12 +5,12 @@
 /** @import { Scene } from "./ribbons.js" */
 import { colorOf } from "../clusters/colors.js";
 import { el, fill, svg } from "../dom.js";
-import { message } from "../explorer/message.js";
+import { figureList } from "../explorer/summary-controls.js";
+import { message } from "../explorer/widgets.js";
 import { clamp, percent, whole } from "../numbers.js";
 import { drawBands, drawDetail } from "./ribbons.js";
-import { titleOf } from "./state.js";
+import { METHODS, titleOf } from "./state.js";
 
-const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Clusters" };
 const CARD_OFFSET = 14;
 
 /**
@@ -78,13 +78,11 @@ export function createChart(store, key) {
     if (!band || !scene) return;
     const [least, most] = [Math.min(...band.rows), Math.max(...band.rows)];
     const rows = least === most ? whole(most) : `${whole(least)} to ${whole(most)}`;
-    const figures = [el("dt", {}, "Weight"), el("dd", {}, percent(band.weight))];
-    figures.push(el("dt", {}, least === most ? "Rows" : "Rows an axis"), el("dd", {}, rows));
-    fill(
-      card,
-      el("strong", {}, titleOf(scene.summary, band)),
-      el("dl", { class: "figures" }, ...figures),
-    );
+    const figures = figureList([
+      ["Weight", percent(band.weight)],
+      [least === most ? "Rows" : "Rows an axis", rows],
+    ]);
+    fill(card, el("strong", {}, titleOf(scene.summary, band)), figures);
     const { left, top, height } = area.getBoundingClientRect();
     const stage = element.closest(".bands-stage")?.getBoundingClientRect();
     const leftward = event.clientX + CARD_OFFSET + card.offsetWidth > (stage?.right ?? Infinity);

@@ -2,6 +2,7 @@
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries.js" */
+import { titleOf as clusterTitle } from "../clusters/maps.js";
 import { IDLE } from "../explorer/summaries.js";
 
 /**
@@ -47,9 +48,11 @@ import { IDLE } from "../explorer/summaries.js";
  */
 
 export const TAB = "bands";
-export const FIRST_AXES = 24; // these three as in requests/summaries.py
+const FIRST_AXES = 24; // these three as in requests/summaries.py
 export const MOST_AXES = 64;
 export const MOST_BANDS = 32;
+
+export const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Clusters" };
 
 /** Places in a band's quantiles. */
 export const LEVEL = { min: 0, low: 1, lower: 2, median: 3, upper: 4, high: 5, max: 6 };
@@ -111,7 +114,5 @@ export const moved = (axes, name, place) =>
  * @param {Bands} bands
  * @param {Band} band
  */
-export function titleOf({ method }, { band, name }) {
-  if (method !== "map") return `Band ${band}`;
-  return name || (band ? `Cluster ${band}` : "Outliers");
-}
+export const titleOf = ({ method }, { band, name }) =>
+  method === "map" ? clusterTitle(band, name) : `Band ${band}`;

@@ -2,17 +2,23 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Control } from "../explorer/summaries.js" */
-/** @import { Labeling } from "../clusters/labelings.js" */
 /** @import { Bands } from "./state.js" */
-import { clusterSwatch, refill } from "../clusters/widgets.js";
-import { el, field, fill } from "../dom.js";
+import { describeLabeling } from "../clusters/labelings.js";
+import { clusterSwatch } from "../clusters/widgets.js";
+import { checkbox } from "../controls.js";
+import { el, field, fill, refill } from "../dom.js";
 import { watchResult } from "../explorer/summaries.js";
-import { createJobStatus, createSlider, span } from "../explorer/summary-controls.js";
-import { counted, percent } from "../numbers.js";
+import {
+  createJobStatus,
+  createSlider,
+  createSummaryPane,
+  span,
+} from "../explorer/summary-controls.js";
+import { percent } from "../numbers.js";
 import { createAxisPicker } from "./axis-picker.js";
 import { clutterOf } from "./clutter.js";
 import { keepBands } from "./fitting.js";
-import { adjust, labelingsOf, MOST_BANDS, settingsOf, TAB, titleOf } from "./state.js";
+import { adjust, labelingsOf, METHODS, MOST_BANDS, settingsOf, TAB, titleOf } from "./state.js";
 
 const MEASURES = /** @type {const} */ ([
   ["width", "Width", "A band's middle half, as a share of the column's range. Lower is clearer"],
@@ -29,22 +35,17 @@ const KEY =
 /** @param {PageStore} store */
 export function createBandsTab(store) {
   const { main, rival } = keepBands(store);
-  const pane = el(
-    "div",
-    { class: "pane" },
+  const content = createSummaryPane(
+    store,
+    "Bands",
     createJobStatus(store, "banding", main, el("p", { class: "hint" }, KEY)),
     createFit(store),
     createComparison(store, rival),
     createAxisPicker(store),
     createBandList(store),
   );
-  const none = el("p", { class: "hint" }, "Bands need the table. This tour came without one.");
-  store.watch(["datasetId"], ({ datasetId }) => {
-    pane.hidden = !datasetId;
-    none.hidden = Boolean(datasetId);
-    store.set({ pointedBand: null, pinnedBand: null });
-  });
-  return { id: TAB, title: "Bands", content: el("div", { class: "bands" }, pane, none) };
+  store.watch(["datasetId"], () => store.set({ pointedBand: null, pinnedBand: null }));
+  return { id: TAB, title: "Bands", content };
 }
 
 /** @param {PageStore} store */
@@ -54,7 +55,10 @@ function createFit(store) {
   const count = createSlider("Bands", (components) => adjust(store, { components }));
   const reach = createSlider("Window", (window) => adjust(store, { window }));
   store.watch(["labelings", "datasetId"], (state) => {
-    const own = labelingsOf(state).map((one) => el("option", { value: one.id }, describe(one)));
+    const own = labelingsOf(state).map((one) => {
+      const { title, time } = describeLabeling(one);
+      return el("option", { value: one.id }, `${title} · ${time}`);
+    });
     const none = !own.length && el("option", { disabled: true }, "Clusters: label the rows first");
     fill(source, el("option", { value: "" }, "Locality-aware bands"), ...own, none);
   });
@@ -71,27 +75,14 @@ function createFit(store) {
   return el("section", {}, field("Show", source), count.element, reach.element);
 }
 
-/** @param {Labeling} labeling */
-function describe({ clusters, automatic, created }) {
-  const found = counted(clusters?.filter(({ cluster }) => cluster).length ?? 0, "cluster");
-  const time = new Date(created).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
-  return `${found}, ${automatic ? "automatic" : "drawn"}, ${time}`;
-}
-
 /**
  * @param {PageStore} store
  * @param {Control} control
  */
 function createComparison(store, control) {
-  /** @type {HTMLInputElement} */
-  const box = el("input", {
-    type: "checkbox",
-    change: () => store.set({ comparing: box.checked }),
-  });
   const table = el("table", { class: "clutter" });
   const status = createJobStatus(store, "rival", control, el("span"));
-  store.watch(["banding", "rival", "comparing"], ({ banding, rival, comparing }) => {
-    box.checked = comparing;
+  store.watch(["banding", "rival"], ({ banding, rival }) => {
     status.hidden = !(rival.busy || rival.error);
     const summaries = [banding, rival].flatMap(({ result }) => (result ? [result.summary] : []));
     table.hidden = !summaries.length;
@@ -102,18 +93,17 @@ function createComparison(store, control) {
     const heads = MEASURES.map(([, name, title]) => el("th", { scope: "col", title }, name));
     fill(table, el("tr", {}, el("td"), ...heads), ...summaries.map(rowOf));
   });
-  const check = el("label", { class: "check" }, box, "Compare with k-means");
+  const check = checkbox(store, "comparing", "Compare with k-means");
   return el("section", {}, check, table, status);
 }
 
 /** @param {Bands} summary */
 function rowOf(summary) {
   const clutter = clutterOf(summary);
-  const name = { locality: "Locality", kmeans: "K-means", map: "Clusters" }[summary.method];
   const cells = MEASURES.map(([key]) =>
     el("td", {}, `${key === "overlap" ? "≈ " : ""}${percent(clutter[key])}`),
   );
-  return el("tr", {}, el("th", { scope: "row" }, name), ...cells);
+  return el("tr", {}, el("th", { scope: "row" }, METHODS[summary.method]), ...cells);
 }
 
 /** @param {PageStore} store */

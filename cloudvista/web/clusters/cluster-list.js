@@ -2,14 +2,15 @@
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Drawing } from "./state.js" */
-import { el, select } from "../dom.js";
+import { el, refill, select } from "../dom.js";
+import { actionButton } from "../explorer/widgets.js";
 import { whole } from "../numbers.js";
 import { colorOf } from "./colors.js";
 import { deleteChosen, merge, rename } from "./commands.js";
 import { drillInto } from "./drilling.js";
 import { clustersOf, subsetTitle, titleOf, withNode } from "./maps.js";
 import { nodeOf } from "./state.js";
-import { actionButton, clusterSwatch, refill } from "./widgets.js";
+import { clusterHead } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createClusterList(store) {
@@ -77,11 +78,9 @@ function update(list, { sheet, cluster: chosen }, titles, names) {
  */
 function createItem(store, cluster, clusters, refined) {
   const open = store.state.cluster === cluster;
-  const click = () => store.set({ cluster: open ? null : cluster });
-  const head = el(
-    "button",
-    { type: "button", class: "head", "aria-expanded": String(open), "data-key": cluster, click },
-    clusterSwatch(store.state, cluster),
+  const head = clusterHead(
+    store,
+    cluster,
     el("span", { class: "name" }),
     refined.includes(cluster) && el("span", { class: "hint" }, "divided further"),
     el("span", { class: "count" }),

@@ -4,10 +4,11 @@
 /** @import { Method } from "./colorings.js" */
 import { el, field, fill, select } from "../dom.js";
 import { attempt } from "../explorer/resources.js";
+import { actionButton } from "../explorer/widgets.js";
 import { whole } from "../numbers.js";
 import { colorByColumn, colorSample, METHODS, uncolor } from "./colorings.js";
 import { TAB } from "./state.js";
-import { actionButton, askedClusters, clusterSwatch, MOST_ASKED } from "./widgets.js";
+import { askedClusters, clusterSwatch, MOST_ASKED } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createColorPane(store) {

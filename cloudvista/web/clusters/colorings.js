@@ -6,9 +6,9 @@ import { attempt } from "../explorer/resources.js";
 import { currentDataset } from "../explorer/state.js";
 import { show } from "../explorer/tours.js";
 import { project } from "../player/sample.js";
-import { toDisplay } from "../player/space.js";
+import { distance, toDisplay } from "../player/space.js";
 import { currentView } from "../player/state.js";
-import { imageOf } from "../player/view.js";
+import { imageOf, placeOf } from "../player/view.js";
 import { recallDrawings, storeDrawings } from "./drawings.js";
 import { awaitDataset } from "./drilling.js";
 import { needBasis } from "./scales.js";
@@ -101,10 +101,10 @@ export function listenForLandmarks(store, plot) {
     const { u, v } = project(sample, view);
     const gaps = u.map((across, row) => Math.hypot(across - x, v[row] - y));
     const nearest = gaps.reduce((best, gap, row) => (gap < gaps[best] ? row : best), 0);
-    const hit = landmarks.find(({ values }) => {
-      const [a, b] = imageOf(view, values).map((at, i) => view.zoom * (at - view.center[i]));
-      return (Math.hypot(a - x, b - y) * plot.clientWidth) / 2 < MARK_PIXELS;
-    });
+    const hit = landmarks.find(
+      ({ values }) =>
+        (distance(placeOf(view, values), [x, y]) * plot.clientWidth) / 2 < MARK_PIXELS,
+    );
     attempt(store, async () => {
       const row = hit?.row ?? (await call("GET", `datasets/${datasetId}/sample/rows`))[nearest];
       if (store.state.sample !== sample) return;

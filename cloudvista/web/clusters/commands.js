@@ -5,7 +5,7 @@
 /** @import { ClusterMap } from "./maps.js" */
 import { call } from "../explorer/api.js";
 import { save } from "../explorer/exports.js";
-import { borrowBatch } from "../explorer/scratch.js";
+import { borrow } from "../explorer/scratch.js";
 import { exactFrame } from "../player/shown.js";
 import { adopt, commit, travel } from "./drawings.js";
 import { merged, stroked, without, withRegions } from "./edits.js";
@@ -54,7 +54,7 @@ export async function suggest(store, clusters) {
       model: state.model,
     };
     const { batch, index } = exactFrame(state.shown)?.source ?? {
-      batch: (await borrowBatch(request, loan.signal)).id,
+      batch: (await borrow("batches", request, loan.signal)).id,
       index: 0,
     };
     const query = clusters ? `?clusters=${clusters}` : "";

@@ -2,8 +2,9 @@
 
 /** @import { State } from "../explorer/state.js" */
 /** @import { Edit } from "./edits.js" */
+import { distance } from "../player/space.js";
 import { withRegions } from "./edits.js";
-import { distance, dragged, handlesOf } from "./paths.js";
+import { dragged, handlesOf } from "./paths.js";
 import { hasArea } from "./raster.js";
 import { draws } from "./state.js";
 

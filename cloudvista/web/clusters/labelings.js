@@ -6,6 +6,7 @@
 import { TAB as BANDS_TAB } from "../bands/state.js";
 import { call, isBusy, listAll } from "../explorer/api.js";
 import { attempt, follow } from "../explorer/resources.js";
+import { counted } from "../numbers.js";
 import { openTree } from "./commands.js";
 import { observe } from "./observer.js";
 import { TAB } from "./state.js";
@@ -37,6 +38,17 @@ import { TAB } from "./state.js";
  */
 
 /** @typedef {{id: string, summary: Summary, tree: ClusterMap}} Result */
+
+const WHEN = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
+
+/** @param {Labeling} labeling */
+export function describeLabeling({ automatic, request, clusters, status, created }) {
+  const kind = automatic ? "Automatic" : request.adaptive ? "Adaptive" : "Basic";
+  return {
+    title: `${kind} · ${clusters ? counted(clusters.length - 1, "cluster") : status}`,
+    time: WHEN.format(new Date(created)),
+  };
+}
 
 /** @param {PageStore} store */
 export function fetchLabelings(store) {

@@ -2,22 +2,20 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Labeling } from "./labelings.js" */
-import { el, fill } from "../dom.js";
-import { call, isBusy } from "../explorer/api.js";
-import { message } from "../explorer/message.js";
+import { el, fill, refill } from "../dom.js";
+import { call, isBusy, progressOf } from "../explorer/api.js";
 import { attempt } from "../explorer/resources.js";
+import { actionButton, createMeter, message } from "../explorer/widgets.js";
 import { ICONS, iconButton } from "../icons.js";
-import { counted } from "../numbers.js";
-import { deleteLabeling, openLabeling } from "./labelings.js";
+import { deleteLabeling, describeLabeling, openLabeling } from "./labelings.js";
 import { createObserverPanel, createWarnings } from "./observer-panel.js";
 import { createPictures, createSizes } from "./result.js";
-import { actionButton, createMeter, refill } from "./widgets.js";
-
-const WHEN = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
 
 /** @param {PageStore} store */
 export function createLabelsPane(store) {
-  const meter = createMeter(store, ({ id }) => call("POST", `labelings/${id}/cancel`));
+  const meter = createMeter(store, () =>
+    call("POST", `labelings/${store.state.labelingId}/cancel`),
+  );
   const outcome = el("p");
   const list = el("ul", { class: "tours labelings" });
   const history = el("section", {}, el("h2", {}, "Labelings of this table"), list);
@@ -31,7 +29,7 @@ export function createLabelsPane(store) {
   store.watch(["labelings", "labelingId", "datasetId"], ({ labelings, labelingId, datasetId }) => {
     const own = labelings.filter(({ dataset }) => dataset === datasetId);
     const chosen = own.find(({ id }) => id === labelingId);
-    meter.show(chosen && isBusy(chosen) ? chosen : undefined);
+    meter.show(progressOf(chosen));
     const words = chosen?.error ?? (chosen?.status === "cancelled" ? "It was cancelled." : "");
     outcome.hidden = !words;
     outcome.className = chosen?.error ? "problem" : "muted";
@@ -66,17 +64,13 @@ export function createLabelsPane(store) {
  * @param {Labeling} labeling
  */
 function createItem(store, labeling) {
-  const { id, automatic, request, clusters, status, created } = labeling;
-  const kind = automatic ? "Automatic" : request.adaptive ? "Adaptive" : "Basic";
-  const open = actionButton(store, "", () => openLabeling(store, labeling), {
+  const { id, status } = labeling;
+  const { title, time } = describeLabeling(labeling);
+  const open = actionButton(store, title, () => openLabeling(store, labeling), {
     class: "choose",
     "data-key": id,
   });
-  fill(
-    open,
-    `${kind} · ${clusters ? counted(clusters.length - 1, "cluster") : status}`,
-    el("span", { class: "hint" }, WHEN.format(new Date(created))),
-  );
+  open.append(el("span", { class: "hint" }, time));
   const remove = iconButton("Delete labeling", ICONS.cross, () => {
     const sure = status !== "done" || confirm("Delete these labels? Your own file is not touched.");
     if (sure) attempt(store, () => deleteLabeling(store, id));

@@ -1,10 +1,11 @@
 /** Checking a ClusterMap from a file or the browser's storage, by the rules of requests/maps.py. */
 
 /** @import { ClusterMap } from "./maps.js" */
+import { areNumbers } from "../numbers.js";
+import { MOST_RESOLUTION } from "../player/view.js";
 import { MAP_VERSION, nodesOf } from "./maps.js";
 import { hasArea } from "./raster.js";
 
-const MOST_RESOLUTION = 2048;
 const MOST_CLUSTER = 2 ** 31 - 1;
 const MOST_LISTED = 5;
 
@@ -85,13 +86,6 @@ function checkRegion(region, at) {
     );
   }
 }
-
-/**
- * @param {unknown} list
- * @param {number} length
- */
-const areNumbers = (list, length) =>
-  Array.isArray(list) && list.length === length && list.every(Number.isFinite);
 
 /** @param {unknown} given */
 const isPoint = (given) => areNumbers(given, 2);

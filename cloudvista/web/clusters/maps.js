@@ -76,10 +76,13 @@ export const titleOf = (cluster, name) => name || (cluster ? `Cluster ${cluster}
 /** @param {Subset} subset */
 export const subsetTitle = ({ cluster, map }) => titleOf(cluster, clustersOf(map).get(cluster));
 
-/** @param {Node} node */
-export function nodeTitle({ within }) {
+/**
+ * @param {Node} node
+ * @param {number} at its place in the tree
+ */
+export function nodeTitle({ within }, at) {
   const subset = within.at(-1);
-  return subset ? `Within ${subsetTitle(subset)}` : "All rows";
+  return `Map ${at + 1}: ${subset ? `Within ${subsetTitle(subset)}` : "All rows"}`;
 }
 
 /**

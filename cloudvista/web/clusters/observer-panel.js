@@ -2,12 +2,11 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 import { el, fill } from "../dom.js";
-import { message } from "../explorer/message.js";
 import { attempt } from "../explorer/resources.js";
+import { actionButton, message } from "../explorer/widgets.js";
 import { nodesOf, nodeTitle, same } from "./maps.js";
 import { editResult, observe, showSnapshot } from "./observer.js";
 import { letterOf } from "./overlay.js";
-import { actionButton } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createObserverPanel(store) {
@@ -28,7 +27,7 @@ export function createObserverPanel(store) {
   store.watch(["result"], ({ result }) => {
     panel.hidden = !result?.summary.adaptive;
     const nodes = result ? nodesOf(result.tree) : [];
-    fill(choice, ...nodes.map((node, at) => el("option", {}, `Map ${at + 1}: ${nodeTitle(node)}`)));
+    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at))));
     choice.hidden = nodes.length < 2;
   });
   store.watch(["observer"], ({ observer }) => {

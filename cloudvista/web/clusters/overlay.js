@@ -1,9 +1,9 @@
 /** What is drawn over the plot: outlines, names, handles, the stroke, warnings and landmarks. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
-import { fill, svg } from "../dom.js";
+import { fill, shortened, svg } from "../dom.js";
 import { clamp, counted } from "../numbers.js";
-import { imageOf } from "../player/view.js";
+import { placeOf } from "../player/view.js";
 import { colorOf } from "./colors.js";
 import { handlesOnShow } from "./handles.js";
 import { same } from "./maps.js";
@@ -53,7 +53,7 @@ function outlines(state) {
     const [start, next] = longest;
     const middle = start[1] === next[1] ? (start[0] + next[0]) / 2 : start[0];
     const name = sheet.names.get(cluster) ?? String(cluster);
-    const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+    const text = shortened(name, LONGEST_NAME);
     const divided = sheet.map.children?.some((child) => child.cluster === cluster);
     return caption([middle, start[1]], divided ? `${text} (divided)` : text);
   });
@@ -105,9 +105,8 @@ export const letterOf = (at) => String.fromCharCode(65 + at);
 function landmarks(state) {
   const { shown, exhibit } = state;
   if (!shown || exhibit) return [];
-  const { zoom, center } = shown.view;
   return state.landmarks.flatMap(({ row, values }, at) => {
-    const point = imageOf(shown.view, values).map((place, i) => zoom * (place - center[i]));
+    const point = placeOf(shown.view, values);
     if (point.some((place) => Math.abs(place) > 1)) return [];
     const mark = dot(point, "landmark");
     mark.style.color = colorOf(state, at + 1);

@@ -1,12 +1,8 @@
 /** The geometry of drawn paths, in display coordinates. */
 
-const FAR = 8; // well beyond the display, from anywhere on it
+import { distance } from "../player/space.js";
 
-/**
- * @param {number[]} a
- * @param {number[]} b
- */
-export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const FAR = 8; // well beyond the display, from anywhere on it
 
 /**
  * To a hundredth of the finest cell, which keeps files short.

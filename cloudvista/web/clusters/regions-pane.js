@@ -2,9 +2,11 @@
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Drawing, Mode } from "./state.js" */
+import { checkbox, fileChooser } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { attempt } from "../explorer/resources.js";
 import { currentDataset } from "../explorer/state.js";
+import { actionButton } from "../explorer/widgets.js";
 import { ICONS, iconButton } from "../icons.js";
 import { counted } from "../numbers.js";
 import { createClusterList } from "./cluster-list.js";
@@ -16,7 +18,7 @@ import { sameBounds } from "./scales.js";
 import { draws } from "./state.js";
 import { pickMode } from "./tools.js";
 import { visit } from "./visits.js";
-import { actionButton, askedClusters, checkbox, clusterSwatch, MOST_ASKED } from "./widgets.js";
+import { askedClusters, clusterSwatch, MOST_ASKED } from "./widgets.js";
 
 const MOST_SWATCHES = 6;
 
@@ -114,8 +116,7 @@ function createNodeChoice(store) {
   store.watch(["drawings"], ({ drawings: [drawing] }) => {
     const nodes = drawing ? nodesOf(drawing.tree) : [];
     choice.hidden = nodes.length < 2;
-    const titles = nodes.map((node, at) => `Map ${at + 1} of ${nodes.length}: ${nodeTitle(node)}`);
-    fill(choice, ...titles.map((title) => el("option", {}, title)));
+    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at))));
     choice.selectedIndex = drawing?.node ?? -1;
   });
   return choice;
@@ -157,8 +158,12 @@ function createApply(store) {
   const join = actionButton(store, "Join to the parent's map", () => joinToParent(store), {
     title: "Divide the parent's cluster by these regions, for one labelling of the whole table",
   });
-  const adaptive = checkbox(store, "adaptive", "Adaptive");
-  adaptive.title = "First grow each region over the dense cells around it";
+  const adaptive = checkbox(
+    store,
+    "adaptive",
+    "Adaptive",
+    "First grow each region over the dense cells around it",
+  );
   const element = el(
     "div",
     { class: "stack" },
@@ -177,12 +182,9 @@ function createApply(store) {
 
 /** @param {PageStore} store */
 function createFiles(store) {
-  const chooser = el("input", { type: "file", accept: ".json", class: "map-file", hidden: true });
-  chooser.addEventListener("change", () => {
-    const file = chooser.files?.[0];
-    chooser.value = "";
-    if (file) attempt(store, () => openFile(store, file));
-  });
+  /** @param {File} file */
+  const read = (file) => attempt(store, () => openFile(store, file));
+  const chooser = fileChooser(read, { accept: ".json", class: "map-file" });
   const save = actionButton(store, "Save map", () => saveFile(store));
   const clear = actionButton(store, "Discard", () => discard(store));
   store.watch(["drawings"], ({ drawings }) => {

@@ -2,13 +2,13 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Result, Size, Trait } from "./labelings.js" */
-import { el, fill } from "../dom.js";
-import { message } from "../explorer/message.js";
+import { el, fill, refill } from "../dom.js";
+import { actionButton, noticeItems } from "../explorer/widgets.js";
 import { counted, measure, percent, whole } from "../numbers.js";
 import { drillInto } from "./drilling.js";
 import { nodesOf, nodeTitle, titleOf } from "./maps.js";
 import { editResult } from "./observer.js";
-import { actionButton, clusterSwatch, refill } from "./widgets.js";
+import { clusterHead } from "./widgets.js";
 
 const SIGNED = new Intl.NumberFormat("en", {
   signDisplay: "exceptZero",
@@ -37,7 +37,7 @@ export function createSizes(store) {
     fill(
       foot,
       downloads(result, null),
-      el("ul", { class: "notices hint" }, ...notices.map((text) => el("li", {}, ...message(text)))),
+      el("ul", { class: "notices hint" }, ...noticeItems(notices)),
     );
   });
   store.watch(["result", "cluster", "theme", "sample"], ({ result }) => {
@@ -59,7 +59,7 @@ export function createPictures(store) {
     section.hidden = !result;
     const items = (result ? nodesOf(result.tree) : []).map((node, at) => {
       const src = `v1/labelings/${result?.id}/map.png?node=${at}`;
-      const title = `Map ${at + 1}: ${nodeTitle(node)}`;
+      const title = nodeTitle(node, at);
       const button = actionButton(store, "", () => editResult(store, at), { title });
       const picture = el("img", { loading: "lazy", src, alt: "" });
       fill(button, picture, el("span", { class: "name" }, title));
@@ -77,11 +77,9 @@ export function createPictures(store) {
  */
 function createItem(store, result, { cluster, name, rows }) {
   const open = store.state.cluster === cluster;
-  const click = () => store.set({ cluster: open ? null : cluster });
-  const head = el(
-    "button",
-    { type: "button", class: "head", "aria-expanded": String(open), "data-key": cluster, click },
-    clusterSwatch(store.state, cluster),
+  const head = clusterHead(
+    store,
+    cluster,
     el("span", { class: "name" }, titleOf(cluster, name)),
     el("span", { class: "count" }, whole(rows)),
     el("span", { class: "share" }, percent(rows / (result.summary.rows || 1))),

@@ -5,7 +5,7 @@
 /** @import { Bounds, Scale } from "./maps.js" */
 import { call } from "../explorer/api.js";
 import { attempt } from "../explorer/resources.js";
-import { borrowBatch } from "../explorer/scratch.js";
+import { borrow } from "../explorer/scratch.js";
 import { exactFrame } from "../player/shown.js";
 import { same } from "./maps.js";
 import { ownerOf, TAB } from "./state.js";
@@ -90,7 +90,7 @@ async function fetchBasis(store) {
   try {
     const batch =
       finishedBatch(state) ??
-      (await borrowBatch({ dataset, frames: 1, resolution: 1 }, loan.signal)).id;
+      (await borrow("batches", { dataset, frames: 1, resolution: 1 }, loan.signal)).id;
     const [scale, described] = await Promise.all([
       fetchScale(batch),
       dataset && call("GET", `datasets/${dataset}`),

@@ -5,12 +5,12 @@
 /** @import { Mode } from "./state.js" */
 import { attempt } from "../explorer/resources.js";
 import { clamp } from "../numbers.js";
-import { cellAt, toDisplay } from "../player/space.js";
+import { cellAt, distance, toDisplay } from "../player/space.js";
 import { finishStroke } from "./commands.js";
 import { commit } from "./drawings.js";
 import { stroked } from "./edits.js";
 import { grabHandle } from "./handles.js";
-import { distance, isOpen, rounded } from "./paths.js";
+import { isOpen, rounded } from "./paths.js";
 import { drawingHere } from "./sheet.js";
 import { draws } from "./state.js";
 

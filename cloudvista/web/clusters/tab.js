@@ -2,6 +2,7 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Layer } from "../player/plot.js" */
+import { segmented } from "../controls.js";
 import { el } from "../dom.js";
 import { createColorPane } from "./color-pane.js";
 import { dropColoringOnLeaving, listenForLandmarks } from "./colorings.js";
@@ -16,8 +17,8 @@ import { keepSheet } from "./sheet.js";
 import { TAB } from "./state.js";
 import { listenForStrokes } from "./strokes.js";
 import { bindEditorKeys } from "./tools.js";
+import { createDrillMeter } from "./trail.js";
 import { endVisitsOnLeaving } from "./visits.js";
-import { createDrillMeter } from "./widgets.js";
 
 /**
  * @param {PageStore} store
@@ -40,25 +41,20 @@ export function createClustersTab(store) {
   fetchLabelings(store);
   bindEditorKeys(store);
 
-  const panes = /** @type {const} */ ([
-    ["regions", "Regions", createRegionsPane(store)],
-    ["labels", "Labels", createLabelsPane(store)],
-    ["color", "Compare", createColorPane(store)],
-  ]);
-  const buttons = panes.map(([pane, title, content]) => {
-    const button = el("button", { type: "button", click: () => store.set({ pane }) }, title);
-    store.watch(["pane"], (state) => {
-      button.setAttribute("aria-pressed", String(state.pane === pane));
-      content.hidden = state.pane !== pane;
-    });
-    return button;
+  const panes = {
+    regions: createRegionsPane(store),
+    labels: createLabelsPane(store),
+    color: createColorPane(store),
+  };
+  store.watch(["pane"], ({ pane }) => {
+    for (const [name, element] of Object.entries(panes)) element.hidden = name !== pane;
   });
   const content = el(
     "div",
     { class: "pane clusters" },
-    el("div", { class: "segmented", role: "group", "aria-label": "Part" }, ...buttons),
+    segmented(store, "pane", "Part", { regions: "Regions", labels: "Labels", color: "Compare" }),
     createDrillMeter(store),
-    ...panes.map(([, , pane]) => pane),
+    ...Object.values(panes),
   );
   return { id: TAB, title: "Clusters", content };
 }

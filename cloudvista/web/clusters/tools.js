@@ -19,7 +19,7 @@ const TOOLS = [
  * @param {PageStore} store
  * @param {string} tool
  */
-export function pickTool(store, tool) {
+function pickTool(store, tool) {
   store.set(draws(tool) ? { tool, playing: false, tab: TAB, pane: "regions" } : { tool });
 }
 

@@ -1,12 +1,13 @@
-/** The breadcrumb from a table down to the rows on show. */
+/** The breadcrumb from a table down to the rows on show, and the progress of the next step. */
 
 /** @import { Dataset } from "../explorer/api.js" */
 /** @import { PageStore } from "../explorer/state.js" */
 import { el, fill } from "../dom.js";
+import { call, progressOf } from "../explorer/api.js";
 import { currentDataset } from "../explorer/state.js";
 import { lineageOf } from "../explorer/table-picker.js";
+import { actionButton, createMeter } from "../explorer/widgets.js";
 import { climb } from "./drilling.js";
-import { actionButton } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createTrail(store) {
@@ -28,4 +29,15 @@ export function createTrail(store) {
     fill(trail, ...crumbs.flatMap((crumb, at) => (at ? ["›", crumb] : [crumb])));
   });
   return trail;
+}
+
+/** @param {PageStore} store */
+export function createDrillMeter(store) {
+  const meter = createMeter(store, () =>
+    call("POST", `datasets/${store.state.nextDataset}/cancel`),
+  );
+  store.watch(["datasets", "nextDataset"], ({ datasets, nextDataset }) =>
+    meter.show(progressOf(datasets.find(({ id }) => id === nextDataset))),
+  );
+  return meter.element;
 }

@@ -3,13 +3,12 @@
 /** @import { Dataset } from "../explorer/api.js" */
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { ClusterMap, Node } from "./maps.js" */
-import { call, getJson, isBusy, post } from "../explorer/api.js";
-import { fetchWindow } from "../explorer/feed.js";
-import { borrowBatch, scratchSettled } from "../explorer/scratch.js";
+import { call, finished, post } from "../explorer/api.js";
+import { countView } from "../explorer/counting.js";
+import { scratchSettled } from "../explorer/scratch.js";
 import { currentDataset } from "../explorer/state.js";
 import { show } from "../explorer/tours.js";
 import { counted } from "../numbers.js";
-import { Reel } from "../player/reel.js";
 import { currentView } from "../player/state.js";
 import { seek } from "../player/transport.js";
 import { inModel, isView } from "../player/view.js";
@@ -138,19 +137,15 @@ async function countFrame(store, request, map, signal) {
   signal.throwIfAborted();
   const response = await post("datasets", request);
   /** @type {Dataset} */
-  let dataset = await response.json();
+  const dataset = await response.json();
   const loan = new AbortController();
   const lasting = AbortSignal.any([signal, loan.signal]);
   try {
-    while (isBusy(dataset)) dataset = await getJson(`datasets/${dataset.id}?wait=0.5`, signal);
-    if (dataset.status !== "done") throw new Error(dataset.error ?? "The counting was cancelled.");
+    const { profile = null } = await finished("datasets", dataset, signal);
     const { view, resolution } = map;
-    const asked = { dataset: dataset.id, frames: 1, ...view, resolution, model: modelOf(map) };
-    const batch = await borrowBatch(asked, lasting);
-    const reel = new Reel({ length: 1, batch: batch.id });
-    await fetchWindow(store, reel, { start: 0, stop: 1 }, signal);
-    const scale = await fetchScale(batch.id);
-    return { frame: reel.at(0), scale, profile: dataset.profile ?? null };
+    const asked = { dataset: dataset.id, ...view, resolution, model: modelOf(map) };
+    const { batch, shown } = await countView(store, asked, lasting);
+    return { frame: shown, scale: await fetchScale(batch), profile };
   } finally {
     loan.abort();
     await scratchSettled();

@@ -1,24 +1,21 @@
 /** The ways in for a table: a dropped file, a chosen file, or a path on the server. */
 
 /** @import { PageStore } from "./state.js" */
+import { fileChooser } from "../controls.js";
 import { el, field } from "../dom.js";
 import { attempt } from "./resources.js";
 import { addTable } from "./tables.js";
 
 /** @param {PageStore} store */
 export function createAddDialog(store) {
-  /** @param {File | string | undefined} origin */
+  /** @param {File | string} origin */
   function add(origin) {
     if (!origin) return;
     dialog.close();
     attempt(store, () => addTable(store, origin));
   }
 
-  const chooser = el("input", { type: "file", hidden: true });
-  chooser.addEventListener("change", () => {
-    add(chooser.files?.[0]);
-    chooser.value = "";
-  });
+  const chooser = fileChooser(add);
   const path = el("input", { type: "text", required: true, placeholder: "data/flights.parquet" });
   /** @param {SubmitEvent} event */
   const submit = (event) => {

@@ -4,6 +4,7 @@ import { openStream } from "../player/stream.js";
 
 /** @typedef {"queued" | "running" | "done" | "failed" | "cancelled"} Status */
 /** @typedef {Record<string, any>} Options */
+/** @typedef {{step: string, fraction: number}} Progress */
 
 /**
  * @typedef {object} Resource
@@ -66,6 +67,15 @@ export class ApiError extends Error {
 export const isBusy = (resource) => resource.status === "queued" || resource.status === "running";
 
 /**
+ * @param {Resource | undefined} resource
+ * @returns {Progress | null} null unless it is being worked on
+ */
+export const progressOf = (resource) =>
+  resource && isBusy(resource)
+    ? { step: resource.step ?? "Queued", fraction: resource.progress }
+    : null;
+
+/**
  * @param {string} path
  * @param {RequestInit} [init]
  */
@@ -113,6 +123,26 @@ export async function getJson(path, signal) {
 export async function getFrames(path, signal) {
   const { body } = await send(path, { signal });
   return openStream(body ?? new Blob().stream());
+}
+
+/**
+ * Wait until a resource is done, or throw why it is not.
+ * @template {Resource} Item
+ * @param {string} kind
+ * @param {Item} resource
+ * @param {AbortSignal} signal
+ * @param {(progress: Progress) => void} [report]
+ */
+export async function finished(kind, resource, signal, report) {
+  let latest = resource;
+  for (let progress = progressOf(latest); progress; progress = progressOf(latest)) {
+    signal.throwIfAborted();
+    report?.(progress);
+    latest = await getJson(`${kind}/${latest.id}?wait=0.5`, signal);
+  }
+  signal.throwIfAborted();
+  if (latest.status !== "done") throw new Error(latest.error ?? "The counting was cancelled.");
+  return latest;
 }
 
 /**

@@ -4,20 +4,15 @@
 import { el } from "../dom.js";
 import { spreadEvenly } from "../steering/moves.js";
 import { createSliders } from "../steering/sliders.js";
-import { attempt } from "./resources.js";
 import { showStartingView } from "./samples.js";
+import { actionButton } from "./widgets.js";
 
 const ID = "axes";
 
 /** @param {PageStore} store */
 export function createAxesTab(store) {
   /** @type {(text: string, title: string, action: () => unknown) => HTMLButtonElement} */
-  const start = (text, title, action) =>
-    el(
-      "button",
-      { type: "button", title, click: () => attempt(store, async () => action()) },
-      text,
-    );
+  const start = (text, title, action) => actionButton(store, text, action, { title });
   const lda = start("LDA", "The plane that best separates the classes' means", () =>
     showStartingView(store, "lda"),
   );

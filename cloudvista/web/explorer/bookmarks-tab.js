@@ -3,6 +3,7 @@
 /** @import { View } from "../player/view.js" */
 /** @import { Bookmark } from "./bookmarks.js" */
 /** @import { PageStore } from "./state.js" */
+import { fileChooser } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { ICONS, iconButton } from "../icons.js";
 import { clamp } from "../numbers.js";
@@ -16,6 +17,7 @@ import { bookmarkView, importViews, pathViews, setBookmarks } from "./bookmarks.
 import { saveBookmarks } from "./exports.js";
 import { attempt } from "./resources.js";
 import { makeTour } from "./tours.js";
+import { actionButton } from "./widgets.js";
 
 const ID = "bookmarks";
 const FRAMES_PER_LEG = 40;
@@ -23,7 +25,7 @@ const MOST_PATH_FRAMES = 1000;
 
 /** @param {PageStore} store */
 export function createBookmarkButton(store) {
-  const add = () => attempt(store, async () => bookmarkView(store));
+  const add = () => attempt(store, () => bookmarkView(store));
   const button = iconButton("Bookmark this view", ICONS.bookmark, add);
   store.watch(["datasetId"], ({ datasetId }) => {
     button.disabled = !datasetId;
@@ -34,29 +36,22 @@ export function createBookmarkButton(store) {
 
 /** @param {PageStore} store */
 export function createBookmarksTab(store) {
-  /** @type {(text: string, action: () => unknown, style?: string) => HTMLButtonElement} */
-  const button = (text, action, style) =>
-    el(
-      "button",
-      { type: "button", class: style, click: () => attempt(store, async () => action()) },
-      text,
-    );
-  const chooser = el("input", { type: "file", accept: ".json,application/json", hidden: true });
-  chooser.addEventListener("change", () => {
-    const file = chooser.files?.[0];
-    chooser.value = "";
-    if (file) attempt(store, async () => visit(store, (await importViews(store, file))[0].view));
-  });
+  /** @param {File} file */
+  const read = (file) =>
+    attempt(store, async () => visit(store, (await importViews(store, file))[0].view));
+  const chooser = fileChooser(read, { accept: ".json,application/json" });
   const list = el("ul", { class: "bookmarks" });
   const empty = el(
     "p",
     { class: "muted" },
     "Bookmark the views that show something. Two or more make a path that plays as a tour.",
   );
-  const add = button("Add this view", () => bookmarkView(store));
-  const path = button("Play a path through them", () => playPath(store), "primary");
-  const save = button("Export", () => saveBookmarks(store.state));
-  const load = button("Import…", () => chooser.click());
+  const add = actionButton(store, "Add this view", () => bookmarkView(store));
+  const path = actionButton(store, "Play a path through them", () => playPath(store), {
+    class: "primary",
+  });
+  const save = actionButton(store, "Export", () => saveBookmarks(store.state));
+  const load = actionButton(store, "Import…", () => chooser.click());
 
   store.watch(["bookmarks", "tab", "sample", ...LOOK], ({ bookmarks, tab, datasetId }) => {
     if (tab !== ID) return;
@@ -103,7 +98,7 @@ function createItem(store, { name, view }, at, list) {
   const shown = sample && showSample(sample, inModel(view, "vista", model), THUMBNAIL_PIXELS);
   /** @type {(edit: (bookmarks: Bookmark[]) => Bookmark[], focused?: number) => void} */
   const revise = (edit, focused) => {
-    attempt(store, async () => setBookmarks(store, edit(store.state.bookmarks)));
+    attempt(store, () => setBookmarks(store, edit(store.state.bookmarks)));
     if (focused !== undefined) list.children[focused]?.querySelector("button")?.focus();
   };
   const title = el("input", { type: "text", value: name, "aria-label": "Name", maxlength: 60 });

@@ -1,12 +1,13 @@
 /** Replacing the sample's frame of a hand-made view with that of all rows, once the hand rests. */
 
 /** @import { View } from "../player/view.js" */
+/** @import { Options, Progress } from "./api.js" */
 /** @import { PageStore, State } from "./state.js" */
 import { Reel } from "../player/reel.js";
-import { isBusy } from "./api.js";
+import { progressOf } from "./api.js";
 import { fetchWindow } from "./feed.js";
 import { attempt } from "./resources.js";
-import { borrowBatch } from "./scratch.js";
+import { borrow } from "./scratch.js";
 import { currentBatch } from "./state.js";
 
 const REST_MS = 200; // keys and wheels have no release to wait for
@@ -33,20 +34,33 @@ export function countSteeredViews(store) {
 }
 
 /**
+ * The exact frame of one view. Its batch lasts until `signal` is aborted.
+ * @param {PageStore} store
+ * @param {Options} request with the dataset, the view, its model and the resolution
+ * @param {AbortSignal} signal
+ * @param {(progress: Progress) => void} [report]
+ */
+export async function countView(store, request, signal, report) {
+  const { id } = await borrow("batches", { ...request, frames: 1 }, signal, report);
+  const reel = new Reel({ length: 1, batch: id });
+  await fetchWindow(store, reel, { start: 0, stop: 1 }, signal);
+  signal.throwIfAborted();
+  return { batch: id, shown: reel.at(0) };
+}
+
+/**
  * @param {PageStore} store
  * @param {View} view
  * @param {AbortSignal} signal
  */
 async function count(store, view, signal) {
   const { datasetId, resolution, model } = store.state;
-  const request = { dataset: datasetId, frames: 1, ...view, resolution, model };
+  const request = { dataset: datasetId, ...view, resolution, model };
   store.set({ counting: 0 });
   try {
-    const batch = await borrowBatch(request, signal, (counting) => store.set({ counting }));
-    const reel = new Reel({ length: 1, batch: batch.id });
-    await fetchWindow(store, reel, { start: 0, stop: 1 }, signal);
-    signal.throwIfAborted();
-    const shown = reel.at(0);
+    const { shown } = await countView(store, request, signal, ({ fraction }) =>
+      store.set({ counting: fraction }),
+    );
     store.set({ counted: shown && { ...shown, view } });
   } finally {
     if (!signal.aborted) store.set({ counting: null });
@@ -55,10 +69,8 @@ async function count(store, view, signal) {
 
 /** @param {State} state */
 function pendingWork(state) {
-  /** @type {(step: string, fraction: number) => string} */
-  const say = (step, fraction) => `${step}…${fraction ? ` ${Math.round(100 * fraction)}%` : ""}`;
-  if (state.steered)
-    return state.counting === null ? null : say("Counting all rows", state.counting);
-  const batch = currentBatch(state);
-  return batch && isBusy(batch) ? say(batch.step ?? "Queued", batch.progress) : null;
+  const own =
+    state.counting === null ? null : { step: "Counting all rows", fraction: state.counting };
+  const work = state.steered ? own : progressOf(currentBatch(state));
+  return work && `${work.step}…${work.fraction ? ` ${Math.round(100 * work.fraction)}%` : ""}`;
 }

@@ -5,7 +5,7 @@
 import { clamp } from "../numbers.js";
 import { fetchWindow, wantedWindows } from "./feed.js";
 import { attempt } from "./resources.js";
-import { borrowBatch } from "./scratch.js";
+import { borrow } from "./scratch.js";
 import { reelOf } from "./tours.js";
 
 const FEWEST_FRAMES = 50;
@@ -30,7 +30,7 @@ export function keepPlayingOn(store) {
     next = made;
     try {
       const frames = clamp(after.length, FEWEST_FRAMES, MOST_FRAMES);
-      const reel = reelOf(await borrowBatch({ after: after.batch, frames }, signal), after);
+      const reel = reelOf(await borrow("batches", { after: after.batch, frames }, signal), after);
       await fetchWindow(store, reel, wantedWindows(store.state, reel, 0)[0], signal);
       signal.throwIfAborted();
       made.reel = reel;

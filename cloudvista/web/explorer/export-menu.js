@@ -5,18 +5,16 @@ import { el } from "../dom.js";
 import { ICONS, iconButton } from "../icons.js";
 import { saveAnimation, savePicture, saveView } from "./exports.js";
 import { linkTo } from "./link.js";
-import { attempt } from "./resources.js";
+import { actionButton } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createExportMenu(store) {
   /** @type {(text: string, action: () => unknown) => HTMLButtonElement} */
-  const item = (text, action) => {
-    const click = () => {
+  const item = (text, action) =>
+    actionButton(store, text, () => {
       menu.hidePopover();
-      attempt(store, async () => action());
-    };
-    return el("button", { type: "button", click }, text);
-  };
+      return action();
+    });
 
   async function copyLink() {
     const link = linkTo({ ...store.state, playing: false });

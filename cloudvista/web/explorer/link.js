@@ -4,7 +4,7 @@
 /** @import { PageStore, State } from "./state.js" */
 import { clamp } from "../numbers.js";
 import { currentView, LOOK } from "../player/state.js";
-import { isView } from "../player/view.js";
+import { isView, MOST_RESOLUTION } from "../player/view.js";
 import { isBusy, listAll } from "./api.js";
 import { attempt, follow } from "./resources.js";
 import { isScratch, scratchSettled, sweepScratch } from "./scratch.js";
@@ -12,7 +12,6 @@ import { newestTour, show, stands } from "./tours.js";
 
 const VERSION = 1;
 const REST_MS = 300; // Safari refuses more than 100 changes of address in 30 seconds
-const MOST_RESOLUTION = 2048;
 
 /**
  * Fetch the lists, and open what the address names, or else the newest tour.

@@ -5,11 +5,11 @@
 import { el, field, fill, select } from "../dom.js";
 import { counted, whole } from "../numbers.js";
 import { columnTable } from "./column-table.js";
-import { message, progressBar } from "./message.js";
 import { optionFields, PREPARING, READING } from "./option-fields.js";
 import { attempt } from "./resources.js";
 import { revise } from "./tables.js";
 import { makeTour } from "./tours.js";
+import { message, noticeItems, progressBar } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createProfileDialog(store) {
@@ -57,7 +57,7 @@ export function createProfileDialog(store) {
     fill(heading, el("h3", {}, draft.name), el("span", { class: "muted" }, size));
     fill(
       status,
-      draft.busy && progressBar(draft.busy.step, draft.busy.fraction),
+      draft.busy && progressBar(draft.busy),
       draft.error && el("p", { class: "problem" }, ...message(draft.error)),
     );
     body.hidden = !profile && !draft.error;
@@ -94,11 +94,7 @@ function buildForm({ name, dataset, options: asked }) {
     elements: [
       // The remedy for a refused file is nearly always in how it is read.
       ...(profile ? settings : settings.reverse()),
-      el(
-        "ul",
-        { class: "notices" },
-        ...(profile?.notices ?? []).map((text) => el("li", {}, ...message(text))),
-      ),
+      el("ul", { class: "notices" }, ...noticeItems(profile?.notices)),
       table?.element,
       sampled &&
         el(

@@ -43,7 +43,7 @@ export async function follow(store, kind, resource) {
 /**
  * Run an action of the user's, and show its failure.
  * @param {PageStore} store
- * @param {() => Promise<unknown>} action
+ * @param {() => unknown} action
  */
 export async function attempt(store, action) {
   try {

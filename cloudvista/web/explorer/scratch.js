@@ -1,8 +1,8 @@
 /** Results that only this page needs, and that leave the service when it is done with them. */
 
-/** @import { Batch, Options, Resource } from "./api.js" */
+/** @import { Batch, Options, Progress, Resource } from "./api.js" */
 import { keep, recall } from "../storage.js";
-import { getJson, isBusy, post, send } from "./api.js";
+import { finished, isBusy, post, send } from "./api.js";
 
 const LEFT_BEHIND = "scratch";
 
@@ -18,20 +18,12 @@ const continued = new Set();
 let turns = Promise.resolve();
 
 /**
- * @param {Options} request
- * @param {AbortSignal} signal
- * @param {(fraction: number) => void} [report]
- * @returns {Promise<Batch>} once it is done
- */
-export const borrowBatch = (request, signal, report) => borrow("batches", request, signal, report);
-
-/**
  * Make a result that lasts until `signal` is aborted. One that was there before is left there.
  * @template {Resource & {dataset: string | null}} Made
  * @param {Kind} kind
  * @param {Options} request
  * @param {AbortSignal} signal
- * @param {(fraction: number, step: string | null) => void} [report]
+ * @param {(progress: Progress) => void} [report]
  * @returns {Promise<Made>} once it is done
  */
 export async function borrow(kind, request, signal, report) {
@@ -47,16 +39,12 @@ export async function borrow(kind, request, signal, report) {
   });
   signal.addEventListener("abort", () => inTurn(async () => giveBack((await posted).id)));
 
-  let result = await posted;
-  while (isBusy(result)) {
-    signal.throwIfAborted();
-    report?.(result.progress, result.step);
-    result = await getJson(`${kind}/${result.id}?wait=0.5`, signal);
+  try {
+    return await finished(kind, await posted, signal, report);
+  } finally {
+    // One that was given up may still be running.
+    if (!signal.aborted) continued.delete(request.after);
   }
-  continued.delete(request.after);
-  signal.throwIfAborted();
-  if (result.status !== "done") throw new Error(result.error ?? "The counting was cancelled.");
-  return result;
 }
 
 /**

@@ -1,6 +1,6 @@
 /** The explorer's state. */
 
-/** @import { Batch, Dataset, Options } from "./api.js" */
+/** @import { Batch, Dataset, Options, Progress } from "./api.js" */
 /** @import { Bookmark } from "./bookmarks.js" */
 /** @import { PlayerState } from "../player/state.js" */
 /** @import { ClusterState } from "../clusters/state.js" */
@@ -19,7 +19,7 @@ import { Store } from "../store.js";
  * @property {File | string} origin a file to upload, or a source that the service can read
  * @property {Options} options as last sent
  * @property {Dataset | null} dataset the last one that was made of it
- * @property {{step: string, fraction: number} | null} busy
+ * @property {Progress | null} busy
  * @property {string | null} error
  */
 

@@ -1,6 +1,6 @@
 /** Keeping a summary of the table, its groups or its bands, in step with what the user asks for. */
 
-/** @import { Options } from "./api.js" */
+/** @import { Options, Progress } from "./api.js" */
 /** @import { PageStore, State } from "./state.js" */
 import { ApiError, getJson } from "./api.js";
 import { borrow } from "./scratch.js";
@@ -12,7 +12,7 @@ const KEPT_TABLES = 4; // so that the way back up from a child costs no pass
  * @template Summary
  * @typedef {object} Job
  * @property {{id: string, request: Options, summary: Summary} | null} result until a newer comes
- * @property {{step: string, fraction: number} | null} busy
+ * @property {Progress | null} busy
  * @property {string | null} error
  */
 
@@ -84,9 +84,7 @@ export function keepSummary(store, { kind, key, tab, keys, wanted, complete }) {
     try {
       if (kept.has(dataset)) await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
       const request = { dataset, ...(complete ? await complete(wish, signal) : wish) };
-      const { id } = await borrow(kind, request, signal, (fraction, step) =>
-        amend({ busy: { step: step ?? "Queued", fraction } }),
-      );
+      const { id } = await borrow(kind, request, signal, (busy) => amend({ busy }));
       const result = { id, request, summary: await getJson(`${kind}/${id}/summary`, signal) };
       pending = null;
       release(dataset);

@@ -3,7 +3,7 @@
 /** @import { PageStore } from "./state.js" */
 /** @import { Control } from "./summaries.js" */
 import { el, fill } from "../dom.js";
-import { message, progressBar } from "./message.js";
+import { createMeter, message, noticeItems } from "./widgets.js";
 
 /**
  * @param {string} caption
@@ -67,21 +67,40 @@ export const span = (first, last) =>
  * @param {HTMLElement} settled
  */
 export function createJobStatus(store, key, { cancel, retry }, settled) {
-  const bar = el("div");
-  const stop = el("button", { type: "button", click: cancel }, "Cancel");
-  const working = el("div", { class: "working" }, bar, stop);
+  const meter = createMeter(store, cancel);
   const text = el("p");
   const again = el("button", { type: "button", class: "link", click: retry }, "Try again");
   const problem = el("div", { class: "problem", role: "alert" }, text, again);
   const notices = el("ul", { class: "notices hint" });
   store.watch([key], (state) => {
     const { result, busy, error } = state[key];
-    working.hidden = !busy;
+    meter.show(busy);
     settled.hidden = Boolean(busy) || !result;
     problem.hidden = !error;
-    if (busy) fill(bar, progressBar(busy.step, busy.fraction));
     fill(text, ...message(error ?? ""), error && result && " The last result is still on show.");
-    fill(notices, ...(result?.summary.notices ?? []).map((one) => el("li", {}, ...message(one))));
+    fill(notices, ...noticeItems(result?.summary.notices));
   });
-  return el("div", { class: "job" }, working, settled, problem, notices);
+  return el("div", { class: "job" }, meter.element, settled, problem, notices);
+}
+
+/**
+ * A summary's pane, or else why there is none.
+ * @param {PageStore} store
+ * @param {string} title of the tab
+ * @param {HTMLElement[]} parts
+ */
+export function createSummaryPane(store, title, ...parts) {
+  const pane = el("div", { class: "pane" }, ...parts);
+  const none = el("p", { class: "hint" }, `${title} need the table. This tour came without one.`);
+  store.watch(["datasetId"], ({ datasetId }) => {
+    pane.hidden = !datasetId;
+    none.hidden = Boolean(datasetId);
+  });
+  return el("div", { class: title.toLowerCase() }, pane, none);
+}
+
+/** @param {string[][]} pairs of a name and its value */
+export function figureList(pairs) {
+  const items = pairs.flatMap(([name, text]) => [el("dt", {}, name), el("dd", {}, text)]);
+  return el("dl", { class: "figures" }, ...items);
 }

@@ -3,7 +3,7 @@
 /** @import { Dataset, Options } from "./api.js" */
 /** @import { Draft, PageStore } from "./state.js" */
 import { storeDrawings } from "../clusters/drawings.js";
-import { ApiError, call, isBusy, upload } from "./api.js";
+import { ApiError, call, progressOf, upload } from "./api.js";
 import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
 import { discardSummaries, disownScratch } from "./scratch.js";
@@ -55,8 +55,6 @@ export async function revise(store, options) {
     draft = { ...draft, ...changes };
     store.set({ draft });
   };
-  /** @type {(step: string, fraction: number) => void} */
-  const report = (step, fraction) => amend({ busy: { step, fraction } });
 
   amend({ options, error: null, busy: { step: "Sending", fraction: 0 } });
   try {
@@ -64,12 +62,14 @@ export async function revise(store, options) {
     let dataset =
       typeof origin === "string"
         ? await call("POST", "datasets", { ...options, source: origin })
-        : await upload(origin, options, (fraction) => report("Uploading", fraction));
+        : await upload(origin, options, (fraction) =>
+            amend({ busy: { step: "Uploading", fraction } }),
+          );
     amend({ origin: dataset.request.source });
     const ended = follow(store, "datasets", dataset);
     const timer = setInterval(() => {
-      const latest = store.state.datasets.find(({ id }) => id === dataset.id);
-      if (latest && isBusy(latest)) report(latest.step ?? "Waiting", latest.progress);
+      const busy = progressOf(store.state.datasets.find(({ id }) => id === dataset.id));
+      if (busy) amend({ busy });
     }, 100);
     dataset = await ended.finally(() => clearInterval(timer));
 

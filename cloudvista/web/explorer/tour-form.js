@@ -5,7 +5,7 @@
 /** @import { PageStore } from "./state.js" */
 import { el, field, fill, select } from "../dom.js";
 import { currentView } from "../player/state.js";
-import { inModel } from "../player/view.js";
+import { inModel, MOST_RESOLUTION } from "../player/view.js";
 import { pathViews } from "./bookmarks.js";
 import { attempt } from "./resources.js";
 import { currentBatch, currentDataset } from "./state.js";
@@ -32,7 +32,7 @@ export function createTourForm(store) {
   /** @param {SubmitEvent} event */
   function onSubmit(event) {
     event.preventDefault();
-    attempt(store, async () => makeTour(store, requestOf(store, controls)));
+    attempt(store, () => makeTour(store, requestOf(store, controls)));
   }
 
   function arrange() {
@@ -125,7 +125,7 @@ function createControls() {
     beta: number(0.5, 0, 0.99, "any"),
     dimension: choice({}),
     index: choice({ classes: "The label's classes", clusters: "Clusters, without a label" }),
-    resolution: number(512, 1, 2048),
+    resolution: number(512, 1, MOST_RESOLUTION),
     model: choice({ vista: "VISTA", kandogan: "Kandogan" }),
     zoom: choice({ auto: "Follow the rows", origin: "About the origin", fixed: "Keep as on show" }),
   };

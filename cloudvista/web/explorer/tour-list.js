@@ -4,11 +4,11 @@
 /** @import { PageStore } from "./state.js" */
 import { el, fill, icon } from "../dom.js";
 import { ICONS } from "../icons.js";
-import { isBusy } from "./api.js";
-import { progressBar } from "./message.js";
+import { isBusy, progressOf } from "./api.js";
 import { attempt } from "./resources.js";
 import { describeTour } from "./tour-kinds.js";
 import { cancelTour, chooseBatch, deleteTour } from "./tours.js";
+import { actionButton, progressBar } from "./widgets.js";
 
 /** @param {PageStore} store */
 export function createTourList(store) {
@@ -33,8 +33,9 @@ export function createTourList(store) {
       fill(list, ...own.map((batch) => item(batch, batch.id === batchId)));
     }
     listed = listing;
-    for (const batch of own.filter(isBusy)) {
-      meters.get(batch.id)?.replaceChildren(progressBar(batch.step ?? "Queued", batch.progress));
+    for (const batch of own) {
+      const progress = progressOf(batch);
+      if (progress) meters.get(batch.id)?.replaceChildren(progressBar(progress));
     }
   });
 
@@ -45,16 +46,8 @@ export function createTourList(store) {
   function item(batch, chosen) {
     const { title, details } = describeTour(batch);
     const ended = batch.status === "done" || isBusy(batch) ? "" : ` · ${batch.status}`;
-    const choose = el(
-      "button",
-      {
-        type: "button",
-        class: "choose",
-        click: () => attempt(store, () => chooseBatch(store, batch)),
-      },
-      title,
-      el("span", { class: "muted" }, details + ended),
-    );
+    const choose = actionButton(store, title, () => chooseBatch(store, batch), { class: "choose" });
+    choose.append(el("span", { class: "muted" }, details + ended));
     const [name, action] = isBusy(batch)
       ? ["Cancel tour", cancelTour]
       : ["Delete tour", deleteTour];

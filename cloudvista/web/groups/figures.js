@@ -2,7 +2,7 @@
 
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
-import { el } from "../dom.js";
+import { figureList } from "../explorer/summary-controls.js";
 import { percent, whole } from "../numbers.js";
 import { linksOf } from "./state.js";
 
@@ -26,6 +26,5 @@ export function figuresOf(state, grouping, group) {
     `Link to ${titleOf(grouping.groups[link.group - 1]).toLowerCase()}`,
     `strength ${link.strength.toFixed(2)}`,
   ]);
-  const pairs = [...own, ...links].map(([name, text]) => [el("dt", {}, name), el("dd", {}, text)]);
-  return el("dl", { class: "figures" }, ...pairs.flat());
+  return figureList([...own, ...links]);
 }

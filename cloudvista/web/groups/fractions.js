@@ -2,6 +2,7 @@
 
 /** @import { Glyph } from "./glyphs.js" */
 /** @import { Group, Grouping } from "./state.js" */
+import { clamp } from "../numbers.js";
 
 const MOST_FRACTIONS = 400;
 const SPLIT_UNTIL = 0.3;
@@ -124,6 +125,6 @@ function pieceOf({ group, share, turn }, place, apart) {
 
 /** @param {number} time */
 function ease(time) {
-  const within = Math.max(0, Math.min(time, 1));
+  const within = clamp(time, 0, 1);
   return within * within * (3 - 2 * within);
 }

@@ -5,7 +5,7 @@
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
 import { fitted } from "../player/sample.js";
-import { imageOf, inModel, LEAST_ZOOM } from "../player/view.js";
+import { inModel, LEAST_ZOOM, placeOf } from "../player/view.js";
 import { groupingOf, TAB } from "./state.js";
 
 const THIN = [210, 230, 250]; // the ends of the colour map of Decheva and Linsen
@@ -97,10 +97,3 @@ export function ownView({ plane, groups }, sample, model) {
   const widening = Math.max(1, FIT_MARGIN * Math.max(0, ...reaches));
   return { ...view, zoom: Math.max(view.zoom / widening, LEAST_ZOOM) };
 }
-
-/**
- * @param {View} view
- * @param {number[]} values
- */
-const placeOf = (view, values) =>
-  imageOf(view, values).map((place, at) => view.zoom * (place - view.center[at]));

@@ -2,8 +2,8 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Group } from "./state.js" */
-import { actionButton } from "../clusters/widgets.js";
 import { el, fill } from "../dom.js";
+import { actionButton } from "../explorer/widgets.js";
 import { percent, whole } from "../numbers.js";
 import { drillIntoGroup } from "./drilling.js";
 import { titleOf } from "./figures.js";

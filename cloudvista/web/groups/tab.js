@@ -2,11 +2,17 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Grouping } from "./state.js" */
-import { createDrillMeter } from "../clusters/widgets.js";
+import { createDrillMeter } from "../clusters/trail.js";
+import { checkbox } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
 import { keepSummary } from "../explorer/summaries.js";
-import { createJobStatus, createSlider, span } from "../explorer/summary-controls.js";
+import {
+  createJobStatus,
+  createSlider,
+  createSummaryPane,
+  span,
+} from "../explorer/summary-controls.js";
 import { counted, percent } from "../numbers.js";
 import { steer } from "../steering/moves.js";
 import { densityColor, ownView } from "./glyphs.js";
@@ -29,9 +35,9 @@ export function createGroupsTab(store) {
     wanted: settingsOf,
   });
   const hidden = el("p", { class: "hint" }, "A map's own frame has no glyphs. Press PCA view.");
-  const pane = el(
-    "div",
-    { class: "pane" },
+  const content = createSummaryPane(
+    store,
+    "Groups",
     el(
       "section",
       {},
@@ -44,15 +50,12 @@ export function createGroupsTab(store) {
     createDrillMeter(store),
     createGroupList(store),
   );
-  const none = el("p", { class: "hint" }, "Groups need the table. This tour came without one.");
-  store.watch(["datasetId", "exhibit"], ({ datasetId, exhibit }) => {
-    pane.hidden = !datasetId;
-    none.hidden = Boolean(datasetId);
+  store.watch(["exhibit"], ({ exhibit }) => {
     hidden.hidden = !exhibit;
   });
   // A drawing tool left over from the clusters would keep the pointer from the glyphs.
   store.watch(["tab"], ({ tab }) => tab === TAB && store.set({ tool: "steer" }));
-  return { id: TAB, title: "Groups", content: el("div", { class: "groups" }, pane, none) };
+  return { id: TAB, title: "Groups", content };
 }
 
 /** @param {PageStore} store */
@@ -129,22 +132,14 @@ function createLinks(store) {
     (leastStrength) => store.set({ leastStrength }),
     true,
   );
-  /** @type {HTMLInputElement} */
-  const all = el("input", { type: "checkbox", change: () => store.set({ allLinks: all.checked }) });
-  store.watch(["links", "leastStrength", "allLinks"], (state) => {
+  store.watch(["links", "leastStrength"], (state) => {
     count.show(span(0, MOST_LINKS), state.links);
     least.show(STRENGTHS, state.leastStrength, (strength) => strength.toFixed(2));
-    all.checked = state.allLinks;
   });
   return el(
     "section",
     {},
-    el(
-      "header",
-      {},
-      el("h2", {}, "Links"),
-      el("label", { class: "check" }, all, "Show for all groups"),
-    ),
+    el("header", {}, el("h2", {}, "Links"), checkbox(store, "allLinks", "Show for all groups")),
     el("div", { class: "row pair" }, count.element, least.element),
   );
 }

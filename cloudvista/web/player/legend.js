@@ -2,6 +2,7 @@
 
 /** @import { Look, PlayerStore } from "./state.js" */
 /** @import { Legend, Palette } from "./stream.js" */
+import { checkbox, segmented, swatch } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { compact, whole } from "../numbers.js";
 import { colorsOf } from "./painter.js";
@@ -10,10 +11,8 @@ import { LOOK } from "./state.js";
 
 /** @param {PlayerStore} store */
 export function createLegend(store) {
-  const colors = segmented(store, "Colour", "color", { density: "Density", class: "Class" });
+  const colors = createChoice(store, "color", "Colour", { density: "Density", class: "Class" });
   const scale = el("div", { class: "scale" });
-  /** @type {HTMLInputElement} */
-  const axes = el("input", { type: "checkbox", change: () => store.set({ axes: axes.checked }) });
   /** @type {Legend | undefined} */
   let scaled;
 
@@ -25,18 +24,15 @@ export function createLegend(store) {
   }
   store.watch(LOOK, rescale);
   store.watch(["shown"], ({ shown }) => shown?.legend !== scaled && rescale());
-  store.watch(["axes"], (state) => {
-    axes.checked = state.axes;
-  });
 
   const shadings = { equalized: "Equalized", log: "Log", linear: "Linear" };
   return el(
     "div",
     { class: "legend" },
     colors,
-    segmented(store, "Shading", "shading", shadings),
+    createChoice(store, "shading", "Shading", shadings),
     scale,
-    el("label", { class: "check", title: "A dashed axis has a negative alpha" }, axes, "Star axes"),
+    checkbox(store, "axes", "Star axes", "A dashed axis has a negative alpha"),
     createClassList(store),
   );
 }
@@ -46,29 +42,17 @@ export function createLegend(store) {
  * @param {Look["theme"]} theme
  * @param {number} code
  */
-export function swatch(palette, theme, code) {
-  const element = el("span", { class: "swatch" });
-  element.style.color = `rgb(${colorsOf(palette, theme).classes[code]})`;
-  return element;
-}
+export const classSwatch = (palette, theme, code) =>
+  swatch(`rgb(${colorsOf(palette, theme).classes[code]})`);
 
 /**
  * @param {PlayerStore} store
- * @param {string} caption
  * @param {"color" | "shading"} key
+ * @param {string} caption
  * @param {Record<string, string>} options
  */
-function segmented(store, caption, key, options) {
-  const buttons = Object.entries(options).map(([value, text]) => {
-    const button = el("button", { type: "button", click: () => store.set({ [key]: value }) }, text);
-    store.watch([key], (state) =>
-      button.setAttribute("aria-pressed", String(state[key] === value)),
-    );
-    return button;
-  });
-  const group = el("div", { class: "segmented", role: "group", "aria-label": caption }, ...buttons);
-  return el("div", {}, el("h2", {}, caption), group);
-}
+const createChoice = (store, key, caption, options) =>
+  el("div", {}, el("h2", {}, caption), segmented(store, key, caption, options));
 
 /**
  * @param {Legend} legend
@@ -132,7 +116,7 @@ function createClassList(store) {
             title: `${name}\nClick to hide or show. Shift-click to show it alone.`,
             click: (event) => toggle(code, event.shiftKey),
           },
-          swatch(palette, theme, code),
+          classSwatch(palette, theme, code),
           el("span", { class: "name" }, name),
           el("span", { class: "count" }, whole(class_rows?.[code] ?? 0)),
         ),

@@ -5,7 +5,7 @@
 /** @import { Grid } from "./stream.js" */
 import { el, fill } from "../dom.js";
 import { counted, whole } from "../numbers.js";
-import { swatch } from "./legend.js";
+import { classSwatch } from "./legend.js";
 import { cellAt, centerOf, toDisplay, toPixels } from "./space.js";
 
 const SNAP_PIXELS = 5; // a single row is too small to point at
@@ -84,7 +84,7 @@ function describe({ grid, legend, exact }, cell, theme) {
       el(
         "li",
         {},
-        swatch(legend.palette, theme, code),
+        classSwatch(legend.palette, theme, code),
         el("span", { class: "name" }, classes[code]),
         el("span", { class: "count" }, whole(count)),
       ),

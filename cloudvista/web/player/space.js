@@ -40,3 +40,9 @@ export const centerOf = (cell, resolution) => [
   (2 * (cell % resolution) + 1) / resolution - 1,
   1 - (2 * Math.floor(cell / resolution) + 1) / resolution,
 ];
+
+/**
+ * @param {number[]} a
+ * @param {number[]} b
+ */
+export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);

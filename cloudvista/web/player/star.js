@@ -1,7 +1,7 @@
 /** The star: one axis per column, pointing along theta and as long as alpha. */
 
 /** @import { PlayerState, PlayerStore } from "./state.js" */
-import { fill, svg } from "../dom.js";
+import { fill, shortened, svg } from "../dom.js";
 import { clamp } from "../numbers.js";
 
 /** The length on the display of an axis whose alpha is 1. */
@@ -93,7 +93,7 @@ function chooseColumns(columns, ranking, chosen) {
  * @param {string} name
  */
 function createAxis(column, name) {
-  const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  const text = shortened(name, LONGEST_NAME);
   const spoke = svg("line", { class: "spoke" });
   const line = svg("line", { class: "arm" });
   const tip = svg("circle", { class: "tip", r: 1 });

@@ -1,5 +1,7 @@
 /** Views: (u, v) = zoom * (sum_i alpha_i * x_i * (cos theta_i, sin theta_i) - center). */
 
+import { areNumbers } from "../numbers.js";
+
 /**
  * @typedef {object} View
  * @property {number[]} alpha
@@ -12,6 +14,7 @@
 
 export const LEAST_ZOOM = 1e-4;
 export const MOST_ZOOM = 1e4; // as in model/zoom.py
+export const MOST_RESOLUTION = 2048;
 
 /** @param {Model} model */
 export const lowestAlpha = (model) => (model === "vista" ? -1 : 0);
@@ -36,6 +39,14 @@ export function imageOf({ alpha, theta }, values) {
   });
   return image;
 }
+
+/**
+ * Where a row of normalized values lands on the display.
+ * @param {View} view
+ * @param {ArrayLike<number>} values
+ */
+export const placeOf = (view, values) =>
+  imageOf(view, values).map((place, at) => view.zoom * (place - view.center[at]));
 
 /**
  * The view that gives the same picture in another model. A vista value is 2 * kandogan's - 1.
@@ -67,13 +78,10 @@ export function inModel(view, from, to) {
  * @returns {given is View}
  */
 export function isView(given, columns, model) {
-  /** @type {(list: unknown, length: number) => boolean} */
-  const numbers = (list, length) =>
-    Array.isArray(list) && list.length === length && list.every(Number.isFinite);
   return (
-    numbers(given?.alpha, columns) &&
-    numbers(given.theta, columns) &&
-    numbers(given.center, 2) &&
+    areNumbers(given?.alpha, columns) &&
+    areNumbers(given.theta, columns) &&
+    areNumbers(given.center, 2) &&
     Number.isFinite(given.zoom) &&
     given.zoom > 0 &&
     given.alpha.every((/** @type {number} */ weight) => weight >= lowestAlpha(model) && weight <= 1)

@@ -1,7 +1,7 @@
 /** Steering with pointers: drag an axis or the plot, pinch, turn the wheel, double-click. */
 
 /** @import { PlayerStore } from "../player/state.js" */
-import { toDisplay } from "../player/space.js";
+import { distance, toDisplay } from "../player/space.js";
 import { grabAxis } from "./grab.js";
 import { fit, panAndZoom } from "./moves.js";
 
@@ -63,12 +63,6 @@ export function listenForGestures(store, plot) {
   );
   plot.addEventListener("dblclick", () => steering() && fit(store));
 }
-
-/**
- * @param {number[]} a
- * @param {number[]} b
- */
-const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 /** @param {number[][]} points */
 function huddle(points) {

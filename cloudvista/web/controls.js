@@ -1,0 +1,77 @@
+/** Small controls that the player and the tabs share. */
+
+/** @import { Attributes } from "./dom.js" */
+import { el } from "./dom.js";
+
+/**
+ * @template State
+ * @typedef {object} Bound a store, as far as a control needs it
+ * @property {(changes: Partial<State>) => void} set
+ * @property {(keys: (keyof State)[], react: (state: State) => void) => void} watch
+ */
+
+/**
+ * A box that shows and sets one field of the state.
+ * @template State
+ * @param {Bound<State>} store
+ * @param {keyof State} key
+ * @param {string} text
+ * @param {string} [title]
+ */
+export function checkbox(store, key, text, title) {
+  const box = el("input", { type: "checkbox" });
+  box.addEventListener("change", () => assign(store, key, box.checked));
+  store.watch([key], (state) => {
+    box.checked = Boolean(state[key]);
+  });
+  return el("label", { class: "check", title }, box, text);
+}
+
+/**
+ * A row of buttons that shows and sets one field of the state.
+ * @template State
+ * @param {Bound<State>} store
+ * @param {keyof State} key
+ * @param {string} name for screen readers
+ * @param {Record<string, string>} options the text for each value
+ */
+export function segmented(store, key, name, options) {
+  const buttons = Object.entries(options).map(([value, text]) => {
+    const button = el("button", { type: "button", click: () => assign(store, key, value) }, text);
+    store.watch([key], (state) =>
+      button.setAttribute("aria-pressed", String(state[key] === value)),
+    );
+    return button;
+  });
+  return el("div", { class: "segmented", role: "group", "aria-label": name }, ...buttons);
+}
+
+/**
+ * A hidden input, for a button to click.
+ * @param {(file: File) => unknown} take
+ * @param {Attributes} [attributes]
+ */
+export function fileChooser(take, attributes = {}) {
+  const chooser = el("input", { type: "file", hidden: true, ...attributes });
+  chooser.addEventListener("change", () => {
+    const file = chooser.files?.[0];
+    chooser.value = ""; // or the same file could not be chosen twice
+    if (file) take(file);
+  });
+  return chooser;
+}
+
+/** @param {string} color */
+export function swatch(color) {
+  const element = el("span", { class: "swatch" });
+  element.style.color = color;
+  return element;
+}
+
+/**
+ * @template State
+ * @param {Bound<State>} store
+ * @param {keyof State} key
+ * @param {unknown} value
+ */
+const assign = (store, key, value) => store.set(/** @type {Partial<State>} */ ({ [key]: value }));
