@@ -50,7 +50,7 @@ export function createBandsStage(store) {
  * @param {PageStore} store
  */
 export function createBandsBadge(store) {
-  const badge = el("span", { class: "bands-badge" });
+  const badge = el("span", { class: "stage-badge" });
   store.watch(["tab", "datasetId", "banding"], (state) => {
     const { result, busy } = state.banding;
     badge.hidden = !isOnShow(state) || !(result || busy);

@@ -113,6 +113,7 @@ function createClassList(store) {
           "button",
           {
             type: "button",
+            class: "head",
             title: `${name}\nClick to hide or show. Shift-click to show it alone.`,
             click: (event) => toggle(code, event.shiftKey),
           },
