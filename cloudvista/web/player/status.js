@@ -27,9 +27,10 @@ export function createStatus(store, headings) {
     badge.classList.toggle("approximate", !shown.exact);
     const waiting = exhibit ? null : awaited(state);
     facts.classList.toggle("waiting", waiting !== null);
-    facts.textContent =
-      waiting ??
-      `${state.steered && !exhibit ? "Your view" : `${resolution}² cells`} · ${whole(outOfArea)} out of area`;
+    const kind = state.steered && !exhibit ? "your view" : `${resolution}² cells`;
+    // The line can break before the dot only, so a narrow header drops the second part whole.
+    const parts = [`${whole(outOfArea)} out of area`, `· ${kind}`];
+    facts.textContent = waiting ?? parts.map((part) => part.replaceAll(" ", "\u00a0")).join(" ");
   });
   return el("div", { class: "status" }, ...headings, badge, facts);
 }
