@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.raster import rasterize
 from cloudvista.model import kernel
-from cloudvista.model.memory import aligned
 from cloudvista.model.normalization import Normalization
+from cloudvista.model.packs import pack_views
 from cloudvista.model.reduction import Reduction
 from cloudvista.model.tiles import Rows, TileBlock
 from cloudvista.model.views import View
@@ -54,7 +54,7 @@ class _Node:
             made.lower, made.upper, made.fills, made.weights, made.explained
         )
         with np.errstate(over="ignore"):
-            (self._weights,) = kernel.pack_views([view_of(map)])
+            (self._pack,) = pack_views([view_of(map)])
         drawn = clusters.searchsorted(rasterize(map.regions, map.resolution).ravel())
         self._grid = np.append(drawn, 0).astype(np.uint16)  # the last cell is out of area
         self._children = [
@@ -85,6 +85,5 @@ class _Node:
         block = TileBlock(self._normalization, len(rows))
         block.add(rows)
         (members,) = block.by_class()
-        located = aligned((kernel.GROUP_VIEWS, len(members.tiles) * kernel.TILE_ROWS), np.uint32)
-        kernel.locate(block.tiles, members.tiles, self._weights, self._resolution, located)
+        located = kernel.locate(block.tiles, members.tiles, self._pack, self._resolution)
         return located[0, : len(rows)]

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from cloudvista.model import kernel
 from cloudvista.model.compiled import compiled
-from cloudvista.model.kernel import GROUP_VIEWS, TILE_ROWS
 from cloudvista.model.layers import Adder, Layer, drain, grid_size
 from cloudvista.model.memory import aligned, borrowed
+from cloudvista.model.packs import GROUP_VIEWS, Pack, pack_views
 from cloudvista.model.tiles import FILLER, ClassTiles, Tiled
+from cloudvista.model.vectors import TILE_ROWS
 from cloudvista.model.views import View
 
 Key = tuple[int, int]  # frame, class
@@ -72,10 +73,10 @@ def _depth(resolution: int) -> int:
 
 @dataclass(eq=False)
 class _Stack:
-    """The grids of one class in consecutive frames."""
+    """The grids of one class under the views of one pack."""
 
     code: int
-    first: int
+    pack: Pack
     grids: NDArray[np.uint8]  # (frames, cells), each count modulo 256
     wraps: list[NDArray[np.uint32]] = field(default_factory=list)
     padding: int = 0  # lanes that were counted as out of area, and hold no row
@@ -94,10 +95,9 @@ class _Counter:
         self._shelf = shelf
         self._advance = advance
         self._frames = len(views)
-        self._weights = kernel.pack_views(views)
+        self._packs = list(pack_views(views, _depth(resolution)))
         self._resolution = resolution
         self._size = grid_size(resolution)
-        self._depth = _depth(resolution)
         self._cells = cells
         self._stacks: dict[Key, _Stack] = {}
         self._held: dict[Key, list[Layer]] = {}
@@ -105,14 +105,14 @@ class _Counter:
 
     def count(self, block: Tiled) -> Iterator[Partial]:
         for members in block.members:
-            for first in range(0, self._frames, self._depth):
-                stack = self._stack(members.code, first, block.last)
+            for pack in self._packs:
+                stack = self._stack(members.code, pack, block.last)
                 self._fill(stack, block, members)
                 self._advance(members.rows * len(stack.grids) / self._frames)
                 if block.last:
-                    self._stacks.pop((first, members.code), None)
+                    self._stacks.pop((pack.first, members.code), None)
                     yield from self._settle(stack)
-                elif (first, members.code) not in self._stacks:
+                elif (pack.first, members.code) not in self._stacks:
                     self._hold(stack)
                 elif sum(w.nbytes for s in self._stacks.values() for w in s.wraps) > _WRAP_BYTES:
                     for each in self._stacks.values():
@@ -128,31 +128,27 @@ class _Counter:
 
     @cached_property
     def _spare(self) -> NDArray[np.uint8]:
-        return aligned((min(self._depth, self._frames), self._size), np.uint8)
+        return aligned((max(pack.views for pack in self._packs), self._size), np.uint8)
 
     @cached_property
     def _adder(self) -> Adder:
         return Adder(self._resolution)
 
-    def _stack(self, code: int, first: int, last: bool) -> _Stack:
-        frames = min(self._depth, self._frames - first)
-        if (
-            (first, code) not in self._stacks
-            and not last
-            and frames * self._size <= self._grid_room
-        ):
-            self._grid_room -= frames * self._size
-            self._stacks[first, code] = _Stack(code, first, aligned((frames, self._size), np.uint8))
-        return self._stacks.get((first, code)) or _Stack(code, first, self._spare[:frames])
+    def _stack(self, code: int, pack: Pack, last: bool) -> _Stack:
+        key, size = (pack.first, code), pack.views * self._size
+        if key not in self._stacks and not last and size <= self._grid_room:
+            self._grid_room -= size
+            self._stacks[key] = _Stack(code, pack, aligned((pack.views, self._size), np.uint8))
+        return self._stacks.get(key) or _Stack(code, pack, self._spare[: pack.views])
 
     def _fill(self, stack: _Stack, block: Tiled, members: ClassTiles) -> None:
         tiles = np.append(members.tiles, np.full(-len(members.tiles) % GROUP_VIEWS, FILLER))
-        weights = self._weights[stack.first // GROUP_VIEWS :][: -(-len(stack.grids) // GROUP_VIEWS)]
+        weights, folded = stack.pack.weights, stack.pack.folded
         # Any byte may be about to wrap. The pages that are never written cost nothing.
         increments = len(tiles) * TILE_ROWS * len(stack.grids)
         wraps = np.empty(min(increments, stack.grids.size + increments // 256), np.uint32)
         found = kernel.count(
-            block.tiles, tiles, weights, self._resolution, stack.grids, self._cells, wraps
+            block.tiles, tiles, weights, folded, self._resolution, stack.grids, self._cells, wraps
         )
         stack.wraps.append(wraps[:found].copy())
         stack.padding += len(tiles) * TILE_ROWS - members.rows
@@ -162,7 +158,7 @@ class _Counter:
         wraps, outside = np.concatenate([np.zeros(0, np.uint32), *stack.wraps]), self._resolution**2
         padding, stack.wraps, stack.padding = stack.padding, [], 0
         for place, cells in enumerate(np.split(*_by_grid(wraps, len(stack.grids), self._size))):
-            grid, key = stack.grids[place], (stack.first + place, stack.code)
+            grid, key = stack.grids[place], (stack.pack.first + place, stack.code)
             # Padding came in as out of area, so the wraps that it borrows are there.
             borrowed, grid[outside] = divmod(int(grid[outside]) - padding, 256)
             layers = [drain(grid)]

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 from cloudvista.model import kernel
 from cloudvista.model.compiled import compiled
 from cloudvista.model.frames import MAX_CLASSES, Frame
-from cloudvista.model.kernel import GROUP_VIEWS, TILE_ROWS
-from cloudvista.model.memory import aligned
 from cloudvista.model.normalization import Normalization
+from cloudvista.model.packs import pack_views
 from cloudvista.model.tiles import Rows, TileBlock
 from cloudvista.model.views import View
 
@@ -32,14 +31,10 @@ class FewRows:
     def frames(
         self, views: Sequence[View], indices: Sequence[int], resolution: int
     ) -> Iterator[Frame]:
-        tiles = self._members.tiles
-        located = aligned((GROUP_VIEWS, len(tiles) * TILE_ROWS), np.uint32)
-        for first in range(0, len(indices), GROUP_VIEWS):
-            group = indices[first : first + GROUP_VIEWS]
-            (weights,) = kernel.pack_views([views[index] for index in group])
-            kernel.locate(self._block.tiles, tiles, weights, resolution, located)
-            for index, cells in zip(group, located[:, : self._block.rows], strict=False):
-                yield self._frame(index, views[index], resolution, cells)
+        for pack in pack_views([views[index] for index in indices]):
+            located = kernel.locate(self._block.tiles, self._members.tiles, pack, resolution)
+            for index, cells in zip(indices[pack.first :], located, strict=False):
+                yield self._frame(index, views[index], resolution, cells[: self._block.rows])
 
     def _frame(self, index: int, view: View, resolution: int, cells: NDArray[np.uint32]) -> Frame:
         keys = cells * np.uint32(MAX_CLASSES)

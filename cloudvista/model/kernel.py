@@ -1,51 +1,42 @@
 """The kernel: from tiles of normalized rows to cell indices, and from those to counts."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.compiled import compiled
-from cloudvista.model.emitting import GROUP_CELLS, locate_and_count, locate_tile
-from cloudvista.model.emitting import GROUP_VIEWS as GROUP_VIEWS
-from cloudvista.model.emitting import TILE_ROWS as TILE_ROWS
-from cloudvista.model.views import View
+from cloudvista.model.emitting import GROUP_CELLS, locate_and_count, locate_tile, prefetch
+from cloudvista.model.memory import aligned
+from cloudvista.model.packs import GROUP_VIEWS, Pack
+from cloudvista.model.vectors import LINE_BYTES, TILE_ROWS
 
 
-def pack_views(views: Sequence[View]) -> NDArray[np.float32]:
-    """The views as the kernel reads them: shape (groups, 1 + columns, 2 * GROUP_VIEWS).
+def locate(
+    tiles: NDArray[np.float32], chosen: NDArray[np.int64], pack: Pack, resolution: int
+) -> NDArray[np.uint32]:
+    """The cell of each lane of the chosen tiles, under a pack of one group: shape (views, lanes).
 
-    Along the second axis come the offset and then one weight per column; along the third, u and v
-    of each view in turn. The last group is padded with zeros.
+    `tiles` has shape (tiles, columns, 32).
     """
-    groups = -(-len(views) // GROUP_VIEWS)
-    weights = np.zeros((groups, 1 + len(views[0].alpha), GROUP_VIEWS, 2), np.float32)
-    for index, view in enumerate(views):
-        group, place = divmod(index, GROUP_VIEWS)
-        weights[group, 0, place] = -view.zoom * view.center
-        weights[group, 1:, place] = view.zoom * view.axes
-    return weights.reshape(groups, -1, 2 * GROUP_VIEWS)
+    (weights,) = pack.weights
+    cells = aligned((GROUP_VIEWS, len(chosen) * TILE_ROWS), np.uint32)
+    _locate(tiles, chosen, weights, pack.folded, resolution, cells)
+    return cells[: pack.views]
 
 
 @compiled
-def locate(
+def _locate(
     tiles: NDArray[np.float32],
     chosen: NDArray[np.int64],
     weights: NDArray[np.float32],
+    folded: bool,
     resolution: int,
     cells: NDArray[np.uint32],
 ) -> None:
-    """Fill `cells[view, : 32 * len(chosen)]` with the cell of each row of the chosen tiles.
-
-    `tiles` has shape (tiles, columns, 32); `weights` is one group from `pack_views`.
-    """
+    columns, hop = tiles.shape[1], cells.shape[1]
     for place in range(len(chosen)):
-        rows = tiles.ctypes.data + chosen[place] * tiles.strides[0]
-        ahead = tiles.ctypes.data + chosen[min(place + 1, len(chosen) - 1)] * tiles.strides[0]
+        tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
         into = cells.ctypes.data + place * TILE_ROWS * cells.itemsize
-        locate_tile(
-            rows, ahead, weights.ctypes.data, tiles.shape[1], resolution, into, cells.shape[1]
-        )
+        locate_tile((tile, columns, weights.ctypes.data, folded, resolution, into, hop))
 
 
 @compiled
@@ -53,12 +44,13 @@ def count(
     tiles: NDArray[np.float32],
     chosen: NDArray[np.int64],
     weights: NDArray[np.float32],
+    folded: bool,
     resolution: int,
     grids: NDArray[np.uint8],
     cells: NDArray[np.uint32],
     wraps: NDArray[np.uint32],
 ) -> int:
-    """Add the rows of the chosen tiles, a multiple of GROUP_VIEWS, to the grid of each view.
+    """Add the rows of the chosen tiles, a multiple of GROUP_VIEWS, to the grid of a pack's views.
 
     Bytes keep a grid in the CPU's cache. Each that wraps has its place in `grids.ravel()` put in
     `wraps`, and the number of those is returned.
@@ -76,24 +68,27 @@ def count(
     first_view = view = last_view = at = length = 0
     for first_group in range(0, len(weights) + band, band):  # one round more counts the last band
         groups = range(first_group, min(first_group + band, len(weights)))
+        lines = -(-tiles.strides[0] // (LINE_BYTES * max(len(groups), 1)))
         for start in range(0, len(chosen), run):
             stop = min(start + run, len(chosen))
             for place in range(start, stop if len(groups) else 0):
-                rows = tiles.ctypes.data + chosen[place] * tiles.strides[0]
+                tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
                 ahead = tiles.ctypes.data + chosen[min(place + 1, last_tile)] * tiles.strides[0]
                 for group in groups:
+                    for _ in range(lines):  # each group fetches its share of the next tile
+                        prefetch(ahead)
+                        ahead += LINE_BYTES
                     axes = weights.ctypes.data + group * weights.strides[0]
                     row = half * cells.shape[1] + (group - first_group) * GROUP_VIEWS
                     into = cells.ctypes.data + 4 * (row * hop + (place - start) * TILE_ROWS)
+                    work = tile, columns, axes, folded, resolution, into, hop
                     if view >= last_view:
-                        locate_tile(rows, ahead, axes, columns, resolution, into, hop)
+                        locate_tile(work)
                         continue
                     row = (1 - half) * cells.shape[1] + view - first_view
                     earlier = cells.ctypes.data + 4 * (row * hop + at)
-                    end = locate_and_count(
-                        rows, ahead, axes, columns, resolution, into, hop,
-                        earlier, grids.ctypes.data, view * grids.shape[1], end,
-                    )  # fmt: skip
+                    offset = view * grids.shape[1]
+                    end = locate_and_count(work, earlier, grids.ctypes.data, offset, end)
                     at += GROUP_CELLS
                     if at == length:
                         at, view = 0, view + 1

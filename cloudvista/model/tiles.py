@@ -11,11 +11,10 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from cloudvista.model.compiled import compiled
-from cloudvista.model.emitting import Vectors, bypass_cache
 from cloudvista.model.frames import MAX_CLASSES
-from cloudvista.model.kernel import TILE_ROWS
 from cloudvista.model.memory import aligned, borrowed
 from cloudvista.model.normalization import FARTHEST, Normalization
+from cloudvista.model.vectors import TILE_ROWS, Vectors, bypass_cache
 
 FILLER = 0  # the tile of a block that holds no row
 

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cloudvista.model.counting import Limits, count_tiles
+from cloudvista.model.few import FewRows
 from cloudvista.model.layers import Layer, assemble
 from cloudvista.model.normalization import Normalization
+from cloudvista.model.packs import pack_views
 from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View, default_theta
 from cloudvista.spark.parcels import Merger, pack
@@ -29,10 +32,13 @@ def plain_view():
 
 
 def random_views(random, columns, count):
-    theta = default_theta(columns)
+    """Most have the default angles, which the kernel folds if the columns are even."""
     return [
         View(
-            random.uniform(-1, 1, columns), theta, random.uniform(0.2, 3), random.normal(0, 0.2, 2)
+            random.uniform(-1, 1, columns),
+            default_theta(columns) + random.normal(0, 1, columns) * (random.random() < 0.3),
+            random.uniform(0.2, 3),
+            random.normal(0, 0.2, 2),
         )
         for _ in range(count)
     ]
@@ -151,6 +157,25 @@ def test_a_row_counted_alone_falls_in_the_cell_where_the_whole_frame_counted_it(
     np.testing.assert_array_equal(one_by_one.dense(), whole.dense())
 
 
+@pytest.mark.parametrize("columns", [4, 6, 8, 10, 68, 70, 3000])
+def test_a_folded_view_matches_the_contract_whatever_views_are_counted_beside_it(columns):
+    random = np.random.default_rng(columns)
+    values = random.integers(-8, 9, (columns, 1000)) / 8  # many rows lie exactly on edges
+    even = View(random.choice([-1, 0.5, 1], columns), default_theta(columns), 0.125, np.zeros(2))
+    turned = replace(even, theta=even.theta + 0.1)
+    tour = [even, turned, turned, even, even, turned, even]
+    assert [one.folded for one in pack_views(tour)] == [True, False, True, False, True]
+
+    rows = Rows(list(values))
+    counted = frames_of([[rows]], unit(columns), tour, 32)
+    located = FewRows(rows, unit(columns)).frames(tour, range(len(tour)), 32)
+    for frame, other in zip(counted, located, strict=True):
+        reference.assert_counts_match(frame, values.T)
+        (alone,) = frames_of([[rows]], unit(columns), [frame.view], 32)
+        np.testing.assert_array_equal(frame.dense(), alone.dense())
+        np.testing.assert_array_equal(frame.dense(), other.dense())
+
+
 def test_a_cell_repeats_once_per_class_in_ascending_order():
     u, v = np.array([[0.5, -0.5, 0.5, 0.5, 9.0], [0.5, 0.5, 0.5, 0.5, 0.0]])
     rows = Rows([u, v], np.array([2, 1, 0, 2, 1], np.int16))
@@ -189,8 +214,9 @@ import hashlib, numpy as np
 from cloudvista.model.tiles import Rows
 from tests.model.test_counting import frames_of, random_views, unit
 random = np.random.default_rng(3)
-rows = Rows(list(random.normal(0, 0.3, (9, 200_000))))
-frames = frames_of([[rows]], unit(9), random_views(random, 9, 5), 2048)
+rows = Rows(list(random.normal(0, 0.3, (10, 200_000))))
+frames = frames_of([[rows]], unit(10), random_views(random, 10, 8), 2048)
+assert len({tuple(frame.view.theta) for frame in frames}) in range(2, 8)  # folded and not
 print(hashlib.sha256(b"".join(f.cells.tobytes() + f.counts.tobytes() for f in frames)).hexdigest())
 """
 
