@@ -1,7 +1,7 @@
 """See the clusters in a numeric table too big to plot, using every row.
 
-The names below and the classes in `cloudvista.errors` are the public surface. Every other module
-is internal.
+The names in `__all__` and in `errors.__all__` are the public surface. Every other module is
+internal, and so are the constructors of all classes but `Client` and `Local`.
 """
 
 from importlib import import_module

@@ -4,6 +4,20 @@ A message names the cause and the remedy. It writes an option as `its_name` in b
 command line shows as --its-name.
 """
 
+__all__ = [
+    "BusyError",
+    "CancelledError",
+    "CloudVistaError",
+    "ConflictError",
+    "EngineError",
+    "ForbiddenError",
+    "InputError",
+    "NotFoundError",
+    "TooLargeError",
+    "UnauthorizedError",
+    "UnreachableError",
+]
+
 DISK_FULL = "The disk is full. Free some space, and try again."
 
 

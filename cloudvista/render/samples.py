@@ -17,7 +17,9 @@ _MAGIC = b"CVSM"
 
 
 def encode_sample(cloud: Cloud, about: Mapping[str, Any]) -> Iterator[list[bytes]]:
-    """The header, each column as float32, and the class codes; see docs/formats.md."""
+    """The magic, a JSON header after its length and padded to four bytes, each normalized column
+    as little-endian float32, and, if there are classes, one byte per row.
+    """
     palette = as_palette(MAX_CLASSES, class_floor=0.45)
     fields = {"format_version": FORMAT_VERSION, "rows": len(cloud.values), "palette": palette}
     text = json.dumps(fields | dict(about), separators=(",", ":")).encode()

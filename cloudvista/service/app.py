@@ -3,12 +3,10 @@
 import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from pathlib import Path
 
 from fastapi import Depends, FastAPI
 from fastapi.concurrency import run_in_threadpool
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.responses import FileResponse
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
@@ -18,19 +16,16 @@ from cloudvista.service import problems
 from cloudvista.service.access import Access
 from cloudvista.service.gate import Gate
 from cloudvista.service.routes import (
-    bands,
     batches,
     datasets,
+    explorer,
     frames,
-    groupings,
     labelings,
     operations,
-    samples,
+    summaries,
 )
 from cloudvista.service.service import Service
 from cloudvista.settings import Settings, load_settings
-
-_WEB = Path(__file__).parent.parent / "web"
 
 
 def create_app(settings: Settings | None = None, service: Service | None = None) -> FastAPI:
@@ -59,22 +54,18 @@ def create_app(settings: Settings | None = None, service: Service | None = None)
     bearer = Depends(HTTPBearer(auto_error=False, description="Needed if the service has a token."))
     for router in (
         datasets.router,
-        samples.router,
         batches.router,
         frames.router,
         labelings.router,
-        groupings.router,
-        bands.router,
+        summaries.groupings.router,
+        summaries.bands.router,
+        explorer.router,
     ):
         app.include_router(router, dependencies=[bearer], responses=problems.DOCUMENTED)
     app.include_router(operations.router, responses=problems.DOCUMENTED)
 
-    @app.get("/", include_in_schema=False)
-    async def explorer() -> FileResponse:
-        return FileResponse(_WEB / "index.html")
-
     mimetypes.add_type("text/javascript", ".js")  # some systems map it to plain text
-    app.mount("/web", StaticFiles(directory=_WEB))
+    app.mount("/web", StaticFiles(directory=explorer.WEB))
     app.add_middleware(Gate, access=app.state.access, max_upload_bytes=settings.max_upload_bytes)
     if settings.cors_origins:
         app.add_middleware(

@@ -18,7 +18,7 @@ from cloudvista.requests import (
     narrow,
     parse,
 )
-from cloudvista.service.datasets import Datasets, check_done, check_stands, identity
+from cloudvista.service.datasets import Datasets, identity
 from cloudvista.service.derived import Derived
 from cloudvista.service.records import BatchRecord, DatasetRecord, Records
 from cloudvista.service.resources import Batch
@@ -48,8 +48,7 @@ class Batches(Derived[BatchRecord]):
             return self._open_folder(request.source)
         if isinstance(request, BatchRequest):
             return self._submit(request.dataset, narrow(request, BatchOptions), None)
-        earlier = self.records.get(request.after).resource
-        check_stands(earlier, "batch")
+        earlier = self.records.usable(request.after).resource
         if earlier.dataset is None:
             raise ConflictError(
                 "A batch that was opened from a folder has no dataset here to go on with. "
@@ -60,8 +59,7 @@ class Batches(Derived[BatchRecord]):
         return self._submit(earlier.dataset, options, earlier.id)
 
     def stored(self, id: str) -> StoredBatch:
-        batch = self.records.get(id).resource
-        check_done(batch, "batch")
+        batch = self.records.done(id).resource
         key = id, batch.created  # a batch that is deleted and made again has other files
         with self._caches:
             if batch.source is None and key in self._opened:
@@ -85,21 +83,28 @@ class Batches(Derived[BatchRecord]):
                 plan.result = self._plan(record.resource, check)
             return plan.result
 
+    def deletable(self, id: str) -> BatchRecord:
+        waiting = [record.resource for record in self.records if not record.resource.ended]
+        if later := [batch.id for batch in waiting if batch.after == id]:
+            raise ConflictError(
+                f"Batch {', '.join(later)} continues this one and is not done. Wait for it, "
+                "or cancel it first."
+            )
+        return super().deletable(id)
+
     def forget(self, id: str) -> None:
         with self._caches:
             self._plans.pop(id, None)
 
     def _submit(self, dataset_id: str, options: BatchOptions, after: str | None) -> BatchRecord:
-        dataset = self._datasets.records.get(dataset_id)
-        check_stands(dataset.resource, "dataset")
+        dataset = self._datasets.usable(dataset_id)
         id = identity("batch", dataset_id, after, options.model_dump())
         if options.frames > (most := self._most_cells // options.resolution**2):
             raise InputError(
                 f"At this resolution a batch is limited to {most:,} frames. "
                 "Lower `frames` or `resolution`, or continue one batch with another."
             )
-        self._datasets.check_source(dataset)
-        if known := self._standing(id):
+        if known := self.records.standing(id):
             return known
         resource = Batch(
             id=id, name=dataset.resource.name, dataset=dataset_id, after=after, request=options
@@ -123,9 +128,8 @@ class Batches(Derived[BatchRecord]):
         )
 
     def _needs(self, record: BatchRecord) -> list[tuple[Records[Any], str]]:
-        batch = record.resource
-        needs: list[tuple[Records[Any], str]] = [(self._datasets.records, batch.dataset or "")]
-        return needs + [(self.records, batch.after or "")] * bool(batch.after)
+        after = record.resource.after
+        return super()._needs(record) + ([(self.records, after)] if after else [])
 
     def _plan(self, batch: Batch, check: Callable[[], None]) -> tuple[StoredDataset, Tour]:
         if batch.dataset is None:

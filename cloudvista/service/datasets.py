@@ -8,14 +8,13 @@ from collections.abc import Mapping
 from functools import lru_cache, partial
 from typing import Any, BinaryIO
 
-from cloudvista.errors import ConflictError
 from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
 from cloudvista.requests.datasets import drilled
 from cloudvista.requests.maps import Subset
 from cloudvista.requests.summaries import GroupSubset
 from cloudvista.service.queue import Work, WorkQueue
 from cloudvista.service.records import DatasetRecord
-from cloudvista.service.resources import Dataset, DatasetWithProfile, Resource
+from cloudvista.service.resources import Dataset, DatasetWithProfile
 from cloudvista.service.sources import Sources, upload_id, upload_source
 from cloudvista.service.workspace import Workspace
 from cloudvista.spark.engine import Engine
@@ -52,7 +51,7 @@ class Datasets:
         id = identity(
             "dataset", source, listing.fingerprint, options.model_dump(exclude_defaults=True)
         )
-        if (known := self.records.find(id)) and stands(known.resource):
+        if known := self.records.standing(id):
             return known
         record = DatasetRecord(
             resource=Dataset(
@@ -67,7 +66,7 @@ class Datasets:
             expected=open_source(listing, options.reading).expect(options),
         )
         with self.queue.lock:
-            if (known := self.records.find(id)) and stands(known.resource):
+            if known := self.records.standing(id):
                 return known
             self.queue.check_room()
             self.records.add(record)
@@ -75,10 +74,7 @@ class Datasets:
         return record
 
     def drill(self, id: str, subset: Subset | GroupSubset) -> DatasetRecord:
-        parent = self.records.get(id)
-        check_stands(parent.resource, "dataset")
-        self.check_source(parent)
-        fields = drilled(parent.resource.request, subset)
+        fields = drilled(self.usable(id).resource.request, subset)
         return self.submit(parse(DatasetRequest, fields), id)
 
     def upload(self, name: str, content: BinaryIO, fields: Mapping[str, Any]) -> DatasetRecord:
@@ -108,10 +104,13 @@ class Datasets:
         profile = load_description(self.records.result(dataset.id)).profile if done else None
         return DatasetWithProfile(**dict(dataset), profile=profile)
 
+    def usable(self, id: str) -> DatasetRecord:
+        """A dataset that work may be asked of."""
+        self.check_source(record := self.records.usable(id))
+        return record
+
     def stored(self, id: str) -> StoredDataset:
-        dataset = self.records.get(id).resource
-        check_done(dataset, "dataset")
-        return self._load(id, dataset.created)
+        return self._load(id, self.records.done(id).resource.created)
 
     def open(self, id: str, progress: Progress) -> Reading:
         described, files = self.stored(id).description, self.check_source(self.records.get(id))
@@ -147,22 +146,3 @@ class Datasets:
 def identity(*parts: object) -> str:
     """An id that follows from the request, so that identical requests share one result."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
-
-
-def stands(resource: Resource) -> bool:
-    """Whether it is done or on its way. Asking again for anything else starts it anew."""
-    return resource.status not in ("failed", "cancelled")
-
-
-def check_stands(resource: Resource, noun: str) -> None:
-    if not stands(resource):
-        why = f"failed: {resource.error}" if resource.error else "was cancelled. Ask for it again."
-        raise ConflictError(f"The {noun} {resource.id} {why}")
-
-
-def check_done(resource: Resource, noun: str) -> None:
-    check_stands(resource, noun)
-    if resource.status != "done":
-        raise ConflictError(
-            f"The {noun} {resource.id} is still {resource.status}. Wait for it with ?wait=SECONDS."
-        )

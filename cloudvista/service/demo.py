@@ -1,6 +1,7 @@
 """The demo's two tables, and a batch of each."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -8,8 +9,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from cloudvista.requests import BatchRequest, DatasetRequest
-from cloudvista.service.datasets import check_done
-from cloudvista.service.records import Record
+from cloudvista.service.records import Record, Records
 from cloudvista.service.service import Service
 from cloudvista.spark.progress import Progress
 
@@ -25,17 +25,17 @@ def prepare_demo(service: Service, folder: Path, progress: Progress) -> None:
         ("wine.parquet", wine_table(), "cultivar"),
         ("shapes.parquet", shapes_table(ROWS), "shape"),
     ]
-    records: list[tuple[str, Record]] = []
+    made: list[tuple[Records[Any], Record]] = []
     for name, table, label in examples:  # the explorer opens the newest, so that comes last
         pq.write_table(table, folder / name, row_group_size=125_000)
         dataset = service.datasets.submit(DatasetRequest(source=str(folder / name), label=label))
         batch = service.batches.submit(BatchRequest(dataset=dataset.resource.id))
-        records += [("dataset", dataset), ("batch", batch)]
-    for place, (noun, record) in enumerate(records):
+        made += [(service.datasets.records, dataset), (service.batches.records, batch)]
+    for place, (records, record) in enumerate(made):
         while not (record.resource.ended or service.closing.wait(0.1)):
             step = record.resource.step or "Starting Spark"
-            progress.listener(step, (place + record.resource.progress) / len(records))
-        check_done(record.resource, noun)
+            progress.listener(step, (place + record.resource.progress) / len(made))
+        records.done(record.resource.id)
 
 
 def wine_table() -> pa.Table:

@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from functools import partial
-from typing import Any, Generic
+from typing import Any, Generic, TypeVar
 
-from cloudvista.service.datasets import Datasets, stands
+from cloudvista.service.datasets import Datasets
 from cloudvista.service.queue import Work
-from cloudvista.service.records import Kept, Record, Records
+from cloudvista.service.records import Record, Records, ResultRecord
 from cloudvista.spark.progress import Progress
+
+Kept = TypeVar("Kept", bound=ResultRecord)
 
 
 class Derived(ABC, Generic[Kept]):
@@ -20,14 +22,16 @@ class Derived(ABC, Generic[Kept]):
         for record in self.records.requeued():
             self._enqueue(record)
 
-    def _standing(self, id: str) -> Kept | None:
-        """The same work, if it is done or on its way."""
-        known = self.records.find(id)
-        return known if known and stands(known.resource) else None
+    def folder(self, id: str) -> str:
+        """Where the result lies. The work must be done."""
+        return self.records.result(self.records.done(id).resource.id)
+
+    def deletable(self, id: str) -> Kept:
+        return self.records.get(id)
 
     def _admit(self, record: Kept) -> Kept:
         with self._queue.lock:
-            if known := self._standing(record.resource.id):
+            if known := self.records.standing(record.resource.id):
                 return known
             for records, id in self._needs(record):
                 records.get(id)  # it may have been deleted meanwhile
@@ -42,9 +46,9 @@ class Derived(ABC, Generic[Kept]):
             Work(self.records, record, partial(self._make, record), list(filter(None, needs)))
         )
 
-    @abstractmethod
     def _needs(self, record: Kept) -> list[tuple[Records[Any], str]]:
         """What must have ended before the work starts."""
+        return [(self._datasets.records, record.resource.dataset or "")]
 
     @abstractmethod
     def _make(self, record: Kept, progress: Progress) -> dict[str, Any]:

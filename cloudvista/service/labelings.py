@@ -4,9 +4,9 @@ from typing import Any
 
 from cloudvista.requests import narrow
 from cloudvista.requests.labelings import LabelingRequest, LabelingSettings
-from cloudvista.service.datasets import Datasets, check_done, check_stands, identity
+from cloudvista.service.datasets import Datasets, identity
 from cloudvista.service.derived import Derived
-from cloudvista.service.records import LabelingRecord, Records
+from cloudvista.service.records import LabelingRecord
 from cloudvista.service.resources import Labeling
 from cloudvista.spark.labeling import check_drawn, label_dataset
 from cloudvista.spark.progress import Progress
@@ -24,11 +24,10 @@ class Labelings(Derived[LabelingRecord]):
 
     def submit(self, request: LabelingRequest) -> LabelingRecord:
         """Queue the labeling, unless the same one is already there. Bad input is refused now."""
-        dataset = self._datasets.records.get(request.dataset)
-        check_stands(dataset.resource, "dataset")
+        dataset = self._datasets.records.usable(request.dataset)
         files = self._datasets.check_source(dataset)
         id = identity("labeling", request.model_dump(mode="json"))
-        if known := self._standing(id):
+        if known := self.records.standing(id):
             return known
         request.check_for(request.map)
         if request.map:
@@ -47,11 +46,7 @@ class Labelings(Derived[LabelingRecord]):
         return self._admit(LabelingRecord(resource=resource, map=request.map, seconds=seconds))
 
     def stored(self, id: str) -> StoredLabeling:
-        check_done(self.records.get(id).resource, "labeling")
-        return StoredLabeling(self.records.result(id))
-
-    def _needs(self, record: LabelingRecord) -> list[tuple[Records[Any], str]]:
-        return [(self._datasets.records, record.resource.dataset)]
+        return StoredLabeling(self.folder(id))
 
     def _make(self, record: LabelingRecord, progress: Progress) -> dict[str, Any]:
         labeling, target = record.resource, self.records.result(record.resource.id)

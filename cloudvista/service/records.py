@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from cloudvista.errors import NotFoundError
+from cloudvista.errors import ConflictError, NotFoundError
 from cloudvista.requests.maps import ClusterMap
-from cloudvista.service.resources import Bands, Batch, Dataset, Grouping, Labeling, Resource
+from cloudvista.service.resources import Bands, Batch, Dataset, Grouping, Labeling, Resource, Result
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.tables.files import Listing
 from cloudvista.tables.source import Expectation
@@ -36,23 +36,28 @@ class DatasetRecord(Record):
 
 
 @dataclass(kw_only=True)
-class BatchRecord(Record):
+class ResultRecord(Record):
+    resource: Result
+
+
+@dataclass(kw_only=True)
+class BatchRecord(ResultRecord):
     resource: Batch
 
 
 @dataclass(kw_only=True)
-class LabelingRecord(Record):
+class LabelingRecord(ResultRecord):
     resource: Labeling
     map: ClusterMap | None  # as it was asked for; None to search for one
 
 
 @dataclass(kw_only=True)
-class GroupingRecord(Record):
+class GroupingRecord(ResultRecord):
     resource: Grouping
 
 
 @dataclass(kw_only=True)
-class BandsRecord(Record):
+class BandsRecord(ResultRecord):
     resource: Bands
     map: ClusterMap | None
 
@@ -85,6 +90,26 @@ class Records(Generic[Kept]):
         if record := self.find(id):
             return record
         raise NotFoundError(f"There is no {self.noun} {id[:64]!r}. It may have been deleted.")
+
+    def standing(self, id: str) -> Kept | None:
+        """The work, if it is done or on its way. Asking again for anything else starts it anew."""
+        record = self.find(id)
+        return record if record and record.resource.status not in ("failed", "cancelled") else None
+
+    def usable(self, id: str) -> Kept:
+        """The work, which must be done or on its way."""
+        if record := self.standing(id):
+            return record
+        error = self.get(id).resource.error
+        why = f"failed: {error}" if error else "was cancelled. Ask for it again."
+        raise ConflictError(f"The {self.noun} {id} {why}")
+
+    def done(self, id: str) -> Kept:
+        if (status := (record := self.usable(id)).resource.status) != "done":
+            raise ConflictError(
+                f"The {self.noun} {id} is still {status}. Wait for it with ?wait=SECONDS."
+            )
+        return record
 
     def requeued(self) -> Iterator[Kept]:
         """The work that an earlier server left unfinished, marked as queued again."""

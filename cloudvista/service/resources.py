@@ -41,7 +41,11 @@ class DatasetWithProfile(Dataset):
     profile: Profile | None = None
 
 
-class Batch(Resource):
+class Result(Resource):
+    dataset: str | None
+
+
+class Batch(Result):
     dataset: str | None = Field(description="Null for a batch that was opened from a folder.")
     after: str | None = Field(default=None, description="The batch that this one continues.")
     source: str | None = Field(default=None, description="The folder that it was opened from.")
@@ -49,7 +53,7 @@ class Batch(Resource):
     request: BatchOptions
 
 
-class Labeling(Resource):
+class Labeling(Result):
     dataset: str
     automatic: bool = Field(description="Whether its map was searched for.")
     clusters: list[ClusterSize] | None = None
@@ -57,7 +61,7 @@ class Labeling(Resource):
     request: LabelingSettings
 
 
-class Grouping(Resource):
+class Grouping(Result):
     dataset: str
     groups: int | None = Field(default=None, description="How many there are.")
     cell_size: float | None = Field(default=None, description="As asked for, or as chosen.")
@@ -65,7 +69,7 @@ class Grouping(Resource):
     request: GroupOptions
 
 
-class Bands(Resource):
+class Bands(Result):
     dataset: str
     mapped: bool = Field(description="Whether they are the clusters of a map.")
     bands: int | None = Field(default=None, description="How many have rows.")

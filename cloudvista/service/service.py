@@ -12,10 +12,11 @@ from threadpoolctl import threadpool_limits
 from cloudvista.errors import CloudVistaError, ConflictError
 from cloudvista.service.batches import Batches
 from cloudvista.service.datasets import Datasets
+from cloudvista.service.derived import Derived
 from cloudvista.service.labelings import Labelings
 from cloudvista.service.metrics import Metrics
 from cloudvista.service.queue import Work, WorkQueue
-from cloudvista.service.records import Record, Records
+from cloudvista.service.records import Record
 from cloudvista.service.sources import Sources, check_data_roots
 from cloudvista.service.summaries import Bandings, Groupings
 from cloudvista.service.workspace import Workspace
@@ -60,10 +61,8 @@ class Service:
     def start(self) -> None:
         """Start Spark, and take up the work that an earlier server left unfinished."""
         self.datasets.resume()
-        self.batches.resume()
-        self.labelings.resume()
-        self.groupings.resume()
-        self.bands.resume()
+        for results in (self.batches, self.labelings, self.groupings, self.bands):
+            results.resume()
         # With Spark on every core, BLAS threads here would mostly spin, waiting for each other.
         threadpool_limits(1, "blas")
         if self._warm:
@@ -80,21 +79,8 @@ class Service:
         if stopped := self.queue.cancel(record):
             stopped.wait(_STOP_SECONDS)
 
-    def delete(self, records: Records[Any], id: str) -> None:
-        """Delete a result that nothing depends on."""
-        self._delete(lambda: [records.get(id)])
-
-    def delete_batch(self, id: str) -> None:
-        def doomed() -> list[Record]:
-            waiting = [r.resource for r in self.workspace.batches if not r.resource.ended]
-            if later := [batch.id for batch in waiting if batch.after == id]:
-                raise ConflictError(
-                    f"Batch {', '.join(later)} continues this one and is not done. Wait for it, "
-                    "or cancel it first."
-                )
-            return [self.workspace.batches.get(id)]
-
-        self._delete(doomed)
+    def delete(self, results: Derived[Any], id: str) -> None:
+        self._delete(lambda: [results.deletable(id)])
 
     def delete_dataset(self, id: str, *, cascade: bool) -> None:
         """Delete a dataset, its copy and its upload. The user's own files are never touched."""

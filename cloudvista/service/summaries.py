@@ -5,6 +5,7 @@ from typing import Any
 
 from cloudvista.clusters.bands.summary import BandSummary
 from cloudvista.clusters.groups.summary import GroupSummary
+from cloudvista.render.bands import band_picture
 from cloudvista.render.glyphs import glyph_picture
 from cloudvista.requests import narrow, parse
 from cloudvista.requests.summaries import (
@@ -17,9 +18,9 @@ from cloudvista.requests.summaries import (
     GroupSubset,
 )
 from cloudvista.service import resources
-from cloudvista.service.datasets import Datasets, check_done, check_stands, identity
+from cloudvista.service.datasets import Datasets, identity
 from cloudvista.service.derived import Derived
-from cloudvista.service.records import BandsRecord, DatasetRecord, GroupingRecord, Records
+from cloudvista.service.records import BandsRecord, DatasetRecord, GroupingRecord
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.summaries import band_dataset, group_dataset, plan_bands, plan_groups
 from cloudvista.store.summaries import load_bands, load_groups, load_rule, save_summary
@@ -31,9 +32,9 @@ class Groupings(Derived[GroupingRecord]):
 
     def submit(self, request: GroupingRequest) -> GroupingRecord:
         """Queue the work, unless it is there. If the dataset is done, bad input is refused now."""
-        dataset = _usable(self._datasets, request.dataset)
+        dataset = self._datasets.usable(request.dataset)
         id = identity("grouping", request.model_dump(mode="json"))
-        if known := self._standing(id):
+        if known := self.records.standing(id):
             return known
         options = narrow(request, GroupOptions)
         if dataset.resource.status == "done" and options != GroupOptions():
@@ -44,25 +45,18 @@ class Groupings(Derived[GroupingRecord]):
         seconds = (options.iterations + 2) * dataset.seconds
         return self._admit(GroupingRecord(resource=resource, seconds=seconds))
 
-    def done(self, id: str) -> resources.Grouping:
-        check_done(grouping := self.records.get(id).resource, "grouping")
-        return grouping
-
     def summary(self, id: str) -> GroupSummary:
-        return load_groups(self.records.result(self.done(id).id))
+        return load_groups(self.folder(id))
 
     def picture(self, id: str, suffix: str) -> bytes:
-        sample = self._datasets.stored(self.done(id).dataset).cloud().values
+        sample = self._datasets.stored(self.records.done(id).resource.dataset).cloud().values
         return glyph_picture(self.summary(id), sample, suffix)
 
     def drill(self, request: GroupDrillRequest) -> DatasetRecord:
-        grouping = self.done(request.grouping)
+        grouping = self.records.done(request.grouping).resource
         rule = load_rule(self.records.result(grouping.id))
         subset = parse(GroupSubset, {"rule": rule, "group": request.group})
         return self._datasets.drill(grouping.dataset, subset)
-
-    def _needs(self, record: GroupingRecord) -> list[tuple[Records[Any], str]]:
-        return [(self._datasets.records, record.resource.dataset)]
 
     def _make(self, record: GroupingRecord, progress: Progress) -> dict[str, Any]:
         grouping = record.resource
@@ -81,9 +75,9 @@ class Bandings(Derived[BandsRecord]):
 
     def submit(self, request: BandsRequest) -> BandsRecord:
         """Queue the work, unless it is there. If the dataset is done, bad input is refused now."""
-        dataset = _usable(self._datasets, request.dataset)
+        dataset = self._datasets.usable(request.dataset)
         id = identity("bands", request.model_dump(mode="json"))
-        if known := self._standing(id):
+        if known := self.records.standing(id):
             return known
         if dataset.resource.status == "done":
             plan_bands(self._datasets.stored(request.dataset).description, request)
@@ -96,15 +90,11 @@ class Bandings(Derived[BandsRecord]):
         )
         return self._admit(BandsRecord(resource=resource, map=request.map, seconds=dataset.seconds))
 
-    def done(self, id: str) -> resources.Bands:
-        check_done(bands := self.records.get(id).resource, "set of bands")
-        return bands
-
     def summary(self, id: str) -> BandSummary:
-        return load_bands(self.records.result(self.done(id).id))
+        return load_bands(self.folder(id))
 
-    def _needs(self, record: BandsRecord) -> list[tuple[Records[Any], str]]:
-        return [(self._datasets.records, record.resource.dataset)]
+    def picture(self, id: str, suffix: str) -> bytes:
+        return band_picture(self.summary(id), suffix)
 
     def _make(self, record: BandsRecord, progress: Progress) -> dict[str, Any]:
         bands = record.resource
@@ -114,10 +104,3 @@ class Bandings(Derived[BandsRecord]):
         progress.check()
         save_summary(self.records.result(bands.id), summary)
         return {"rows": summary.rows, "columns": summary.axes, "bands": len(summary.bands)}
-
-
-def _usable(datasets: Datasets, id: str) -> DatasetRecord:
-    dataset = datasets.records.get(id)
-    check_stands(dataset.resource, "dataset")
-    datasets.check_source(dataset)
-    return dataset

@@ -38,6 +38,7 @@ def test_the_public_surface_is_small_and_importable():
     names += ["errors", "open_batch", "open_labeling", "refine_map"]
     assert cloudvista.__all__ == names
     assert all(getattr(cloudvista, name) for name in names)
+    assert all(issubclass(getattr(errors, name), errors.CloudVistaError) for name in errors.__all__)
 
     def verbs(kind):
         return {name for name in dir(kind) if not name.startswith("_")}

@@ -9,6 +9,7 @@ from starlette.requests import HTTPConnection
 
 from cloudvista.errors import ForbiddenError, InputError, UnauthorizedError
 from cloudvista.service import access
+from cloudvista.service.routes import explorer
 from cloudvista.settings import load_settings
 from tests.processes import cloudvista, wait_until
 from tests.service.work import TOKEN, family, refusal, small_table
@@ -105,15 +106,16 @@ def test_a_short_token_stops_the_start_and_is_not_shown(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_every_route_but_the_probes_and_the_sign_in_needs_the_token(stranger):
+def test_every_route_but_the_page_the_probes_and_the_sign_in_needs_the_token(stranger):
     routes = stranger.get("/openapi.json").json()["paths"]
+    routes |= {route.path: route.methods for route in explorer.router.routes}
     answered = {
         path
         for path, methods in routes.items()
         for method in methods
         if stranger.request(method, path.format(id="x", n=0, kind="gif")).status_code != 401
     }
-    assert answered == {"/health", "/ready", "/v1/session"}
+    assert answered == {"/", "/health", "/ready", "/v1/session"}
 
 
 @pytest.mark.parametrize("header", ["Bearer", f"Bearer {TOKEN}x", f"Basic {TOKEN}", b"Bearer \xe9"])

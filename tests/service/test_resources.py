@@ -25,6 +25,7 @@ def test_new_work_answers_202_and_the_same_work_when_done_200(server, dataset):
     assert (done["status"], done["progress"], done["error"]) == ("done", 1, None)
     again = server.http.post("/v1/batches", json=request | {"step": 0.03})
     assert (again.status_code, again.json()) == (200, done)
+    assert "location" not in again.headers
 
 
 def test_identical_requests_at_once_share_one_computation(server, dataset):

@@ -1,23 +1,37 @@
 """/v1/datasets"""
 
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import StreamingResponse
+from pydantic import BaseModel
 from starlette.datastructures import UploadFile
 
 from cloudvista.errors import InputError
-from cloudvista.requests import DatasetRequest, parse
+from cloudvista.model.pursuit.valleys import Rank
+from cloudvista.requests import BatchOptions, DatasetRequest, parse
 from cloudvista.requests.datasets import DrillRequest
 from cloudvista.requests.summaries import GroupDrillRequest
+from cloudvista.requests.views import FixedView, ModelName
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Page
-from cloudvista.service.routes import bodies, lifecycle
-from cloudvista.service.routes.lifecycle import Limit, Offset, Running, Wait
+from cloudvista.service.routes import bodies
+from cloudvista.service.routes.following import waited
+from cloudvista.service.routes.lifecycle import (
+    Kind,
+    Limit,
+    Offset,
+    Post,
+    Posted,
+    Running,
+    Wait,
+    page,
+)
 from cloudvista.service.service import Service
+from cloudvista.store.datasets import StoredDataset
 
-router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
+kind = Kind("datasets", "dataset", Dataset, lambda service: service.datasets)
+router = kind.router
 
 _UPLOAD = {
     "type": "object",
@@ -29,63 +43,67 @@ _UPLOAD = {
     },
 }
 _BODY = {
-    "required": True,
-    "content": {
-        "application/json": {
-            "schema": bodies.one_of(DatasetRequest, DrillRequest, GroupDrillRequest),
-            "example": {"source": "flights.csv", "label": "origin"},
-        },
-        "multipart/form-data": {"schema": _UPLOAD},
+    "application/json": {
+        "schema": bodies.one_of(DatasetRequest, DrillRequest, GroupDrillRequest),
+        "example": {"source": "flights.csv", "label": "origin"},
     },
+    "multipart/form-data": {"schema": _UPLOAD},
 }
 
 
-@router.post(
-    "",
-    status_code=202,
-    responses={200: {"model": DatasetWithProfile, "description": "Already done."}},
-    openapi_extra={"requestBody": _BODY},
-)
-async def create_dataset(
-    request: Request, response: Response, service: Running, wait: Wait = 0
-) -> DatasetWithProfile:
+class Ranking(BaseModel):
+    items: list[Rank]
+
+
+def _stored(id: str, service: Running) -> StoredDataset:
+    return service.datasets.stored(id)
+
+
+Stored = Annotated[StoredDataset, Depends(_stored)]
+
+
+@kind.post(_BODY, DatasetWithProfile)
+async def create_dataset(request: Request, service: Running, post: Posted) -> DatasetWithProfile:
     """Register a table under a data root, upload one, or drill into a cluster or a group."""
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
-        record = await _upload(request, service)
+        record = await _upload(request, service, post)
     else:
-        record = await run_in_threadpool(_register, await bodies.json_object(request), service)
-    dataset = await get_dataset(record.resource.id, service, wait)
-    lifecycle.answer_post(response, "datasets", dataset)
-    return dataset
+        fields = await bodies.json_object(request)
+        record = await post.answer(service.datasets.records, _register, fields, service)
+    return await run_in_threadpool(service.datasets.with_profile, record)
 
 
 @router.get("")
 async def list_datasets(service: Running, limit: Limit = 100, offset: Offset = 0) -> Page[Dataset]:
-    return lifecycle.page([record.resource for record in service.datasets.records], offset, limit)
+    return page([record.resource for record in service.datasets.records], offset, limit)
 
 
 @router.get("/{id}")
 async def get_dataset(id: str, service: Running, wait: Wait = 0) -> DatasetWithProfile:
-    record = await lifecycle.waited(service, service.datasets.records, id, wait)
+    record = await waited(service, service.datasets.records, id, wait)
     return await run_in_threadpool(service.datasets.with_profile, record)
 
 
-@router.get("/{id}/events", response_class=StreamingResponse, responses=lifecycle.EVENTS)
-async def follow_dataset(id: str, service: Running) -> StreamingResponse:
-    return lifecycle.events(service, service.datasets.records, id)
-
-
-@router.post("/{id}/cancel")
-def cancel_dataset(id: str, service: Running) -> Dataset:
-    """Stop the work. Work that has ended stays as it is."""
-    service.cancel(record := service.datasets.records.get(id))
-    return record.resource
+kind.add_work_routes()
 
 
 @router.delete("/{id}", status_code=204)
 def delete_dataset(id: str, service: Running, cascade: bool = False) -> None:
     """Delete the dataset, and with `cascade` its results. A source file is never touched."""
     service.delete_dataset(id, cascade=cascade)
+
+
+@router.get("/{id}/views/{kind}")
+def get_view(dataset: Stored, kind: Literal["pca", "lda"], model: ModelName = "vista") -> FixedView:
+    """The sample's principal components, or its linear discriminants, as a view."""
+    tour = dataset.plan(BatchOptions(start_view=kind, frames=1, resolution=1, model=model))
+    return FixedView(**tour.views[0].plain())
+
+
+@router.get("/{id}/ranking")
+def get_ranking(dataset: Stored) -> Ranking:
+    """The dimensions, with the visually dominating ones first."""
+    return Ranking(items=dataset.ranking())
 
 
 def _register(fields: dict[str, Any], service: Service) -> DatasetRecord:
@@ -97,12 +115,11 @@ def _register(fields: dict[str, Any], service: Service) -> DatasetRecord:
     return service.datasets.submit(parse(DatasetRequest, fields))
 
 
-async def _upload(request: Request, service: Service) -> DatasetRecord:
+async def _upload(request: Request, service: Service, post: Post) -> DatasetRecord:
     service.queue.check_room()
     async with request.form(max_files=1) as form:
         if not isinstance(file := form.get("file"), UploadFile):
             raise InputError("The upload has no file. Send the table in a part named file.")
         options = bodies.form_options(form)
-        return await run_in_threadpool(
-            service.datasets.upload, file.filename or "", file.file, options
-        )
+        datasets, name = service.datasets, file.filename or ""
+        return await post.answer(datasets.records, datasets.upload, name, file.file, options)

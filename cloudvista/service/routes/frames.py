@@ -16,7 +16,6 @@ from cloudvista.requests import MAX_RESOLUTION, AnimationOptions, PictureOptions
 from cloudvista.requests.batches import MAX_FRAMES
 from cloudvista.requests.labelings import MapOptions
 from cloudvista.requests.maps import ClusterMap
-from cloudvista.service.datasets import check_stands
 from cloudvista.service.previews import preview_stream
 from cloudvista.service.routes.delivery import PARQUET, gives, immutable
 from cloudvista.service.routes.lifecycle import Running
@@ -70,8 +69,7 @@ async def stream_preview(
     resolution: Resolution = None,
 ) -> Response:
     """The same views counted on the sample only, at once. The stream is marked `approximate`."""
-    record = service.batches.records.get(id)
-    check_stands(record.resource, "batch")
+    record = service.batches.records.usable(id)
     asked = record.resource.request
     indices = exports.frame_range(asked.frames, start, stop, stride)
     size = exports.checked_resolution(asked.resolution, resolution)

@@ -2,21 +2,19 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import StreamingResponse
+from fastapi import Depends, Query, Request, Response
 
 from cloudvista.render import wire
 from cloudvista.requests.labelings import LabelingRequest
 from cloudvista.requests.maps import MAX_CLUSTER, ClusterMap
-from cloudvista.service.resources import Labeling, Page
-from cloudvista.service.routes import lifecycle
+from cloudvista.service.resources import Labeling
 from cloudvista.service.routes.delivery import PARQUET, gives, immutable
-from cloudvista.service.routes.lifecycle import Limit, Offset, Running, Wait
+from cloudvista.service.routes.lifecycle import Kind, Posted, Running
 from cloudvista.store import downloads
 from cloudvista.store.labelings import Snapshots, StoredLabeling, Summary
 
-router = APIRouter(prefix="/v1/labelings", tags=["labelings"])
+kind = Kind("labelings", "labeling", Labeling, lambda service: service.labelings)
+router = kind.router
 
 
 def _stored(id: str, service: Running) -> StoredLabeling:
@@ -32,47 +30,13 @@ Node = Annotated[
 ]
 
 
-@router.post(
-    "", status_code=202, responses={200: {"model": Labeling, "description": "Already done."}}
-)
-async def create_labeling(
-    asked: LabelingRequest, response: Response, service: Running, wait: Wait = 0
-) -> Labeling:
+@kind.post()
+async def create_labeling(asked: LabelingRequest, service: Running, post: Posted) -> Labeling:
     """Label every row of a dataset by a ClusterMap, or by one that is searched for."""
-    record = await run_in_threadpool(service.labelings.submit, asked)
-    labeling = await get_labeling(record.resource.id, service, wait)
-    lifecycle.answer_post(response, "labelings", labeling)
-    return labeling
+    return (await post.answer(service.labelings.records, service.labelings.submit, asked)).resource
 
 
-@router.get("")
-async def list_labelings(
-    service: Running, dataset: str | None = None, limit: Limit = 100, offset: Offset = 0
-) -> Page[Labeling]:
-    found = [record.resource for record in service.labelings.records]
-    return lifecycle.page([one for one in found if dataset in (None, one.dataset)], offset, limit)
-
-
-@router.get("/{id}")
-async def get_labeling(id: str, service: Running, wait: Wait = 0) -> Labeling:
-    return (await lifecycle.waited(service, service.labelings.records, id, wait)).resource
-
-
-@router.get("/{id}/events", response_class=StreamingResponse, responses=lifecycle.EVENTS)
-async def follow_labeling(id: str, service: Running) -> StreamingResponse:
-    return lifecycle.events(service, service.labelings.records, id)
-
-
-@router.post("/{id}/cancel")
-def cancel_labeling(id: str, service: Running) -> Labeling:
-    """Stop the work. Work that has ended stays as it is."""
-    service.cancel(record := service.labelings.records.get(id))
-    return record.resource
-
-
-@router.delete("/{id}", status_code=204)
-def delete_labeling(id: str, service: Running) -> None:
-    service.delete(service.labelings.records, id)
+kind.add_result_routes()
 
 
 @router.get("/{id}/summary")

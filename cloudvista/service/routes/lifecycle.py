@@ -1,25 +1,25 @@
-"""What all resources have in common: listing, waiting and events."""
+"""The routes that every kind of resource has: to make, list, follow, cancel and delete."""
 
-import asyncio
-import time
-from collections.abc import AsyncIterator
-from typing import Annotated, Any, TypeVar
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import Annotated, Any
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
+from fastapi.types import DecoratedCallable
 
-from cloudvista.service.records import Record, Records
+from cloudvista.service.records import Kept, Records
 from cloudvista.service.resources import Page, Resource
+from cloudvista.service.routes.following import events, waited
 from cloudvista.service.service import Service
 
 MAX_PAGE = 500
 MAX_WAIT_SECONDS = 3600
 
-_POLL_SECONDS = 0.01
-_EVENT_SECONDS = 0.1
-_KEEP_ALIVE_SECONDS = 15
-
-Kept = TypeVar("Kept", bound=Record)
+_EVENTS: dict[int | str, dict[str, Any]] = {
+    200: {"description": "The resource, whenever it changes.", "content": {"text/event-stream": {}}}
+}
 
 
 async def _service(request: Request) -> Service:
@@ -34,9 +34,92 @@ Wait = Annotated[
 Limit = Annotated[int, Query(ge=1, le=MAX_PAGE)]
 Offset = Annotated[int, Query(ge=0)]
 
-EVENTS: dict[int | str, dict[str, Any]] = {
-    200: {"description": "The resource, whenever it changes.", "content": {"text/event-stream": {}}}
-}
+
+class Post:
+    """A request for work, from its arrival on."""
+
+    def __init__(self, path: str, response: Response, service: Service, wait: float) -> None:
+        self._path, self._response, self._service, self._wait = path, response, service, wait
+        self._arrived = datetime.now(UTC)
+
+    async def answer(
+        self, records: Records[Kept], submit: Callable[..., Kept], *arguments: Any
+    ) -> Kept:
+        """Submit it, and wait as asked. Only a request that made the resource gets a Location."""
+        resource = (await run_in_threadpool(submit, *arguments)).resource
+        if resource.created >= self._arrived:
+            self._response.headers["Location"] = f"{self._path}/{resource.id}"
+        record = await waited(self._service, records, resource.id, self._wait)
+        self._response.status_code = 200 if record.resource.status == "done" else 202
+        return record
+
+
+async def _post(request: Request, response: Response, service: Running, wait: Wait = 0) -> Post:
+    return Post(request.url.path, response, service, wait)
+
+
+Posted = Annotated[Post, Depends(_post)]
+
+
+class Kind:
+    """The router of one kind. `keeper` gives the part of a service that has its `records`."""
+
+    def __init__(
+        self, plural: str, singular: str, model: type[Resource], keeper: Callable[[Service], Any]
+    ) -> None:
+        self.router = APIRouter(prefix=f"/v1/{plural}", tags=[plural])
+        self._plural, self._singular, self._model, self._keeper = plural, singular, model, keeper
+
+    def post(
+        self, body: dict[str, Any] | None = None, model: type[Resource] | None = None
+    ) -> Callable[[DecoratedCallable], DecoratedCallable]:
+        """`body` describes the content of a route that reads its own."""
+        return self.router.post(
+            "",
+            status_code=202,
+            responses={200: {"model": model or self._model, "description": "Already done."}},
+            openapi_extra=body and {"requestBody": {"required": True, "content": body}},
+        )
+
+    def add_work_routes(self) -> None:
+        @self.router.get(
+            "/{id}/events",
+            name=f"follow_{self._singular}",
+            response_class=StreamingResponse,
+            responses=_EVENTS,
+        )
+        async def follow(id: str, service: Running) -> StreamingResponse:
+            return events(service, self._keeper(service).records, id)
+
+        @self.router.post(
+            "/{id}/cancel", name=f"cancel_{self._singular}", response_model=self._model
+        )
+        def cancel(id: str, service: Running) -> Any:
+            """Stop the work. Work that has ended stays as it is."""
+            service.cancel(record := self._keeper(service).records.get(id))
+            return record.resource
+
+    def add_result_routes(self) -> None:
+        """All routes but the POST, for a kind that is made from a dataset."""
+        paged = Page[self._model]  # type: ignore[name-defined]
+
+        @self.router.get("", name=f"list_{self._plural}", response_model=paged)
+        async def list_all(
+            service: Running, dataset: str | None = None, limit: Limit = 100, offset: Offset = 0
+        ) -> Any:
+            found = [record.resource for record in self._keeper(service).records]
+            return page([one for one in found if dataset in (None, one.dataset)], offset, limit)
+
+        @self.router.get("/{id}", name=f"get_{self._singular}", response_model=self._model)
+        async def get(id: str, service: Running, wait: Wait = 0) -> Any:
+            return (await waited(service, self._keeper(service).records, id, wait)).resource
+
+        self.add_work_routes()
+
+        @self.router.delete("/{id}", name=f"delete_{self._singular}", status_code=204)
+        def delete(id: str, service: Running) -> None:
+            """Stop the work, and delete the result. A folder that was opened is only forgotten."""
+            service.delete(self._keeper(service), id)
 
 
 def page(resources: list[Any], offset: int, limit: int) -> Page[Any]:
@@ -44,40 +127,3 @@ def page(resources: list[Any], offset: int, limit: int) -> Page[Any]:
     more = offset + limit < len(resources)
     items = resources[::-1][offset : offset + limit]
     return Page(items=items, total=len(resources), next=offset + limit if more else None)
-
-
-async def waited(service: Service, records: Records[Kept], id: str, seconds: float) -> Kept:
-    deadline = time.monotonic() + seconds
-    while not (record := records.get(id)).resource.ended:
-        if time.monotonic() >= deadline or service.closing.is_set():
-            break
-        await asyncio.sleep(_POLL_SECONDS)
-    return record
-
-
-def answer_post(response: Response, kind: str, resource: Resource) -> None:
-    response.status_code = 200 if resource.status == "done" else 202
-    response.headers["Location"] = f"/v1/{kind}/{resource.id}"
-
-
-def events(service: Service, records: Records[Kept], id: str) -> StreamingResponse:
-    """Server-sent events with the resource as their data, until its work ends."""
-    records.get(id)
-
-    async def changes() -> AsyncIterator[str]:
-        last, sent_at = "", time.monotonic()
-        while (record := records.find(id)) and not service.closing.is_set():
-            resource = record.resource
-            if (text := resource.model_dump_json()) != last:
-                last, sent_at = text, time.monotonic()
-                yield f"data: {text}\n\n"
-            elif time.monotonic() - sent_at > _KEEP_ALIVE_SECONDS:
-                sent_at = time.monotonic()
-                yield ": waiting\n\n"
-            if resource.ended:
-                return
-            await asyncio.sleep(_EVENT_SECONDS)
-
-    return StreamingResponse(
-        changes(), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"}
-    )

@@ -1,0 +1,69 @@
+"""/v1/groupings and /v1/bands"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Literal
+
+from fastapi import Request, Response
+
+from cloudvista.clusters.bands.summary import BandSummary
+from cloudvista.clusters.groups.summary import GroupSummary
+from cloudvista.requests.summaries import BandsRequest, GroupingRequest
+from cloudvista.service.resources import Bands, Grouping
+from cloudvista.service.routes.delivery import gives, immutable
+from cloudvista.service.routes.lifecycle import Kind, Posted, Running
+
+groupings = Kind("groupings", "grouping", Grouping, lambda service: service.groupings)
+bands = Kind("bands", "bands", Bands, lambda service: service.bands)
+
+_MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+_PICTURE = gives(*_MEDIA_TYPES.values())
+
+
+@groupings.post()
+async def create_grouping(asked: GroupingRequest, service: Running, post: Posted) -> Grouping:
+    """Group every row of a dataset around its density maxima."""
+    return (await post.answer(service.groupings.records, service.groupings.submit, asked)).resource
+
+
+@bands.post()
+async def create_bands(asked: BandsRequest, service: Running, post: Posted) -> Bands:
+    """Fit bands for parallel coordinates, or measure the clusters of a map as bands."""
+    return (await post.answer(service.bands.records, service.bands.submit, asked)).resource
+
+
+groupings.add_result_routes()
+bands.add_result_routes()
+
+
+@groupings.router.get("/{id}/summary")
+def get_grouping_summary(id: str, service: Running) -> GroupSummary:
+    """Each group's figures, columns and links, and the group of each row of the sample."""
+    return service.groupings.summary(id)
+
+
+@bands.router.get("/{id}/summary")
+def get_bands_summary(id: str, service: Running) -> BandSummary:
+    """Each band's weight, and its rows and quantiles on each axis."""
+    return service.bands.summary(id)
+
+
+@groupings.router.get("/{id}/picture.{kind}", response_class=Response, responses=_PICTURE)
+async def get_grouping_picture(
+    request: Request, id: str, kind: Literal["png", "svg"], service: Running
+) -> Response:
+    service.groupings.folder(id)
+    return await _picture(request, kind, partial(service.groupings.picture, id))
+
+
+@bands.router.get("/{id}/picture.{kind}", response_class=Response, responses=_PICTURE)
+async def get_bands_picture(
+    request: Request, id: str, kind: Literal["png", "svg"], service: Running
+) -> Response:
+    service.bands.folder(id)
+    return await _picture(request, kind, partial(service.bands.picture, id))
+
+
+async def _picture(request: Request, kind: str, draw: Callable[[str], bytes]) -> Response:
+    # Matplotlib's fonts are not safe to share, and slow work has a single thread.
+    return await immutable(request, _MEDIA_TYPES[kind], lambda: draw(f".{kind}"), slow=True)
