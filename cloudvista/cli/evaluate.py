@@ -32,10 +32,10 @@ def evaluate(
     if options.label is None:
         raise InputError("Purity needs classes. Name the column that holds them in `label`.")
     from cloudvista.cli import terminal
+    from cloudvista.cli.working import working
     from cloudvista.render import charts
-    from cloudvista.settings import load_settings
     from cloudvista.spark.evaluation import column_error, evaluate_model
-    from cloudvista.spark.session import Session, look_at
+    from cloudvista.spark.session import look_at
     from cloudvista.store.files import check_file, write_file
     from cloudvista.tables.selection import one_column
 
@@ -44,10 +44,7 @@ def evaluate(
     against = asked.against and one_column(asked.against, opened.outline.columns, "against")
     if against:
         options = options.model_copy(update={"exclude": [*options.exclude, against.name]})
-    with (
-        Session(load_settings(master=master)) as session,
-        terminal.progress_bar(as_json=as_json) as bar,
-    ):
+    with working(master, as_json) as (session, bar):
         dataset = session.dataset(opened, options, bar.part("", 0, 0.1))
         reading = session.open(dataset, bar.part("", 0.1, 0.1))
         scores = {

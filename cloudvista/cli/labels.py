@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cloudvista.cli.documents import read_subset
-from cloudvista.cli.options import Command, model_options, request_from, table_options
+from cloudvista.cli.options import model_options, out_options, request_from, table_options
 from cloudvista.requests import DatasetOptions, parse
 from cloudvista.requests.labelings import LabelingSettings, LabelOptions
 
@@ -14,15 +14,6 @@ if TYPE_CHECKING:
 
 _TRAITS = 3
 _TELLING = 0.5  # the least effect that is worth a mention
-
-
-def _output(command: Command) -> Command:
-    command = click.option(
-        "--overwrite", is_flag=True, help="Replace a labeling that is already there."
-    )(command)
-    return click.option("--out", required=True, metavar="DIR", help="The folder to write to.")(
-        command
-    )
 
 
 @click.command()
@@ -34,7 +25,7 @@ def _output(command: Command) -> Command:
     metavar="FILE:CLUSTER",
     help="A map that subdivides one cluster, or with 0 the outliers; repeat for more.",
 )
-@_output
+@out_options("labeling")
 @model_options(LabelOptions)
 @table_options
 def label(
@@ -53,13 +44,12 @@ def label(
     and bounds, so it labels new data too. With --label, the error rate is given.
     """
     options, asked = request_from(DatasetOptions, flags), request_from(LabelOptions, flags)
-    from cloudvista.cli import terminal
+    from cloudvista.cli.working import working
     from cloudvista.clusters.trees import with_child
     from cloudvista.library.maps import load_map
     from cloudvista.requests.maps import Subset
-    from cloudvista.settings import load_settings
     from cloudvista.spark.labeling import check_drawn
-    from cloudvista.spark.session import Session, look_with
+    from cloudvista.spark.session import look_with
     from cloudvista.store.labelings import check_target
 
     map = load_map(file)
@@ -68,8 +58,7 @@ def label(
     check_drawn(map)
     target = check_target(out, overwrite=overwrite)
     opened = look_with(source, options, map)
-    session = Session(load_settings(master=master), output=target)
-    with session, terminal.progress_bar(as_json=as_json) as bar:
+    with working(master, as_json, target) as (session, bar):
         summary = session.label(
             opened, options, map, asked, target, replace=overwrite, progress=bar
         )
@@ -77,7 +66,7 @@ def label(
 
 
 @click.command()
-@_output
+@out_options("labeling")
 @model_options(LabelingSettings)
 @table_options
 def cluster(
@@ -90,15 +79,14 @@ def cluster(
     """
     options, asked = request_from(DatasetOptions, flags), request_from(LabelingSettings, flags)
     from cloudvista.cli import terminal
-    from cloudvista.settings import load_settings
+    from cloudvista.cli.working import working
     from cloudvista.spark.labeling import label_dataset
-    from cloudvista.spark.session import Session, look_at
+    from cloudvista.spark.session import look_at
     from cloudvista.store.labelings import check_target
 
     target = check_target(out, overwrite=overwrite)
     opened = look_at(source, options)
-    session = Session(load_settings(master=master), output=target)
-    with session, terminal.progress_bar(as_json=as_json) as bar:
+    with working(master, as_json, target) as (session, bar):
         dataset = session.dataset(opened, options, bar.part("", 0, 0.3))
         reading = session.open(dataset, rest := bar.part("", 0.3, 1))
         summary = label_dataset(

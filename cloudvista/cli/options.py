@@ -96,6 +96,13 @@ def model_options(model: type[Request]) -> Callable[[Command], Command]:
     return decorate
 
 
+def out_options(noun: str) -> Callable[[Command], Command]:
+    """What a command that writes a folder has."""
+    out = click.option("--out", required=True, metavar="DIR", help=f"The folder for the {noun}.")
+    overwrite = click.option("--overwrite", is_flag=True, help=f"Replace a {noun} that is there.")
+    return lambda command: out(overwrite(command))
+
+
 def table_options(command: Command) -> Command:
     """What every command that takes INPUT has."""
     command = click.option(

@@ -104,12 +104,11 @@ def _run(
     as_json: bool,
 ) -> tuple["StoredDataset", Found]:
     from cloudvista.cli import terminal
-    from cloudvista.settings import load_settings
-    from cloudvista.spark.session import Session, look_at
+    from cloudvista.cli.working import working
+    from cloudvista.spark.session import look_at
 
     opened = look_at(source, options)
-    session = Session(load_settings(master=master))
-    with session, terminal.progress_bar(as_json=as_json) as bar:
+    with working(master, as_json) as (session, bar):
         dataset = session.dataset(opened, options, bar.part("", 0, 0.3))
         rest = bar.part("", 0.3, 1)
         found = work(partial(session.open, dataset, rest), dataset, progress=rest)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from cloudvista.cli.documents import check_columns, read_views
-from cloudvista.cli.options import model_options, request_from, table_options
+from cloudvista.cli.options import model_options, out_options, request_from, table_options
 from cloudvista.requests import BatchOptions, DatasetOptions
 
 
@@ -19,15 +19,12 @@ def inspect(source: str, as_json: bool, master: str | None, **flags: Any) -> Non
     options = request_from(DatasetOptions, flags)
     from cloudvista.cli import terminal
     from cloudvista.cli.report import print_profile
-    from cloudvista.settings import load_settings
-    from cloudvista.spark.session import Session, look_at
+    from cloudvista.cli.working import working
+    from cloudvista.spark.session import look_at
     from cloudvista.store import documents
 
     opened = look_at(source, options)
-    with (
-        Session(load_settings(master=master)) as session,
-        terminal.progress_bar(as_json=as_json) as bar,
-    ):
+    with working(master, as_json) as (session, bar):
         dataset = session.dataset(opened, options, bar)
     profile, ranking = dataset.description.profile, dataset.ranking()
     if as_json:
@@ -38,8 +35,7 @@ def inspect(source: str, as_json: bool, master: str | None, **flags: Any) -> Non
 
 
 @click.command()
-@click.option("--out", required=True, metavar="DIR", help="The folder to write the batch to.")
-@click.option("--overwrite", is_flag=True, help="Replace a batch that is already there.")
+@out_options("batch")
 @model_options(BatchOptions)
 @table_options
 def frames(
@@ -54,16 +50,15 @@ def frames(
         flags |= {"views": bookmarks["views"], "tour": flags["tour"] or "path"}
     options, tour = request_from(DatasetOptions, flags), request_from(BatchOptions, flags)
     from cloudvista.cli import terminal
-    from cloudvista.settings import load_settings
-    from cloudvista.spark.session import Session, look_at
+    from cloudvista.cli.working import working
+    from cloudvista.spark.session import look_at
     from cloudvista.store import documents
     from cloudvista.store.batches import check_target
     from cloudvista.tables.names import counted
 
     target = check_target(out, overwrite=overwrite)
     opened = look_at(source, options, tour)
-    session = Session(load_settings(master=master, max_tile_bytes=0), output=target)  # one pass
-    with session, terminal.progress_bar(as_json=as_json) as bar:
+    with working(master, as_json, target, max_tile_bytes=0) as (session, bar):  # one pass
         dataset = session.dataset(opened, options, bar.part("", 0, 0.4))
         check_columns(bookmarks, dataset.description.profile.columns)
         session.batch(dataset, tour, target, replace=overwrite, progress=bar.part("", 0.4, 1))
