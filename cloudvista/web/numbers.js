@@ -42,3 +42,12 @@ export const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
  */
 export const areNumbers = (list, length) =>
   Array.isArray(list) && list.length === length && list.every(Number.isFinite);
+
+/**
+ * @param {unknown} given
+ * @param {number} low
+ * @param {number} high
+ * @returns {number | undefined} `given`, if it is a number in that range
+ */
+export const within = (given, low, high) =>
+  typeof given === "number" && given >= low && given <= high ? given : undefined;

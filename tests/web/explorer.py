@@ -86,15 +86,21 @@ class Explorer:
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
 
+    def slide(self, name, step):
+        self.page.get_by_role("slider", name=name, exact=True).fill(str(step))
+
     def download(self, name):
         with self.page.expect_download() as download:
             self.press(name)
         return download.value
 
-    def batches(self):
-        """The ids of the service's batches of the table on show."""
+    def held(self, kind):
+        """The ids of the service's results of the table on show, once the page has tidied up."""
+        self.page.evaluate(
+            "async () => (await import('/web/explorer/scratch.js')).scratchSettled()"
+        )
         query = {"dataset": self.read("(state) => state.datasetId")}
-        items = self.server.http.get("/v1/batches", params=query).json()["items"]
+        items = self.server.http.get(f"/v1/{kind}", params=query).json()["items"]
         return {item["id"] for item in items}
 
     def make_tour(self, button="Make tour"):

@@ -22,21 +22,8 @@ class Bands(Explorer):
         self.until(f"state.{job}.result && !state.{job}.busy")
         return self.read(f"(state) => state.{job}.result.summary")
 
-    def slide(self, name, step):
-        self.page.get_by_role("slider", name=name, exact=True).fill(str(step))
-
     def handle(self, name):
         return self.page.get_by_role("button", name=f"{name}, axis")
-
-    def held(self):
-        """The ids of the service's bands of the table, once the page has tidied up."""
-        self.page.evaluate(
-            "async () => (await import('/web/explorer/scratch.js')).scratchSettled()"
-        )
-        query = {"dataset": self.read("(state) => state.datasetId")}
-        return {
-            one["id"] for one in self.server.http.get("/v1/bands", params=query).json()["items"]
-        }
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +58,7 @@ def bands(page, server, batch):
 
 def test_moving_an_axis_refits_and_deletes_the_old_bands(bands, page):
     first = bands.read("({ banding }) => banding.result.id")
-    others = bands.held() | {first}
+    others = bands.held("bands") | {first}
     start, stop = (bands.handle(name).bounding_box() for name in ("a", "c"))
     page.mouse.move(start["x"] + start["width"] / 2, start["y"] + 8)
     page.mouse.down()
@@ -85,10 +72,10 @@ def test_moving_an_axis_refits_and_deletes_the_old_bands(bands, page):
     assert bands.settled()["axes"][:4] == ["<b>b</b>", "d", "c", "a"]
     expect(bands.handle("d")).to_be_focused()
     expect(page.locator(".axis-names button").first).to_have_text("<b>b</b>")
-    assert bands.held() - others == {bands.read("({ banding }) => banding.result.id")}
+    assert bands.held("bands") - others == {bands.read("({ banding }) => banding.result.id")}
 
 
-def test_axes_window_and_count_are_chosen(bands, page):
+def test_axes_window_and_count_are_chosen_and_outlast_the_page(bands, page):
     page.get_by_text("Axes: 24 of 26 columns").click()
     page.get_by_label("a", exact=True).uncheck()
     page.get_by_label("Find an axis").fill("n21")
@@ -98,6 +85,11 @@ def test_axes_window_and_count_are_chosen(bands, page):
     found = bands.settled()
     assert (found["axes"], found["window"]) == ([*COLUMNS[1:24], "n21"], 5)
     expect(page.locator("[data-chart=banding] .half")).to_have_count(2)
+
+    page.reload()
+    bands.tab("Bands")
+    again = bands.settled()
+    assert (again["axes"], again["window"], len(again["bands"])) == (found["axes"], 5, 2)
 
 
 def test_hover_tells_a_bands_weight_and_k_means_is_measured_beside_it(bands, page, table):

@@ -1,5 +1,7 @@
 """The Groups tab: glyphs, links, granularity, rescaling and drilling."""
 
+import json
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -25,9 +27,6 @@ class Groups(Explorer):
         self.until("state.grouping.result && !state.grouping.busy")
         return self.read("({ grouping }) => grouping.result.summary")
 
-    def slide(self, name, step):
-        self.page.get_by_role("slider", name=name, exact=True).fill(str(step))
-
     def set_cell_size(self, size):
         self.slide("Cell size", self.settled()["cell_sizes"].index(size))
         return self.settled()
@@ -44,15 +43,6 @@ class Groups(Explorer):
             "(all) => all.map((path) => path.getAttribute('d'))"
         )
         return "".join(paths).count("M")
-
-    def held(self):
-        """The ids of the service's groupings of the table, once the page has tidied up."""
-        self.page.evaluate(
-            "async () => (await import('/web/explorer/scratch.js')).scratchSettled()"
-        )
-        query = {"dataset": self.read("(state) => state.datasetId")}
-        items = self.server.http.get("/v1/groupings", params=query).json()["items"]
-        return {item["id"] for item in items}
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +131,7 @@ def test_the_list_leads_the_keys_to_every_group(groups, page):
 def test_granularity_splits_groups_in_motion_and_leaves_one_result(groups, page):
     page.locator(".fractions").evaluate(_RECORD_FRACTIONS)
     first = groups.read("({ grouping }) => grouping.result.id")
-    others = groups.held() - {first}
+    others = groups.held("groupings") - {first}
     groups.set_cell_size(0.125)
     expect(page.get_by_text("3 groups, 7 outliers")).to_be_visible()
     assert page.evaluate("window.fractions") == []
@@ -155,7 +145,9 @@ def test_granularity_splits_groups_in_motion_and_leaves_one_result(groups, page)
 
     groups.slide("Components", 1)
     assert groups.settled()["components"] == 2
-    assert groups.held() - others - {first} == {groups.read("({ grouping }) => grouping.result.id")}
+    assert groups.held("groupings") - others - {first} == {
+        groups.read("({ grouping }) => grouping.result.id")
+    }
 
 
 def test_rescaling_an_axis_finds_the_groups_anew(groups, page):
@@ -173,6 +165,25 @@ def test_rescaling_an_axis_finds_the_groups_anew(groups, page):
     assert groups.settled()["weights"] == [3, 1, 0, 1, 1, 1, 1]
     groups.press("Reset all")
     assert groups.settled()["weights"] == [1] * 7
+
+
+def test_settings_outlast_the_page_and_damaged_ones_take_their_defaults(groups, page, clover):
+    groups.set_cell_size(0.125)
+    groups.slide("Nearest links", 5)
+    page.get_by_label("Show for all groups").check()
+    page.reload()
+    groups.tab("Groups")
+    assert groups.settled()["cell_size"] == 0.125
+    expect(page.get_by_label("Nearest links")).to_have_value("5")
+    expect(page.get_by_label("Show for all groups")).to_be_checked()
+
+    damaged = {"groupSettings": {"cell_size": "fine"}, "links": 99, "bandSettings": {"axes": 3}}
+    key = f"cloudvista:1:settings:{clover['id']}"
+    page.evaluate("([key, text]) => localStorage.setItem(key, text)", [key, json.dumps(damaged)])
+    page.reload()
+    groups.until("state.shown")
+    chosen = "(state) => JSON.stringify([state.groupSettings, state.links, state.bandSettings])"
+    assert json.loads(groups.read(chosen)) == [{}, 2, {}]
 
 
 def test_too_fine_a_grid_shows_the_services_advice(page, server, clover):
@@ -195,6 +206,7 @@ def test_a_group_is_drilled_into_and_left_by_the_breadcrumb(groups, page, clover
     trail = page.get_by_role("navigation", name="Drill-down")
     expect(trail).to_have_text("glyphs.parquet›Group 1")
     assert groups.settled()["rows"] == rows
+    assert groups.read("(state) => state.groupSettings.cell_size") is None
     expect(page.get_by_label("Table", exact=True).locator(":checked")).to_contain_text("› Group 1")
 
     groups.tab("Clusters")

@@ -195,7 +195,7 @@ def test_the_form_makes_each_tour_with_its_own_options_and_explains_a_mistake(ex
 
 
 def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_batch_behind(explorer, page):
-    others = explorer.batches()
+    others = explorer.held("batches")
     tours = page.locator(".tours li").count()
     page.evaluate(RECORD_ALPHAS)
     page.get_by_label("Speed").select_option("60")
@@ -206,12 +206,12 @@ def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_batch_behind(
     steps = np.abs(np.diff(page.evaluate("[...alphas.values()]"), axis=0)).max(axis=1)
     assert len(steps) >= 62
     assert steps == pytest.approx(0.03)
-    wait_until(lambda: len(explorer.batches() - others) <= 2, "played batches to go")
+    wait_until(lambda: len(explorer.held("batches") - others) <= 2, "played batches to go")
     assert page.locator(".tours li").count() == tours
 
     page.locator(".tours [aria-current] .choose").click()
     explorer.press("Endless")
-    wait_until(lambda: explorer.batches() <= others, "the continuations to go")
+    wait_until(lambda: explorer.held("batches") <= others, "the continuations to go")
 
 
 def test_a_long_tour_is_held_in_a_bounded_window_that_follows_the_playhead(
@@ -233,7 +233,7 @@ def test_a_long_tour_is_held_in_a_bounded_window_that_follows_the_playhead(
     explorer.shows_frame(350)
     explorer.until("state.reel.frames.size <= 96")
     page.locator(".tours [aria-current]").get_by_label("Delete tour").click()
-    wait_until(lambda: long["id"] not in explorer.batches(), "its deletion")
+    wait_until(lambda: long["id"] not in explorer.held("batches"), "its deletion")
 
 
 def test_frames_that_do_not_come_are_reported_and_can_be_asked_for_again(page, server, tour):

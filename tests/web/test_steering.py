@@ -37,14 +37,14 @@ def assert_agree(one, other):
 def test_a_drag_shows_the_sample_as_the_server_projects_it_and_a_release_shows_all_rows(
     explorer, page, server
 ):
-    before, others = explorer.view(), explorer.batches()
+    before, others = explorer.view(), explorer.held("batches")
     tours = page.locator(".tours li").count()
     explorer.drag(tip(before, 0), (0.4, 0.5))
     expect(explorer.badge).to_have_text(SAMPLE)
     dragged, projected = explorer.view(), explorer.grid()
     assert tip(dragged, 0) == pytest.approx([0.4, 0.5], abs=PIXEL)
     assert dragged["alpha"][1:] == before["alpha"][1:]
-    assert explorer.batches() <= others
+    assert explorer.held("batches") <= others
 
     page.mouse.up()
     first = explorer.counted()
@@ -61,11 +61,11 @@ def test_a_drag_shows_the_sample_as_the_server_projects_it_and_a_release_shows_a
     page.mouse.up()
     second = explorer.counted()
     assert_agree(projected, served(server, second, "preview"))
-    assert explorer.batches() - others == {second}
+    assert explorer.held("batches") - others == {second}
 
     page.get_by_label("Next frame").click()
     explorer.shows_frame(1)
-    wait_until(lambda: explorer.batches() <= others, "the hand-made frame to go")
+    wait_until(lambda: explorer.held("batches") <= others, "the hand-made frame to go")
     page.go_back()
     explorer.counted()
     assert explorer.view() == panned

@@ -4,6 +4,7 @@
 /** @import { Job } from "../explorer/summaries.js" */
 import { titleOf as clusterTitle } from "../clusters/maps.js";
 import { IDLE } from "../explorer/summaries.js";
+import { within } from "../numbers.js";
 
 /**
  * @typedef {object} Band
@@ -37,15 +38,22 @@ import { IDLE } from "../explorer/summaries.js";
  */
 
 /**
- * @typedef {object} BandState
- * @property {Record<string, Partial<Settings>>} bandSettings by dataset
+ * What the user has chosen for the table on show.
+ * @typedef {object} BandChoices
+ * @property {Partial<Settings>} bandSettings
+ * @property {boolean} comparing whether the k-means bands are wanted
+ */
+
+/**
+ * @typedef {object} BandWork
  * @property {Job<Bands>} banding
  * @property {Job<Bands>} rival the k-means bands
- * @property {boolean} comparing whether those are wanted
  * @property {{name: string, place: number} | null} draggedAxis its place counts axes from the left
  * @property {number | null} pointedBand
  * @property {number | null} pinnedBand stays highlighted while no other is pointed at
  */
+
+/** @typedef {BandChoices & BandWork} BandState */
 
 export const TAB = "bands";
 const FIRST_AXES = 24; // these three as in requests/summaries.py
@@ -57,12 +65,29 @@ export const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Cl
 /** Places in a band's quantiles. */
 export const LEVEL = { min: 0, low: 1, lower: 2, median: 3, upper: 4, high: 5, max: 6 };
 
+/**
+ * @param {any} kept by the browser. What is missing or damaged takes its default
+ * @returns {BandChoices}
+ */
+export function bandChoices(kept) {
+  const { axes, components, window, labeling } = kept?.bandSettings ?? {};
+  const named = Array.isArray(axes) && axes.every((name) => typeof name === "string");
+  return {
+    bandSettings: {
+      axes: named ? axes : undefined,
+      components: within(components, 1, MOST_BANDS),
+      window: within(window, 1, MOST_AXES),
+      labeling,
+    },
+    comparing: kept?.comparing === true,
+  };
+}
+
 /** @returns {BandState} */
 export const bandState = () => ({
-  bandSettings: {},
+  ...bandChoices(null),
   banding: IDLE,
   rival: IDLE,
-  comparing: false,
   draggedAxis: null,
   pointedBand: null,
   pinnedBand: null,
@@ -81,7 +106,7 @@ export const labelingsOf = ({ labelings, datasetId }) =>
  * @returns {Settings}
  */
 export function settingsOf(state) {
-  const own = state.bandSettings[state.datasetId ?? ""] ?? {};
+  const own = state.bandSettings;
   const axes = own.axes ?? columnsOf(state).slice(0, FIRST_AXES);
   return {
     axes,
@@ -95,12 +120,8 @@ export function settingsOf(state) {
  * @param {PageStore} store
  * @param {Partial<Settings>} changes
  */
-export function adjust(store, changes) {
-  const { bandSettings, datasetId } = store.state;
-  if (!datasetId) return;
-  const own = { ...bandSettings[datasetId], ...changes };
-  store.set({ bandSettings: { ...bandSettings, [datasetId]: own }, draggedAxis: null });
-}
+export const adjust = (store, changes) =>
+  store.set({ bandSettings: { ...store.state.bandSettings, ...changes }, draggedAxis: null });
 
 /**
  * @param {string[]} axes

@@ -28,6 +28,7 @@ import { createPlaceholder } from "./placeholder.js";
 import { createProfileDialog } from "./profile-dialog.js";
 import { attempt } from "./resources.js";
 import { fetchSamples } from "./samples.js";
+import { keepSettings } from "./settings.js";
 import { createSignIn } from "./sign-in.js";
 import { createStore } from "./state.js";
 import { createTablePicker } from "./table-picker.js";
@@ -37,6 +38,7 @@ import { createTourList } from "./tour-list.js";
 /** Exported for the browser's console, tests and benchmarks. */
 export const store = createStore();
 
+keepSettings(store);
 const addDialog = createAddDialog(store);
 const add = () => addDialog.showModal();
 const player = createPlayer(store, {

@@ -7,6 +7,7 @@ import { ApiError, call, progressOf, upload } from "./api.js";
 import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
 import { discardSummaries, disownScratch } from "./scratch.js";
+import { forgetSettings } from "./settings.js";
 import { chooseDataset, closeTour } from "./tours.js";
 
 /**
@@ -100,6 +101,7 @@ export async function deleteTable(store, id) {
   await call("DELETE", `datasets/${id}?cascade=true`);
   disownScratch(id);
   forgetBookmarks(id);
+  forgetSettings(id);
   storeDrawings(id, []);
   const datasets = store.state.datasets.filter((dataset) => dataset.id !== id);
   store.set({ datasets, batches: store.state.batches.filter((batch) => batch.dataset !== id) });

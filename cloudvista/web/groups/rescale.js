@@ -6,7 +6,7 @@ import { currentDataset } from "../explorer/state.js";
 import { createSlider, span } from "../explorer/summary-controls.js";
 import { clamp } from "../numbers.js";
 import { onSpoke, RIM, spokeName, VIEW_BOX } from "./spokes.js";
-import { adjust, settingsOf } from "./state.js";
+import { adjust } from "./state.js";
 
 const MOST_WEIGHT = 3;
 const WEIGHTS = span(0, 10 * MOST_WEIGHT).map((tenths) => tenths / 10);
@@ -31,7 +31,7 @@ export function createRescale(store) {
   const reset = el("button", { type: "button", click }, "Reset all");
   const title = el("summary");
 
-  const weights = () => new Map(Object.entries(settingsOf(store.state).weights ?? {}));
+  const weights = () => new Map(Object.entries(store.state.groupSettings.weights ?? {}));
 
   /**
    * @param {string} name

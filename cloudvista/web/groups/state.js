@@ -3,6 +3,7 @@
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries.js" */
 import { IDLE, watchResult } from "../explorer/summaries.js";
+import { within } from "../numbers.js";
 
 /** @typedef {{group: number, distance: number, strength: number}} Link */
 
@@ -44,27 +45,52 @@ import { IDLE, watchResult } from "../explorer/summaries.js";
  */
 
 /**
- * @typedef {object} GroupState
- * @property {Record<string, Settings>} groupSettings by dataset
- * @property {Job<Grouping>} grouping
- * @property {number | null} pointedGroup under the pointer, or focused in the list
- * @property {number | null} openGroup whose circular parallel coordinates are on show
+ * What the user has chosen for the table on show.
+ * @typedef {object} GroupChoices
+ * @property {Settings} groupSettings
  * @property {number} links the most that are drawn from a group
  * @property {number} leastStrength of a link that is drawn
  * @property {boolean} allLinks whether every group's links are drawn, and not only one's
  */
 
+/**
+ * @typedef {object} GroupWork
+ * @property {Job<Grouping>} grouping
+ * @property {number | null} pointedGroup under the pointer, or focused in the list
+ * @property {number | null} openGroup whose circular parallel coordinates are on show
+ */
+
+/** @typedef {GroupChoices & GroupWork} GroupState */
+
 export const TAB = "groups";
+export const MOST_COMPONENTS = 20; // as in requests/summaries.py
+export const MOST_LINKS = 10;
+
+/**
+ * @param {any} kept by the browser. What is missing or damaged takes its default
+ * @returns {GroupChoices}
+ */
+export function groupChoices(kept) {
+  const { cell_size, components, weights } = kept?.groupSettings ?? {};
+  const weighted = weights && Object.values(weights).every(Number.isFinite);
+  return {
+    groupSettings: {
+      cell_size: within(cell_size, 0, Infinity),
+      components: within(components, 1, MOST_COMPONENTS),
+      weights: weighted ? weights : undefined,
+    },
+    links: within(kept?.links, 0, MOST_LINKS) ?? 2,
+    leastStrength: within(kept?.leastStrength, 0, 1) ?? 0,
+    allLinks: kept?.allLinks === true,
+  };
+}
 
 /** @returns {GroupState} */
 export const groupState = () => ({
-  groupSettings: {},
+  ...groupChoices(null),
   grouping: IDLE,
   pointedGroup: null,
   openGroup: null,
-  links: 2,
-  leastStrength: 0,
-  allLinks: false,
 });
 
 /** @param {State} state */
@@ -77,23 +103,11 @@ export const groupingOf = (state) => state.grouping.result?.summary ?? null;
 export const groupAt = (state, number) => (number && groupingOf(state)?.groups[number - 1]) || null;
 
 /**
- * @param {State} state
- * @returns {Settings}
- */
-export const settingsOf = (state) => state.groupSettings[state.datasetId ?? ""] ?? {};
-
-/**
  * @param {PageStore} store
  * @param {Settings} changes
  */
-export function adjust(store, changes) {
-  const { groupSettings, datasetId } = store.state;
-  const { cell_size, components, weights } = { ...settingsOf(store.state), ...changes };
-  if (!datasetId) return;
-  store.set({
-    groupSettings: { ...groupSettings, [datasetId]: { cell_size, components, weights } },
-  });
-}
+export const adjust = (store, changes) =>
+  store.set({ groupSettings: { ...store.state.groupSettings, ...changes } });
 
 /**
  * @param {State} state

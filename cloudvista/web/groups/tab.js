@@ -18,10 +18,8 @@ import { steer } from "../steering/moves.js";
 import { densityColor, ownView } from "./glyphs.js";
 import { createGroupList } from "./list.js";
 import { createRescale } from "./rescale.js";
-import { adjust, groupingOf, settingsOf, TAB, watchGrouping } from "./state.js";
+import { adjust, groupingOf, MOST_COMPONENTS, MOST_LINKS, TAB, watchGrouping } from "./state.js";
 
-const MOST_COMPONENTS = 20; // as in requests/summaries.py
-const MOST_LINKS = 10;
 const STRENGTHS = span(0, 20).map((step) => step / 20);
 const FIRST_CELL_SIZES = [1, 0.5, 0.25, 0.125, 0.1, 0.05]; // until a result brings its own
 
@@ -32,7 +30,7 @@ export function createGroupsTab(store) {
     key: "grouping",
     tab: TAB,
     keys: ["groupSettings"],
-    wanted: settingsOf,
+    wanted: ({ groupSettings }) => groupSettings,
   });
   const hidden = el("p", { class: "hint" }, "A map's own frame has no glyphs. Press PCA view.");
   const content = createSummaryPane(
@@ -107,7 +105,7 @@ function createGranularity(store) {
   const click = () => adjust(store, { cell_size: undefined, components: undefined });
   const automatic = el("button", { type: "button", class: "link", click }, "Automatic");
   store.watch(["grouping", "groupSettings", "datasetId"], (state) => {
-    const [grouping, settings] = [groupingOf(state), settingsOf(state)];
+    const [grouping, settings] = [groupingOf(state), state.groupSettings];
     const { cell_size = grouping?.cell_size, components = grouping?.components } = settings;
     const known = grouping || state.grouping.error;
     const sizes = new Set([...(grouping?.cell_sizes ?? FIRST_CELL_SIZES), cell_size ?? 1]);
