@@ -6,14 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from cloudvista.clusters.noise import dense_cells, noise_level, window_sides, window_sums
+from cloudvista.clusters.noise import (
+    dense_cells,
+    noise_level,
+    patch_cells,
+    window_sides,
+    window_sums,
+)
 from cloudvista.clusters.outlines import trace
 from cloudvista.clusters.raster import rasterize
 from cloudvista.model.compiled import compiled
 from cloudvista.requests.maps import MAX_REGIONS, ClusterMap
 
-RISK = 1e-3  # the chance that a cell of mere noise counts as dense; far too few to join up
 _ROUNDS = 8
+_UNDRAWN = -1
 
 
 def grow_map(map: ClusterMap, density: NDArray[np.int64], epsilon: int) -> ClusterMap:
@@ -34,18 +40,33 @@ def grow_map(map: ClusterMap, density: NDArray[np.int64], epsilon: int) -> Clust
 def grow(grid: NDArray[np.int32], density: NDArray[np.int64], epsilon: int) -> NDArray[np.int32]:
     """A dense outlier cell joins a cluster that is within `epsilon` cells, by city blocks.
 
-    The densest go first, so two clusters meet in the valley between them. As clusters take in
-    their tails the noise level falls, so this repeats until nothing joins.
+    The densest go first, so two clusters meet in the valley between them.
+
+    Dense patches that no cluster reaches would inflate the noise level, so they then grow too, as
+    a cluster that is erased afterwards. Merely leaving them out of the level would let a cluster
+    cross the valley and swallow them.
     """
     grown, side = grid.copy(), window_sides(len(grid))[-1]
     height = window_sums(density, side)
-    for _ in range(_ROUNDS):
-        free = grown == 0
-        _flood(grown, dense_cells(density, free, noise_level(density, free), RISK), height, epsilon)
-        if np.array_equal(free, grown == 0):
-            break
+    _extend(grown, density, height, epsilon)
+    free = grown == 0
+    if (undrawn := patch_cells(density, free, noise_level(density, free))).any():
+        grown[undrawn] = _UNDRAWN
+        _extend(grown, density, height, epsilon)
+        grown[grown == _UNDRAWN] = 0
     _fill_pinholes(grown, grid, side * side)
     return grown
+
+
+def _extend(
+    grid: NDArray[np.int32], density: NDArray[np.int64], height: NDArray[np.int64], epsilon: int
+) -> None:
+    """As clusters take in their tails the noise level falls, so repeat until nothing joins."""
+    for _ in range(_ROUNDS):
+        free = grid == 0
+        _flood(grid, dense_cells(density, free, noise_level(density, free)), height, epsilon)
+        if np.array_equal(free, grid == 0):
+            break
 
 
 @compiled

@@ -5,6 +5,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.special import pdtrc
 
+from cloudvista.clusters.raster import block_sums
+
+RISK = 1e-3  # the chance that a cell of mere noise counts as dense; far too few to join up
+_PATCH_RISK = 1e-3  # of one false patch in the whole frame
 _BLOCKS = 40  # along each side
 _NEIGHBOURHOOD = 11  # blocks: about a quarter of the side
 
@@ -17,12 +21,7 @@ def noise_level(density: NDArray[np.int64], free: NDArray[np.bool_]) -> NDArray[
     """
     size = len(density)
     side = max(4, size // _BLOCKS)
-    starts = np.arange(0, size, side)
-
-    def by_block(values: NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.add.reduceat(np.add.reduceat(values, starts, axis=0), starts, axis=1)
-
-    rows, cells = by_block(density * free), by_block(free.astype(np.int64))
+    rows, cells = block_sums(density * free, side), block_sums(free.astype(np.int64), side)
     # An empty block is beyond the noise, and says nothing of its level.
     levels = np.where((rows > 0) & (2 * cells >= side * side), rows / np.maximum(cells, 1), np.inf)
     padded = np.pad(levels, _NEIGHBOURHOOD // 2, constant_values=np.inf)
@@ -35,7 +34,10 @@ def noise_level(density: NDArray[np.int64], free: NDArray[np.bool_]) -> NDArray[
 
 
 def dense_cells(
-    density: NDArray[np.int64], free: NDArray[np.bool_], level: NDArray[np.float64], risk: float
+    density: NDArray[np.int64],
+    free: NDArray[np.bool_],
+    level: NDArray[np.float64],
+    risk: float = RISK,
 ) -> NDArray[np.bool_]:
     """The `free` cells that have twice the noise `level`, and that noise gives with chance `risk`.
 
@@ -48,6 +50,13 @@ def dense_cells(
         likely = free & ~dense & (rows > 0) & (rows >= 2 * level * cells)
         dense[likely] = pdtrc(rows[likely] - 1, (level * cells)[likely]) <= risk
     return dense
+
+
+def patch_cells(
+    density: NDArray[np.int64], free: NDArray[np.bool_], level: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """The `free` cells that are so dense that noise would give none in the whole frame."""
+    return dense_cells(density, free, level, _PATCH_RISK / density.size)
 
 
 def window_sides(resolution: int) -> list[int]:

@@ -5,14 +5,12 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from cloudvista.clusters.findings import Anomaly
-from cloudvista.clusters.growth import RISK
-from cloudvista.clusters.noise import dense_cells, noise_level
+from cloudvista.clusters.noise import dense_cells, noise_level, patch_cells
 from cloudvista.clusters.raster import cell_centers, rasterize
 from cloudvista.requests.maps import ClusterMap
 
 _MOST = 10  # of each kind
 _FEWEST_ROWS = 10
-_PATCH_RISK = 1e-3  # of one false alarm in the whole frame
 
 
 def find_anomalies(map: ClusterMap, density: NDArray[np.int64], epsilon: int) -> list[Anomaly]:
@@ -37,7 +35,7 @@ def _contacts(
 ) -> list[Anomaly]:
     if not (border := (grid > 0) & (near > grid)).any():
         return []
-    rows, columns = np.nonzero(border & dense_cells(density, grid > 0, level, RISK))
+    rows, columns = np.nonzero(border & dense_cells(density, grid > 0, level))
     pairs = np.column_stack([grid[rows, columns], near[rows, columns]])
     found = []
     for pair in np.unique(pairs, axis=0).tolist():
@@ -57,8 +55,7 @@ def _patches(
     level: NDArray[np.float64],
     near: NDArray[np.int32],
 ) -> list[Anomaly]:
-    dense = dense_cells(density, grid == 0, level, _PATCH_RISK / grid.size)
-    patches, _ = ndimage.label(dense, np.ones((3, 3)))
+    patches, _ = ndimage.label(patch_cells(density, grid == 0, level), np.ones((3, 3)))
     sizes = np.bincount(patches.ravel(), density.ravel())[1:]
     found = []
     for patch in np.argsort(-sizes, kind="stable")[:_MOST].tolist():

@@ -26,6 +26,12 @@ def cell_centers(
     return np.column_stack([(2 * columns + 1) / resolution - 1, 1 - (2 * rows + 1) / resolution])
 
 
+def block_sums(values: NDArray[np.int64], side: int) -> NDArray[np.int64]:
+    """The sum over each block of `side` × `side` cells. The last blocks may be smaller."""
+    starts = np.arange(0, len(values), side)
+    return np.add.reduceat(np.add.reduceat(values, starts, axis=1), starts, axis=0)
+
+
 @compiled
 def _paint(
     xs: NDArray[np.float64],

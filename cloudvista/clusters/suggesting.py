@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.raster import rasterize
+from cloudvista.clusters.raster import block_sums, rasterize
 from cloudvista.requests.maps import Region
 
 _MOST_CELLS = 344  # a side. Finer detail would not survive in an outline with few corners
@@ -23,8 +23,7 @@ def suggest_regions(density: NDArray[np.int64], clusters: int | None = None) -> 
     if not density.any():
         return []
     factor = -(-len(density) // _MOST_CELLS)
-    starts = np.arange(0, len(density), factor)
-    counts = np.add.reduceat(np.add.reduceat(density, starts, axis=1), starts).astype(float)
+    counts = block_sums(density, factor).astype(float)
     tolerance = np.full(counts.shape, max(_TOLERANCE * len(counts), _FINEST_TOLERANCE))
     regions = tidy_regions(find_hills(counts, clusters), tolerance)
     # The last block of cells may overhang the display's right and bottom edges.

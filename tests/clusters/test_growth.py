@@ -63,6 +63,17 @@ def test_a_small_far_cluster_stays_an_outlier_and_is_pointed_out():
     np.testing.assert_allclose(patch.place, (0.6, 0.5), atol=0.02)
 
 
+@pytest.mark.parametrize("apart", [0.32, 0.9])
+def test_a_dense_cluster_that_was_not_drawn_neither_stunts_growth_nor_is_swallowed(apart):
+    random = np.random.default_rng(0)
+    noise = histogram(random.uniform(-1, 1, (6000, 2)), SIZE)
+    cluster, undrawn = blob(random, -0.4, 0), blob(random, apart - 0.4, 0, 1_000_000)
+    grown = grow(cells(drawn((1, disc(-0.4, 0, 0.06)))), cluster + undrawn + noise, 2)
+    assert np.unique(grown).tolist() == [0, 1]
+    assert cluster[grown == 0].sum() / cluster.sum() < 0.005
+    assert undrawn[grown > 0].sum() / undrawn.sum() < 0.001
+
+
 def test_a_grown_map_keeps_names_and_clusters_that_hold_no_cell():
     map = flat_map((2, disc(0, 0, 0.01)), (1, disc(0, 0, 0.05)), resolution=SIZE)
     map["regions"][1]["name"] = "core"
