@@ -5,6 +5,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import minmax_scale
 from threadpoolctl import threadpool_limits
 
+from cloudvista.clusters.automatic.mixtures import fit_mixture
 from cloudvista.clusters.automatic.search import find_clusters
 from cloudvista.clusters.labeller import Labeller
 from cloudvista.model.pursuit.cloud import Cloud
@@ -110,6 +111,13 @@ def test_a_far_outlier_claims_neither_a_cluster_nor_the_view():
     labels = search(values, 2)[1]
     assert labels[0] == 0
     assert adjusted_rand_score(classes[1:], labels[1:]) == 1
+
+
+def test_a_mixture_of_many_components_gets_no_more_work_than_one_of_twenty():
+    points = np.random.default_rng(0).normal(size=(180, 2))
+    few, twenty, many = (fit_mixture(points, np.arange(180) % k, "diag") for k in (2, 20, 60))
+    assert few.max_iter == twenty.max_iter
+    assert 60 * many.max_iter == pytest.approx(20 * twenty.max_iter, abs=60)
 
 
 def test_the_search_can_be_cancelled():

@@ -1,5 +1,6 @@
 """Gaussian mixtures, fitted from a given partition."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 
@@ -10,6 +11,8 @@ from sklearn.mixture import GaussianMixture
 
 TELLING_ROWS = 300  # with fewer, a piece of any shape passes for Gaussian
 _STEPS = 40
+# A step costs a pass over the rows for each component, so more components than this get fewer.
+_FEW_COMPONENTS = 20
 _TIGHT = 1e-4  # added to each variance, of a mean variance of 1
 _SHAPES = ("spherical", "diag", "tied", "full")
 _MOST_MISFIT = 0.02  # of the Jarque-Bera statistic per row, beyond what chance gives
@@ -36,7 +39,7 @@ def fit_mixture(
         len(sizes),
         covariance_type=shape,
         reg_covar=blur,
-        max_iter=_STEPS,
+        max_iter=min(_STEPS, math.ceil(_STEPS * _FEW_COMPONENTS / len(sizes))),
         weights_init=sizes / len(points),
         means_init=means,
         precisions_init=precisions,
@@ -64,9 +67,8 @@ def best_mixture(
                 fits.append(fit_mixture(points, labels, shape))
         return min(fits, key=lambda mixture: mixture.bic(points))
 
-    labels = best([(start, shape) for start in starts for shape in ("diag", "tied")]).predict(
-        points
-    )
+    cheap = best([(start, shape) for start in starts for shape in ("diag", "tied")])
+    labels = cheap.predict(points)
     return best([(labels, shape) for shape in _SHAPES])
 
 
