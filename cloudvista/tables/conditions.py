@@ -45,7 +45,9 @@ class Condition:
         with np.errstate(over="ignore"):
             # In the column's own precision, so that a stored float32 0.1 equals 0.1.
             wanted = _numbers(self.values).astype(values.dtype)
-        return self._compare(pa.array(values, mask=~np.isfinite(values)), pa.array(wanted))
+        # Adding 0 turns -0.0 into 0.0, which Arrow's sets would tell apart.
+        known = pa.array(values + 0.0, mask=~np.isfinite(values))
+        return self._compare(known, pa.array(wanted + 0.0))
 
     def _compare(self, values: pa.Array, wanted: pa.Array) -> NDArray[np.bool_]:
         if self.sign in _ORDERS:

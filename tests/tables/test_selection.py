@@ -63,6 +63,12 @@ def test_where_keeps_the_rows_that_pass_and_never_a_missing_value(where, ages, s
     np.testing.assert_array_equal(read(save(PEOPLE), where=where).values[:, 0], ages)
 
 
+def test_where_takes_a_negative_zero_for_zero(save):
+    path = save("a,b\n-0.0,1\n0.0,2\n0.5,3\n")
+    assert read(path, where="a = 0").values[:, 1].tolist() == [1, 2]
+    assert read(path, where="a != 0").values[:, 1].tolist() == [3]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
