@@ -1,7 +1,8 @@
 """Giving types to columns that came as text, one block at a time, and counting what they hold.
 
-Each block keeps its own types, and a block with a word in it stays text. So nothing is lost when
-row five million disagrees with the first rows, and a column's kind is decided after all are seen.
+Each block keeps its own types, and a block with a word or a code in it stays text. So nothing is
+lost when row five million disagrees with the first rows, and a column's kind is decided after all
+are seen.
 """
 
 from collections.abc import Collection
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cloudvista.tables.codes import holds_codes
 from cloudvista.tables.numbers import NumberFormat, number_pattern, trim
 from cloudvista.tables.values import is_numeric, is_text
 
@@ -82,10 +84,18 @@ def _retype(
         fractions=pc.not_equal(values, pc.floor(values)).true_count if floating else 0,
     )
     if parsed.words is None:
-        return values if census.numbers and not verbatim else strings, census
+        return strings if verbatim else _without_loss(strings, values), census
     words = trim(strings.filter(parsed.words))
     return strings, census + Census(
         words=len(words),
         foreign=pc.match_substring_regex(words, number_pattern(not comma)).true_count,
         examples=tuple(pc.unique(words[:1000])[:_EXAMPLES].to_pylist()),
     )
+
+
+def _without_loss(strings: pa.Array, values: pa.Array) -> pa.Array:
+    """The `values` of `strings` that hold no word, unless the text says more than they do."""
+    if values.null_count == len(values):
+        # Nulls fit the type of any other block. But NA or - may prove to be a name, so they stay.
+        return strings if pc.not_equal(strings, "").true_count else pa.nulls(len(strings))
+    return strings if holds_codes(strings, values) else values

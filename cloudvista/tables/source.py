@@ -1,7 +1,7 @@
 """A first look at a source: quick, without Spark, and enough to refuse a bad request."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import pyarrow as pa
@@ -10,6 +10,7 @@ from cloudvista.errors import InputError
 from cloudvista.model.reduction import component_names
 from cloudvista.requests import DatasetOptions, Format, ReadOptions
 from cloudvista.tables.census import Census, retype
+from cloudvista.tables.codes import holds_codes
 from cloudvista.tables.columns import describe
 from cloudvista.tables.files import Listing, SourceFile
 from cloudvista.tables.formats import READERS, recognise
@@ -44,7 +45,7 @@ class Recipe:
     options: ReadOptions
     dialect: Dialect | None  # of the first file
     numbers: NumberFormat
-    verbatim: list[str]  # columns of words, whose text is kept even in a block of numbers
+    verbatim: list[str]  # columns of words or codes, whose text is kept even in a block of numbers
 
     def reader(self, file: SourceFile) -> Reader | None:
         """The reader of one file, or None if the file has no rows."""
@@ -112,11 +113,12 @@ def open_source(files: Listing, options: ReadOptions) -> Source:
     delimiter = first.dialect.quoting.delimiter if first.dialect else None
     untyped = [block for _, block in found if first.untyped]
     numbers, doubts = guess_numbers(untyped, options, delimiter)
-    _, census = _typed_head(found, Recipe(kind, options, first.dialect, numbers, []))
+    recipe = Recipe(kind, options, first.dialect, numbers, [])
+    blocks, census = _typed_head(found, recipe)
     refuse_mixed(census, options)
-    verbatim = [name for name, held in census.items() if held.words and not held.numeric]
-    verbatim += sorted(first.declared_text)
-    recipe = Recipe(kind, options, first.dialect, numbers, verbatim)
+    recipe = replace(
+        recipe, verbatim=_verbatim(blocks, census, numbers) + sorted(first.declared_text)
+    )
 
     guesses: Guesses = {"format": kind, **first.guesses}
     if first.untyped:
@@ -131,9 +133,7 @@ def _first_blocks(files: Listing, recipe: Recipe) -> Iterator[tuple[Reader, pa.T
         with file.reading():
             if (reader := recipe.reader(file)) is None:
                 continue
-            recipe = Recipe(
-                recipe.format, recipe.options, recipe.dialect or reader.dialect, recipe.numbers, []
-            )
+            recipe = replace(recipe, dialect=recipe.dialect or reader.dialect)
             remarks = Remarks(skip_malformed=recipe.options.malformed == "skip")
             for block in islice(
                 reader.blocks(Piece(file), remarks, _HEAD_BLOCK_BYTES), _HEAD_BLOCKS
@@ -155,6 +155,21 @@ def _typed_head(
         blocks.append(block)
         census |= {name: census.get(name, Census()) + held[name] for name in held}
     return blocks, census
+
+
+def _verbatim(head: list[pa.Table], census: dict[str, Census], numbers: NumberFormat) -> list[str]:
+    """The columns that the first rows show to be words, or codes such as 007."""
+    coded = {
+        name
+        for block in head
+        for name, column in zip(block.column_names, block.columns, strict=True)
+        if column.type == pa.string() and census.get(name, Census()).numeric
+        for text in column.chunks
+        if holds_codes(text, numbers.parse(text, name).values)
+    }
+    return [
+        name for name, held in census.items() if name in coded or (held.words and not held.numeric)
+    ]
 
 
 def _outline(found: list[tuple[Reader, pa.Table]], recipe: Recipe, files: Listing) -> Outline:

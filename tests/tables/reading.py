@@ -4,12 +4,14 @@ import tempfile
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from cloudvista.requests import DatasetOptions, parse
 from cloudvista.store.copies import Copy
 from cloudvista.tables.blocks import Scan, read_blocks
 from cloudvista.tables.conversion import convert_pieces
 from cloudvista.tables.files import list_files
+from cloudvista.tables.labelled import plan_layout
 from cloudvista.tables.pieces import chain_pieces, cut_file, survey_piece
 from cloudvista.tables.selection import choose
 from cloudvista.tables.source import open_source
@@ -25,9 +27,10 @@ class Read:
     guesses: dict
     notices: str
     pieces: int
+    written: pa.Table | None  # as a labeling would write it
 
 
-def read(path, *, piece_bytes=2**30, **options):
+def read(path, *, piece_bytes=2**30, labelled=False, **options):
     asked = parse(DatasetOptions, options)
     source = open_source(list_files(str(path)), asked.reading)
     files, recipe, notices, pieces = source.listing.files, source.recipe, source.notices, []
@@ -55,8 +58,15 @@ def read(path, *, piece_bytes=2**30, **options):
         scan = Scan(table.fields, table.numbers, choice.selection)
         blocks = read_blocks(scan, plan_splits(table, 1)[0])
         values = np.concatenate([np.array(b.columns, float).T[b.matching] for b in blocks])
-    names = choice.selection.names
-    return Read(names, values, choice.skipped, source.guesses, " ".join(notices), len(pieces))
+        written = _written(table, scan) if labelled else None
+    names, said = choice.selection.names, " ".join(notices)
+    return Read(names, values, choice.skipped, source.guesses, said, len(pieces), written)
+
+
+def _written(table, scan):
+    layout = plan_layout(table, read_footers([part.file for part in table.files]))
+    blocks = read_blocks(scan, plan_splits(table, 1)[0], whole=True)
+    return pa.concat_tables(layout.table(block, np.int32(0)) for block in blocks)
 
 
 def lines(pattern, rows=None):
