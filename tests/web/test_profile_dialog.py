@@ -63,6 +63,15 @@ def test_the_chosen_columns_and_label_make_the_dataset(drop, server):
     assert registered(server, "chosen.csv") == [(["id", "height", "<b>mass</b>"], "kind")]
 
 
+def test_a_table_that_was_there_before_stays_when_other_columns_are_chosen(drop, server):
+    expect(drop("shared.csv", TABLE)).to_contain_text("40 rows × 3 columns")
+    dialog = drop("shared.csv", TABLE)
+    dialog.get_by_label("Use age").uncheck()
+    dialog.get_by_role("button", name="Apply").click()
+    expect(dialog).to_contain_text("40 rows × 2 columns")
+    assert [len(columns) for columns, _ in registered(server, "shared.csv")] == [2, 3]
+
+
 def test_a_refused_file_is_read_once_the_remedy_is_chosen(drop):
     dialog = drop("broken.csv", TABLE.replace(ROWS[5], "6;1"))
     expect(dialog.get_by_role("status")).to_contain_text(re.compile("broken.csv line 9 has 2 val"))

@@ -71,6 +71,20 @@ def test_a_drag_shows_the_sample_as_the_server_projects_it_and_a_release_shows_a
     assert explorer.view() == panned
 
 
+def test_a_frame_that_another_client_asked_for_first_is_left_on_the_service(explorer, page, server):
+    def ask_first(route):
+        server.http.post("/v1/batches", json=route.request.post_data_json)
+        route.continue_()
+
+    page.route("**/v1/batches", ask_first, times=1)
+    page.keyboard.type("]w")
+    theirs = explorer.counted()
+    page.get_by_label("Next frame").click()
+    explorer.shows_frame(1)
+    assert theirs in explorer.held("batches")
+    server.http.delete(f"/v1/batches/{theirs}")
+
+
 def test_gestures_sliders_and_keys_each_change_their_own_part_of_the_view(explorer, page):
     start = explorer.view()
     explorer.drag(tip(start, 0), (-0.44, 0.005))

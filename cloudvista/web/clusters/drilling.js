@@ -3,11 +3,11 @@
 /** @import { Dataset } from "../explorer/api.js" */
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { ClusterMap, Subset } from "./maps.js" */
-import { call } from "../explorer/api.js";
+import { create } from "../explorer/api.js";
 import { follow } from "../explorer/resources.js";
 import { showStartingView } from "../explorer/samples.js";
 import { currentDataset } from "../explorer/state.js";
-import { forget } from "../explorer/tables.js";
+import { claim, forget } from "../explorer/tables.js";
 import { chooseDataset } from "../explorer/tours.js";
 import { commit } from "./drawings.js";
 import { clustersOf, pruned, same, subsetTitle, withChild } from "./maps.js";
@@ -71,8 +71,7 @@ export async function joinToParent(store) {
  */
 export async function awaitDataset(store, request) {
   const from = store.state.datasetId;
-  /** @type {Dataset} */
-  const posted = await call("POST", "datasets", request);
+  const posted = await claim(create("datasets", request));
   store.set({ nextDataset: posted.id });
   const dataset = await follow(store, "datasets", posted);
   const wanted = store.state.nextDataset === dataset.id && store.state.datasetId === from;

@@ -1,9 +1,9 @@
 /** Showing the very frame that a map is drawn on. */
 
-/** @import { Dataset } from "../explorer/api.js" */
+/** @import { Dataset, Posted } from "../explorer/api.js" */
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { ClusterMap, Node } from "./maps.js" */
-import { call, finished, post } from "../explorer/api.js";
+import { call, create, finished } from "../explorer/api.js";
 import { countView } from "../explorer/counting.js";
 import { scratchSettled } from "../explorer/scratch.js";
 import { currentDataset } from "../explorer/state.js";
@@ -135,9 +135,8 @@ function requestFor({ request }, { map, within }) {
  */
 async function countFrame(store, request, map, signal) {
   signal.throwIfAborted();
-  const response = await post("datasets", request);
-  /** @type {Dataset} */
-  const dataset = await response.json();
+  /** @type {Posted<Dataset>} */
+  const { resource: dataset, created } = await create("datasets", request);
   const loan = new AbortController();
   const lasting = AbortSignal.any([signal, loan.signal]);
   try {
@@ -150,7 +149,7 @@ async function countFrame(store, request, map, signal) {
     loan.abort();
     await scratchSettled();
     const listed = store.state.datasets.some(({ id }) => id === dataset.id);
-    if (response.status === 202 && !listed) {
+    if (created && !listed) {
       await call("DELETE", `datasets/${dataset.id}?cascade=true`);
     }
   }

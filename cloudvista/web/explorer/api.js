@@ -52,6 +52,13 @@ import { openStream } from "../player/stream.js";
 /** @typedef {Resource & {parent: string | null, profile?: Profile | null}} Dataset */
 /** @typedef {Resource & {dataset: string | null, after: string | null, classes: string[] | null}} Batch */
 
+/**
+ * @template Item
+ * @typedef {object} Posted
+ * @property {Item} resource
+ * @property {boolean} created false if the same work was there already, and so may be another's
+ */
+
 export class ApiError extends Error {
   /**
    * @param {number} status 0 if there was no answer
@@ -93,17 +100,19 @@ export async function send(path, init) {
  * @param {object} [body]
  */
 export async function call(method, path, body) {
-  const response = await (body ? post(path, body) : send(path, { method }));
+  const response = await send(path, { method, ...(body && asJson(body)) });
   return response.status === 204 ? null : response.json();
 }
 
 /**
- * @param {string} path
- * @param {object} body
+ * Ask for a resource. The service names a Location only to the request that created it.
+ * @param {string} kind
+ * @param {object} request
+ * @returns {Promise<Posted<any>>}
  */
-export function post(path, body) {
-  const headers = { "Content-Type": "application/json" };
-  return send(path, { method: "POST", headers, body: JSON.stringify(body) });
+export async function create(kind, request) {
+  const response = await send(kind, { method: "POST", ...asJson(request) });
+  return { resource: await response.json(), created: response.headers.has("Location") };
 }
 
 /**
@@ -166,7 +175,7 @@ export async function listAll(kind, filter) {
  * @param {File} file
  * @param {Options} options
  * @param {(fraction: number) => void} report
- * @returns {Promise<Dataset>}
+ * @returns {Promise<Posted<Dataset>>}
  */
 export function upload(file, options, report) {
   const form = new FormData();
@@ -176,14 +185,21 @@ export function upload(file, options, report) {
     const request = new XMLHttpRequest();
     request.upload.onprogress = (event) => report(event.loaded / event.total);
     request.onloadend = () => {
-      if (request.status === 200 || request.status === 202)
-        resolve(JSON.parse(request.responseText));
-      else reject(new ApiError(request.status, request.responseText));
+      const { status, responseText } = request;
+      if (status !== 200 && status !== 202) return reject(new ApiError(status, responseText));
+      const created = request.getResponseHeader("Location") !== null;
+      resolve({ resource: JSON.parse(responseText), created });
     };
     request.open("POST", "v1/datasets");
     request.send(form);
   });
 }
+
+/** @param {object} body */
+const asJson = (body) => ({
+  headers: { "Content-Type": "application/json" },
+  body: JSON.stringify(body),
+});
 
 /**
  * @param {number} status

@@ -1,8 +1,8 @@
 /** Results that only this page needs, and that leave the service when it is done with them. */
 
-/** @import { Batch, Options, Progress, Resource } from "./api.js" */
+/** @import { Batch, Options, Posted, Progress, Resource } from "./api.js" */
 import { keep, recall } from "../storage.js";
-import { finished, isBusy, post, send } from "./api.js";
+import { create, finished, isBusy, send } from "./api.js";
 
 const LEFT_BEHIND = "scratch";
 
@@ -30,10 +30,9 @@ export async function borrow(kind, request, signal, report) {
   if (owned.has(request.after)) continued.add(request.after);
   const posted = inTurn(async () => {
     signal.throwIfAborted();
-    const response = await post(kind, request);
-    /** @type {Made} */
-    const made = await response.json();
-    if (response.status === 202) owned.set(made.id, { kind, dataset: made.dataset });
+    /** @type {Posted<Made>} */
+    const { resource: made, created } = await create(kind, request);
+    if (created) owned.set(made.id, { kind, dataset: made.dataset });
     loans.set(made.id, (loans.get(made.id) ?? 0) + 1);
     return made;
   });

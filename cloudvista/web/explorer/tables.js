@@ -1,14 +1,27 @@
 /** Adding a table, revising how it is read, and deleting it. */
 
-/** @import { Dataset, Options } from "./api.js" */
+/** @import { Dataset, Options, Posted } from "./api.js" */
 /** @import { Draft, PageStore } from "./state.js" */
 import { storeDrawings } from "../clusters/drawings.js";
-import { ApiError, call, progressOf, upload } from "./api.js";
+import { ApiError, call, create, progressOf, upload } from "./api.js";
 import { forgetBookmarks } from "./bookmarks.js";
 import { follow } from "./resources.js";
 import { discardSummaries, disownScratch } from "./scratch.js";
 import { forgetSettings } from "./settings.js";
 import { chooseDataset, closeTour } from "./tours.js";
+
+/** @type {Set<string>} the datasets that this page created, and so may delete unasked */
+const own = new Set();
+
+/**
+ * @param {Promise<Posted<Dataset>>} posting
+ * @returns {Promise<Dataset>} which `forget` may delete, if this request created it
+ */
+export async function claim(posting) {
+  const { resource, created } = await posting;
+  if (created) own.add(resource.id);
+  return resource;
+}
 
 /**
  * @param {PageStore} store
@@ -41,7 +54,7 @@ export async function reviewTable(store, id) {
 }
 
 /**
- * Make a dataset of the draft with `options`. The one before it goes, unless it has tours.
+ * Make a dataset of the draft with `options`. The one before it goes, unless it is in use.
  * @param {PageStore} store
  * @param {Options} options
  * @returns {Promise<Dataset | null>} null if that failed, or the dialog was closed meanwhile
@@ -59,13 +72,11 @@ export async function revise(store, options) {
 
   amend({ options, error: null, busy: { step: "Sending", fraction: 0 } });
   try {
-    /** @type {Dataset} */
-    let dataset =
+    let dataset = await claim(
       typeof origin === "string"
-        ? await call("POST", "datasets", { ...options, source: origin })
-        : await upload(origin, options, (fraction) =>
-            amend({ busy: { step: "Uploading", fraction } }),
-          );
+        ? create("datasets", { ...options, source: origin })
+        : upload(origin, options, (fraction) => amend({ busy: { step: "Uploading", fraction } })),
+    );
     amend({ origin: dataset.request.source });
     const ended = follow(store, "datasets", dataset);
     const timer = setInterval(() => {
@@ -99,6 +110,7 @@ export async function revise(store, options) {
 export async function deleteTable(store, id) {
   await closeTour(store);
   await call("DELETE", `datasets/${id}?cascade=true`);
+  own.delete(id);
   disownScratch(id);
   forgetBookmarks(id);
   forgetSettings(id);
@@ -109,11 +121,13 @@ export async function deleteTable(store, id) {
 }
 
 /**
- * Delete a dataset that was only a step on the way. If another page has made use of it, it stays.
+ * Delete a dataset that was only a step on the way. It stays if this page did not create it, or if
+ * anything has been made of it.
  * @param {PageStore} store
  * @param {string} id
  */
 export async function forget(store, id) {
+  if (!own.has(id)) return;
   await discardSummaries(id);
   try {
     await call("DELETE", `datasets/${id}`);
@@ -121,5 +135,6 @@ export async function forget(store, id) {
     if (error instanceof ApiError && error.status === 409) return;
     throw error;
   }
+  own.delete(id);
   store.set({ datasets: store.state.datasets.filter((dataset) => dataset.id !== id) });
 }
