@@ -1,6 +1,6 @@
 """The profile: what `inspect` prints and the dataset resource holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,18 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.frames import MAX_CLASSES
-from cloudvista.tables import ids
-from cloudvista.tables.classes import MISSING, OTHER
-from cloudvista.tables.columns import Column
-from cloudvista.tables.mapped import GroupMembership
+from cloudvista.tables.classes import MISSING
+from cloudvista.tables.columns import Column, Kind
 from cloudvista.tables.measures import Measures
-from cloudvista.tables.names import counted, listing
+from cloudvista.tables.notices import profile_notices
 from cloudvista.tables.readers.base import Guesses
 from cloudvista.tables.selection import Choice
 from cloudvista.tables.table import Outline
 
 HISTOGRAM_BINS = 16
-_STRAY_NOTICES = 5
 _NUMERIC_CLASSES = 12  # whole numbers with more different values than this are rarely classes
 
 
@@ -27,7 +24,7 @@ _NUMERIC_CLASSES = 12  # whole numbers with more different values than this are 
 class ColumnProfile:
     name: str
     role: Literal["dimension", "component", "label", "skipped"]
-    kind: Literal["number", "text", "empty", "other"]
+    kind: Kind
     reason: str | None = None  # why it is skipped
     missing: int | None = None
     min: float | None = None
@@ -87,6 +84,7 @@ def build_profile(
             for place, name in enumerate(selection.names)
         ]
     candidates = [column for column in details if column.distinct and column.role != "label"]
+    narrowed = [column.name for column in details if column.narrowed]
     return Profile(
         rows=tally.usable,
         input_rows=input_rows,
@@ -101,12 +99,7 @@ def build_profile(
         classes=measures.classes,
         label_candidates=[c.name for c in sorted(candidates, key=lambda c: c.kind == "number")],
         read_as=read_as,
-        notices=[
-            *notices,
-            *_column_notices(outline, choice, measures),
-            *_row_notices(choice, measures, input_rows),
-            *_shape_notices(choice, measures, details),
-        ],
+        notices=[*notices, *profile_notices(outline, choice, measures, input_rows, narrowed)],
         details=details,
     )
 
@@ -155,86 +148,3 @@ def _other(column: Column, choice: Choice, measures: Measures) -> ColumnProfile:
         missing=counts[MISSING] if counts else None,
         distinct=distinct if classlike else None,
     )
-
-
-def _column_notices(outline: Outline, choice: Choice, measures: Measures) -> Iterator[str]:
-    for column in outline.columns:
-        if column.some_numbers and choice.skipped.get(column.name) == column.note:
-            yield f"Skipped {column.name!r} as {column.note}. To use it, name it in `columns`."
-    if found := [name for name, reason in choice.skipped.items() if reason == ids.REASON]:
-        yield f"Skipped {listing(found)} as a row id. To use it, name it in `columns`."
-    used = [column.field for column in choice.selection.dimensions]
-    if lacking := [field for field in dict.fromkeys(used) if field in outline.lacking]:
-        yield (
-            f"Some files lack {listing(lacking)}, such as {outline.lacking[lacking[0]]}. Those "
-            "values count as missing."
-        )
-    if others := [name for name in outline.numbers.exceptions if name in used]:
-        mark = "point" if outline.numbers.comma else "comma"
-        yield f"Read {listing(others)} with a decimal {mark}, unlike the other columns."
-    if units := {name: unit for name, unit in outline.numbers.units.items() if name in used}:
-        yield f"Read {listing(list(units))} without the unit {listing(list(units.values()))}."
-    wordy = [c for c in choice.selection.dimensions if c.name in measures.tally.strays]
-    for column in wordy[:_STRAY_NOTICES]:
-        name, strays = column.name, measures.tally.strays[column.name]
-        yield (
-            f"{name!r} has {counted(strays.count, 'value')} that cannot be read as a number, such "
-            f"as {listing(strays.examples)} (first in row {strays.first_position + 1:,}). They "
-            "count as missing; to accept them quietly, name them in `missing_values`."
-        )
-    if others := [column.name for column in wordy[_STRAY_NOTICES:]]:
-        yield f"Words count as missing in {listing(others)} too."
-
-
-def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:
-    tally, selection = measures.tally, choice.selection
-    if selection.within:
-        if isinstance(last := selection.within[-1], GroupMembership):
-            subset = f"group {last.group}"
-        else:
-            subset = f"cluster {last.cluster}" if last.cluster else "the outliers"
-        yield f"Kept {subset}: {tally.matching:,} of {counted(input_rows, 'row')}."
-    elif selection.conditions:
-        yield f"`where` keeps {tally.matching:,} of {counted(input_rows, 'row')}."
-    if dropped := tally.matching - tally.usable:
-        why = "a missing value" if selection.drop_incomplete else "no usable value"
-        yield f"Dropped {counted(dropped, 'row')} with {why}."
-    filled = {
-        column.name: int(count) - dropped
-        for column, count in zip(selection.dimensions, tally.missing, strict=True)
-        if count > dropped and not selection.drop_incomplete
-    }
-    if filled:
-        yield (
-            f"Replaced {counted(sum(filled.values()), 'missing value')} with the column's mean, "
-            f"in {listing(list(filled))}."
-        )
-    counts = tally.names.get(selection.label.name) if selection.label else None
-    if counts and counts[MISSING]:
-        yield f"The class {MISSING} holds {counted(counts[MISSING], 'row')} with no label."
-    if OTHER in measures.classes and len(measures.classes) == MAX_CLASSES:
-        yield (
-            f"The label has more than {MAX_CLASSES - 1} classes. The rarest, with "
-            f"{counted(measures.classes[OTHER], 'row')}, are shown as {OTHER!r}."
-        )
-
-
-def _shape_notices(
-    choice: Choice, measures: Measures, details: list[ColumnProfile]
-) -> Iterator[str]:
-    if narrowed := [column.name for column in details if column.narrowed]:
-        yield (
-            f"Narrowed the bounds of {listing(narrowed, most=12)}, which a few outliers stretch; "
-            "99.9% of the values lie inside. For the whole range, set `bounds` to minmax."
-        )
-    leading, values = choice.selection.dimensions[0], measures.sample.values[:, 0]
-    if leading.name == details[0].name and ids.may_be_id(values):
-        yield (
-            f"{leading.name!r} may be an id: its whole numbers are nearly all different. If so, "
-            "name it in `exclude`."
-        )
-    if reduction := choice.selection.reduction:
-        yield (
-            f"Reduced {len(choice.selection.dimensions):,} columns to {len(reduction.names)} "
-            f"principal components, which hold {sum(reduction.explained):.1%} of the variance."
-        )
