@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.raster import rasterize
+from cloudvista.clusters.scaling import normalization_of, reduction_of
 from cloudvista.model import kernel
-from cloudvista.model.normalization import Normalization
 from cloudvista.model.packs import pack_views
-from cloudvista.model.reduction import Reduction
 from cloudvista.model.tiles import Rows, TileBlock
 from cloudvista.model.views import View
 from cloudvista.requests.maps import ClusterMap
@@ -47,12 +46,8 @@ class _Node:
     def __init__(self, map: ClusterMap, clusters: NDArray[np.int32], places: Iterator[int]) -> None:
         self._place = next(places)
         self._inputs, self._resolution = map.inputs, map.resolution
-        lower, upper, fill = np.array([map.lower, map.upper, map.fills])
-        self._normalization = Normalization(lower, upper, fill, map.value_range)
-        made = map.reduction
-        self._reduction = made and Reduction(
-            made.lower, made.upper, made.fills, made.weights, made.explained
-        )
+        self._normalization = normalization_of(map, map.value_range)
+        self._reduction = reduction_of(map.reduction)
         with np.errstate(over="ignore"):
             (self._pack,) = pack_views([view_of(map)])
         drawn = clusters.searchsorted(rasterize(map.regions, map.resolution).ravel())

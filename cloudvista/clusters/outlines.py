@@ -10,7 +10,7 @@ from scipy import ndimage
 from cloudvista.clusters.raster import cell_centers, rasterize
 from cloudvista.requests.maps import Region
 
-_LEVEL = 0.51  # above a half, so that cells which meet at a corner only are outlined apart
+LEVEL = 0.51  # above a half, so that cells which meet at a corner only are outlined apart
 
 
 def trace(grid: NDArray[np.integer], names: Mapping[int, str | None] | None = None) -> list[Region]:
@@ -34,7 +34,7 @@ def _regions(
         held = grid == cluster
         ((rows, columns),) = ndimage.find_objects(held.view(np.uint8))
         contours = contour_generator(z=np.pad(held[rows, columns], 1), fill_type="OuterOffset")
-        points, offsets = contours.filled(_LEVEL, 2)[:2]
+        points, offsets = contours.filled(LEVEL, 2)[:2]
         for corners, ends in zip(points, offsets, strict=True):
             x, y = _turns(np.round(2 * np.asarray(corners)[: np.asarray(ends)[1] - 1]) / 2).T
             polygon = cell_centers(y + rows.start - 1, x + columns.start - 1, len(grid)).round(5)

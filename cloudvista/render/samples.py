@@ -10,6 +10,7 @@ import numpy as np
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.render.palettes import as_palette
+from cloudvista.render.shading import LOWEST_FLOOR
 
 MEDIA_TYPE = "application/vnd.cloudvista.sample"
 FORMAT_VERSION = 1
@@ -20,7 +21,7 @@ def encode_sample(cloud: Cloud, about: Mapping[str, Any]) -> Iterator[list[bytes
     """The magic, a JSON header after its length and padded to four bytes, each normalized column
     as little-endian float32, and, if there are classes, one byte per row.
     """
-    palette = as_palette(MAX_CLASSES, class_floor=0.45)
+    palette = as_palette(MAX_CLASSES, class_floor=LOWEST_FLOOR)
     fields = {"format_version": FORMAT_VERSION, "rows": len(cloud.values), "palette": palette}
     text = json.dumps(fields | dict(about), separators=(",", ":")).encode()
     text += b" " * (-len(text) % 4)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.frames import Frame
 
+LOWEST_FLOOR = 0.45
 _KNOTS = 256
 
 
@@ -24,7 +25,7 @@ class Curve:
     @property
     def floor(self) -> float:
         """The share of its class's brightness that a single row gets: more if no cell is full."""
-        return round(max(0.45, 1 / (1 + float(np.log(self.counts[-1])) / 5)), 3)
+        return round(max(LOWEST_FLOOR, 1 / (1 + float(np.log(self.counts[-1])) / 5)), 3)
 
     def shade(self, counts: NDArray[np.int64], shading: str) -> NDArray[np.float64]:
         """The level of each count of at least 1. Counts past the last knot get 1."""

@@ -1,7 +1,7 @@
 """The rows of a split as every pass sees them, so that all passes agree on which rows count."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -47,7 +47,8 @@ class Block:
 
     def inputs(self, mapped: Mapped) -> dict[str, NDArray[np.floating]]:
         """The usable rows of the columns that a map reads."""
-        return {name: values[self.usable] for name, values in mapped.values(self.cells).items()}
+        named = _inputs(self.cells, mapped.columns)
+        return {name: values[self.usable] for name, values in named.items()}
 
 
 def read_blocks(
@@ -93,7 +94,11 @@ def _test_of(subset: Membership | GroupMembership) -> Callable[[Cells], NDArray[
         label, wanted = Labeller(subset.map).label, subset.cluster
     else:
         label, wanted = Grouper(subset.rule).label, subset.group
-    return lambda cells: label(subset.values(cells)) == wanted
+    return lambda cells: label(_inputs(cells, subset.columns)) == wanted
+
+
+def _inputs(cells: Cells, columns: Mapping[str, Column]) -> dict[str, NDArray[np.floating]]:
+    return {name: cells.floats(column) for name, column in columns.items()}
 
 
 def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[np.bool_]:

@@ -3,13 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cloudvista.errors import InputError
 from cloudvista.requests.maps import ClusterMap
 from cloudvista.requests.summaries import GroupRule
-from cloudvista.tables.cells import Cells
 from cloudvista.tables.columns import Column
 from cloudvista.tables.names import fold, listing
 
@@ -18,9 +14,6 @@ from cloudvista.tables.names import fold, listing
 class Mapped:
     map: ClusterMap
     columns: dict[str, Column]  # by the map's spelling of their names
-
-    def values(self, cells: Cells) -> dict[str, NDArray[np.floating]]:
-        return {name: cells.floats(column) for name, column in self.columns.items()}
 
 
 @dataclass(frozen=True)
@@ -37,9 +30,6 @@ class GroupMembership:
     rule: GroupRule
     columns: dict[str, Column]  # by the rule's spelling of their names
     group: int
-
-    def values(self, cells: Cells) -> dict[str, NDArray[np.floating]]:
-        return {name: cells.floats(column) for name, column in self.columns.items()}
 
 
 def map_columns(

@@ -10,7 +10,7 @@ from sklearn.utils.extmath import randomized_svd
 from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.pursuit.valleys import column_depths
 
-_MOST_DIRECTIONS = 50
+MOST_DIRECTIONS = 50
 _MOST_VALUES = 4_000_000  # that the test of dependence looks at
 _RISK = 0.05  # of keeping any column that is mere noise
 _CLEAR = 2.5  # how many times stronger a dependence must be, to show up another as noise
@@ -37,13 +37,13 @@ def find_space(cloud: Cloud, random: np.random.Generator) -> Space:
     The bounds mute a column with a long tail, and standard scores mute one whose variance comes
     from its clusters. Some column must vary.
     """
-    columns = telling_columns(cloud)
+    columns = _telling_columns(cloud)
     points = cloud.points[:, columns]
     weights = np.diag(points.std(axis=0) ** -0.5)
-    if len(columns) > 2 * _MOST_DIRECTIONS:
+    if len(columns) > 2 * MOST_DIRECTIONS:
         cloud.check()
         scaled = points[: _MOST_VALUES // len(columns)] * np.diag(weights)
-        leading = randomized_svd(scaled, min(_MOST_DIRECTIONS, len(scaled)), random_state=0)[2]
+        leading = randomized_svd(scaled, min(MOST_DIRECTIONS, len(scaled)), random_state=0)[2]
         weights = weights @ leading.T
     cloud.check()
     weights /= np.sqrt((points @ weights).var(axis=0).mean())
@@ -56,7 +56,7 @@ def find_space(cloud: Cloud, random: np.random.Generator) -> Space:
     return Space(basis, points @ weights, _dither(points, random) @ weights, scalings)
 
 
-def telling_columns(cloud: Cloud) -> NDArray[np.intp]:
+def _telling_columns(cloud: Cloud) -> NDArray[np.intp]:
     """The columns that vary, less those that have one mode and are independent of all others.
 
     Such a column says nothing of any cluster, and yet blurs every distance.

@@ -56,18 +56,18 @@ class Neighbourhood:
         counted at the coarsest scale that lost none, unless another has more beyond all doubt.
         """
         sure = {scale: self._gaps(scale, _SURE) for scale in self._trees if scale > _SCALES[0]}
-        scales = [scale for scale, gaps in sure.items() if len(gaps)]
+        scales = [scale for scale, gaps in sure.items() if gaps]
         if not scales:
             return np.zeros(self._rows, np.intp)
-        held = [b for a, b in pairwise(scales) if len(sure[b]) >= len(sure[a])] or scales
-        count = max(len(sure[held[-1]]), *(len(self._gaps(scale, 2 * _SURE)) for scale in scales))
+        held = [b for a, b in pairwise(scales) if sure[b] >= sure[a]] or scales
+        count = max(sure[held[-1]], *(self._gaps(scale, 2 * _SURE) for scale in scales))
         return most_typical(sorted(self.partitions(count + 1), key=self.leak)[:3])
 
     def settles(self, clusters: int) -> bool:
         """Whether gaps can decide on so many clusters: at two scales, no other gap is a rival."""
         settled = 0
-        for scale, saddles in self._trees.items():
-            scores = np.sort(saddles.rise * np.sqrt(scale) * self._sizeable(scale))[::-1]
+        for scale in self._trees:
+            scores = np.sort(self._scores(scale))[::-1]
             settled += scores[clusters - 1] < max(_SURE, scores[clusters - 2] / 2)
         return settled >= min(2, len(self._trees))
 
@@ -84,13 +84,14 @@ class Neighbourhood:
         strays = (labels[self._others[:, :_CLOSE]] != labels[:, None]).mean(axis=1)
         return float(np.mean(np.bincount(labels, strays) / np.maximum(np.bincount(labels), 1)))
 
-    def _gaps(self, scale: int, score: float) -> NDArray[np.intp]:
-        return np.flatnonzero(self._scores(scale) > score)
+    def _gaps(self, scale: int, score: float) -> int:
+        """How many saddles are more than `score` standard errors deep."""
+        deep = self._trees[scale].rise > _LEAST_RISE
+        return int(np.count_nonzero(deep & (self._scores(scale) > score)))
 
     def _scores(self, scale: int) -> NDArray[np.float64]:
-        """Each saddle's depth in standard errors."""
-        rise = self._trees[scale].rise
-        return rise * np.sqrt(scale) * (self._sizeable(scale) & (rise > _LEAST_RISE))
+        """Each saddle's depth in standard errors, or 0 if its lesser hill is too small."""
+        return self._trees[scale].rise * np.sqrt(scale) * self._sizeable(scale)
 
     def _sizeable(self, scale: int) -> NDArray[np.bool_]:
         return self._trees[scale].rows >= max(scale, np.sqrt(self._rows) / 5, 5)

@@ -7,10 +7,9 @@ from contourpy import contour_generator
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from cloudvista.clusters.outlines import LEVEL
 from cloudvista.clusters.raster import cell_centers
 from cloudvista.requests.maps import Region
-
-_LEVEL = 0.51  # above a half, so that cells which meet at a corner only are outlined apart
 
 
 def tidy_regions(
@@ -59,7 +58,7 @@ def _patches(grid: NDArray[np.integer]) -> list[tuple[int, NDArray[np.bool_], ND
 
 def _outline(cells: NDArray[np.bool_]) -> NDArray[np.float64]:
     """The longest closed line around `cells`, as (column, row): shape (corners, 2)."""
-    lines = contour_generator(z=np.pad(cells, 1), line_type="Separate").lines(_LEVEL)
+    lines = contour_generator(z=np.pad(cells, 1), line_type="Separate").lines(LEVEL)
     return max(map(np.asarray, lines), key=len)[:-1] - 1
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.automatic.columns import find_space
+from cloudvista.clusters.automatic.columns import MOST_DIRECTIONS, find_space
 from cloudvista.clusters.automatic.consensus import k_means
 from cloudvista.clusters.automatic.partition import find_partition
 from cloudvista.clusters.automatic.pinning import pin_lost
@@ -42,13 +42,13 @@ def find_clusters(
     if np.ptp(cloud.points, axis=0).max() <= 1e-9 and not clusters:
         kinds, few = np.zeros_like(kinds), True
     if kinds.max() < (clusters or 1) or (few and not clusters):
-        labels, basis = 1 + kinds, np.eye(values.shape[1])[:, _widest(values, 50)]
+        labels, basis = 1 + kinds, _widest_columns(values)
     else:
         space = find_space(cloud, random)
         labels, basis = find_partition(space, clusters, random, cloud.check), space.basis
     if clusters and len(np.unique(labels[labels > 0])) < min(clusters, kinds.max() + 1):
         labels = 1 + k_means(values, clusters, int(random.integers(2**31)), tries=1)
-        basis = np.eye(values.shape[1])[:, _widest(values, 50)]
+        basis = _widest_columns(values)
     if basis.shape[1] <= 2:  # a plain scatter plot, which is the easiest view to read
         columns = np.argsort(~basis.any(axis=1), kind="stable")[:2]
         basis = np.eye(values.shape[1])[:, np.sort(columns)]
@@ -83,8 +83,10 @@ def _with_rare_rows(cloud: Cloud, clusters: int) -> Cloud:
     return Cloud(cloud.values[kept], cloud.value_range, check=cloud.check)
 
 
-def _widest(values: NDArray[np.float64], most: int) -> NDArray[np.intp]:
-    return np.sort(np.argsort(-np.ptp(values, axis=0), kind="stable")[:most])
+def _widest_columns(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A basis of plain columns: shape (columns, directions)."""
+    widest = np.argsort(-np.ptp(values, axis=0), kind="stable")[:MOST_DIRECTIONS]
+    return np.eye(values.shape[1])[:, np.sort(widest)]
 
 
 def _by_size(labels: NDArray[np.intp]) -> NDArray[np.intp]:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.groups.space import Sites, Space
+from cloudvista.clusters.scaling import normalization_of, reduction_of
 from cloudvista.clusters.trees import Scale
-from cloudvista.model.normalization import Normalization
-from cloudvista.model.reduction import Reduction
 from cloudvista.requests import MODEL_RANGES
 from cloudvista.requests.summaries import RULE_VERSION, GroupRule, Site
 
@@ -29,12 +28,8 @@ class Grouper:
 
     def __init__(self, rule: GroupRule) -> None:
         self._inputs = rule.inputs
-        lower, upper, fill = np.array([rule.lower, rule.upper, rule.fills])
-        self._normalization = Normalization(lower, upper, fill, MODEL_RANGES["vista"])
-        made = rule.reduction
-        self._reduction = made and Reduction(
-            made.lower, made.upper, made.fills, made.weights, made.explained
-        )
+        self._normalization = normalization_of(rule, MODEL_RANGES["vista"])
+        self._reduction = reduction_of(rule.reduction)
         weights, mean = np.array([rule.weights, rule.mean])
         self._space = Space(weights, mean, np.array(rule.directions), rule.slack)
         reaches = [np.inf if site.reach is None else site.reach for site in rule.sites]

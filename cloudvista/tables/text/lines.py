@@ -85,7 +85,7 @@ class TextFile:
                 if self._bare_returns:
                     data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
                 if len(rest) + (data.index(b"\n") if b"\n" in data else len(data)) > MAX_LINE_BYTES:
-                    raise too_long(self.file, line)
+                    raise _too_long(self.file, line)
                 data = rest + data
                 if ended:  # DOS ends a file with ^Z, and some editors pad it with zeros
                     data = data + b"\n" if (data := data.rstrip(b"\x1a\0")) else data
@@ -123,7 +123,7 @@ class TextFile:
         remarks.note("encoding", self.file.path, line)
 
 
-def too_long(file: SourceFile, line: int) -> InputError:
+def _too_long(file: SourceFile, line: int) -> InputError:
     return InputError(
         f"{file.path} line {line} is longer than the limit of {MAX_LINE_BYTES // 2**20} MiB. "
         "Save the table with one row per line."
