@@ -39,7 +39,12 @@ import { TAB } from "./state.js";
 
 /** @typedef {{id: string, summary: Summary, tree: ClusterMap}} Result */
 
-const WHEN = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
+const WHEN = new Intl.DateTimeFormat("en", {
+  month: "short",
+  day: "numeric",
+  hour: "numeric",
+  minute: "2-digit",
+});
 
 /** @param {Labeling} labeling */
 export function describeLabeling({ automatic, request, clusters, status, created }) {

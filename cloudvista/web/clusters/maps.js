@@ -79,10 +79,12 @@ export const subsetTitle = ({ cluster, map }) => titleOf(cluster, clustersOf(map
 /**
  * @param {Node} node
  * @param {number} at its place in the tree
+ * @param {number} [count] of the tree's maps, where the others are not in sight
  */
-export function nodeTitle({ within }, at) {
+export function nodeTitle({ within }, at, count) {
   const subset = within.at(-1);
-  return `Map ${at + 1}: ${subset ? `Within ${subsetTitle(subset)}` : "All rows"}`;
+  const rows = subset ? `Within ${subsetTitle(subset)}` : "All rows";
+  return `Map ${at + 1}${count ? ` of ${count}` : ""}: ${rows}`;
 }
 
 /**

@@ -27,7 +27,7 @@ export function createObserverPanel(store) {
   store.watch(["result"], ({ result }) => {
     panel.hidden = !result?.summary.adaptive;
     const nodes = result ? nodesOf(result.tree) : [];
-    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at))));
+    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at, nodes.length))));
     choice.hidden = nodes.length < 2;
   });
   store.watch(["observer"], ({ observer }) => {

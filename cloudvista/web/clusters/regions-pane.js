@@ -116,7 +116,7 @@ function createNodeChoice(store) {
   store.watch(["drawings"], ({ drawings: [drawing] }) => {
     const nodes = drawing ? nodesOf(drawing.tree) : [];
     choice.hidden = nodes.length < 2;
-    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at))));
+    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at, nodes.length))));
     choice.selectedIndex = drawing?.node ?? -1;
   });
   return choice;

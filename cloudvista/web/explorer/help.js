@@ -44,7 +44,8 @@ export function createHelp() {
   const dialog = el(
     "dialog",
     { class: "help", closedby: "any", "aria-label": "Gestures and keys" },
-    el("h3", {}, "Gestures and keys"),
+    // Or Close would take the focus, and a low window would open on the end of the list.
+    el("h3", { tabindex: -1, autofocus: true }, "Gestures and keys"),
     el("dl", {}, ...entries.flat()),
     el("footer", {}, el("button", { type: "button", click: () => dialog.close() }, "Close")),
   );
