@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from cloudvista.tables.numbers import trim
 
 _ZERO, _BLANK = b"0 "
-_EXACT = 2**53  # float64 holds every whole number below this
+_EXACT_DIGITS = 15  # float64 holds every whole number of so many
 
 
 def holds_codes(strings: pa.Array, values: pa.Array) -> bool:
@@ -17,20 +17,18 @@ def holds_codes(strings: pa.Array, values: pa.Array) -> bool:
     """
     if values.null_count == len(values):
         return False
-    if _matches(strings.filter(_may_be_padded(strings)), "^0[0-9]"):
-        return True
-    huge = pa.types.is_floating(values.type) and pc.max(values).as_py() >= _EXACT
-    return huge and _matches(strings, "^[0-9]{16,}$")
-
-
-def _may_be_padded(strings: pa.Array) -> pa.Array:
-    """Judged by the first two bytes of each value."""
     _, offsets, data = strings.buffers()
     starts = np.frombuffer(offsets, np.int32, len(strings) + 1, 4 * strings.offset)
-    content = np.frombuffer(data, np.uint8)
-    first, second = (content.take(starts[:-1] + at, mode="clip") for at in (0, 1))
-    padded = (first == _ZERO) & (second - _ZERO < 10) & (np.diff(starts) > 1)
-    return pa.array(padded | (first <= _BLANK))
+    content, lengths = np.frombuffer(data, np.uint8), np.diff(starts)
+    places = starts[:-1].astype(np.intp)
+    first, second = (content.take(at, mode="clip") for at in (places, places + 1))
+    suspects = (((first == _ZERO) & (second - _ZERO < 10)) | (first <= _BLANK)) & (lengths > 1)
+    if suspects.any() and _matches(strings.filter(suspects), "^0[0-9]"):
+        return True
+    rounded = pa.types.is_floating(values.type) and lengths.max() > _EXACT_DIGITS
+    if rounded and pc.max(values).as_py() >= 10**_EXACT_DIGITS:
+        return _matches(strings, f"^[0-9]{{{_EXACT_DIGITS + 1},}}$")
+    return False
 
 
 def _matches(strings: pa.Array, pattern: str) -> bool:
