@@ -6,7 +6,6 @@ import shutil
 import tempfile
 import threading
 import time
-import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +21,7 @@ from cloudvista.spark import beacons, failures
 from cloudvista.spark.launch import check_master, start_spark
 from cloudvista.spark.liveness import forget_dead_jvm, is_alive, quieten, stop_spark
 from cloudvista.spark.progress import Progress
+from cloudvista.spark.watcher import POLL_SECONDS, Watcher
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -31,10 +31,8 @@ Result = TypeVar("Result")
 _TASK_SECONDS = 2.0
 # More waves would only add to the shuffle, which then would grow with the rows.
 _MOST_WAVES = 4
-_POLL_SECONDS = 0.1
 _EXECUTOR_SECONDS = 30.0
 _SETTLE_SECONDS = 1.0
-_LAST_STAGE_SHARE = 0.15
 
 
 class Engine:
@@ -59,11 +57,8 @@ class Engine:
         self._owned = False
         self._shared = shared
         self._starting = threading.Lock()
-        self._closed = threading.Event()
-        self._jobs: dict[str, Progress] = {}
-        # One thread for all jobs, because py4j keeps a connection for each thread that calls it.
-        self._watcher = threading.Thread(target=self._watch, name="spark-progress", daemon=True)
-        self._watcher.start()
+        self._closed = False
+        self._watcher = Watcher(self.scratch)
 
     def __enter__(self) -> Self:
         return self
@@ -74,7 +69,7 @@ class Engine:
     @property
     def context(self) -> SparkContext:
         with self._starting:
-            if self._closed.is_set():
+            if self._closed:
                 raise EngineError("Spark has been stopped. Start a new session.")
             if self._context is None:
                 self._context = SparkContext._active_spark_context
@@ -103,8 +98,8 @@ class Engine:
                 self.deaths += 1
 
     def close(self) -> None:
-        self._closed.set()
-        self._watcher.join()
+        self._closed = True
+        self._watcher.close()
         with self._starting:
             if self._context is not None and self._owned:
                 stop_spark(self._context)
@@ -139,37 +134,39 @@ class Engine:
     def run(self, action: Callable[[], Result], progress: Progress) -> Result:
         """Call a Spark `action`, following its tasks until it ends or is cancelled."""
         progress.check()
-        context, group = self.context, uuid.uuid4().hex
-        (self.scratch / group).mkdir(parents=True)
+        with self._watcher.following(context := self.context, progress) as folder:
+            result = self._run(context, folder, action, progress)
+        progress.report(1.0)
+        return result
+
+    def _run(
+        self, context: SparkContext, folder: Path, action: Callable[[], Result], progress: Progress
+    ) -> Result:
         properties = {
-            "spark.jobGroup.id": group,
+            "spark.jobGroup.id": folder.name,
             "spark.job.description": f"CloudVista: {progress.step}",
             "spark.job.interruptOnCancel": "true",
-            beacons.FOLDER_PROPERTY: str(self.scratch / group) if self.local else "",
+            beacons.FOLDER_PROPERTY: str(folder) if self.local else "",
         }
         if self._shared:
             properties["spark.scheduler.pool"] = threading.current_thread().name
         before = {name: context.getLocalProperty(name) for name in properties}
         for name, value in properties.items():
             context.setLocalProperty(name, value)
-        self._jobs[group] = progress
         try:
             result = action()
             if not is_alive(context):  # PySpark takes a broken connection for the results' end
                 raise EngineError("Spark stopped during the work. Try again.")
         except (KeyboardInterrupt, Py4JError, PySparkException) as error:
             if failures.is_interrupt(error):
-                self._cancel(context, group)  # or it would run on
+                self._cancel(context, folder.name)  # or it would run on
                 raise KeyboardInterrupt from None
             progress.check()
             raise failures.unpack(str(error)) from None
         finally:
-            del self._jobs[group]
-            shutil.rmtree(self.scratch / group, ignore_errors=True)
             with suppress(Py4JError, OSError):
                 for name, earlier in before.items():
                     context.setLocalProperty(name, earlier)  # type: ignore[arg-type]
-        progress.report(1.0)
         return result
 
     def _cancel(self, context: SparkContext, group: str) -> None:
@@ -200,31 +197,9 @@ class Engine:
             return
         progress.part("Waiting for executors", 0, 0)
         seen, deadline = 0, time.monotonic() + _EXECUTOR_SECONDS
-        while time.monotonic() < deadline and not progress.cancelled.wait(_POLL_SECONDS):
+        while time.monotonic() < deadline and not progress.cancelled.wait(POLL_SECONDS):
             if (count := executors()) != seen:
                 seen, deadline = count, time.monotonic() + _SETTLE_SECONDS
-
-    def _watch(self) -> None:
-        while not self._closed.wait(_POLL_SECONDS):
-            for group, progress in list(self._jobs.items()):
-                if (context := self._context) is None:
-                    continue
-                with suppress(Py4JError, OSError, AttributeError):  # Spark may stop meanwhile
-                    if progress.cancelled.is_set():
-                        context.cancelJobGroup(group)
-                    elif (fraction := self._fraction(context, group)) and group in self._jobs:
-                        progress.report(fraction)
-
-    def _fraction(self, context: SparkContext, group: str) -> float:
-        tracker = context.statusTracker()
-        jobs = filter(None, map(tracker.getJobInfo, tracker.getJobIdsForGroup(group)))
-        stages = list(map(tracker.getStageInfo, sorted(i for job in jobs for i in job.stageIds)))
-        done = [s.numCompletedTasks / s.numTasks if s and s.numTasks else 0.0 for s in stages]
-        if stages and stages[0] and stages[0].numTasks:
-            done[0] = max(done[0], beacons.tasks_done(self.scratch / group) / stages[0].numTasks)
-        if len(done) < 2:
-            return sum(done)
-        return done[0] * (1 - _LAST_STAGE_SHARE) + done[-1] * _LAST_STAGE_SHARE
 
 
 def even_cuts(items: int, tasks: int) -> list[int]:

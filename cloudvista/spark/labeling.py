@@ -2,37 +2,32 @@
 
 import dataclasses
 import uuid
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from cloudvista.clusters.observer import find_anomalies
 from cloudvista.clusters.raster import rasterize
 from cloudvista.clusters.trees import as_map, blank_map
 from cloudvista.errors import InputError
-from cloudvista.model.frames import Frame
-from cloudvista.model.quality import error_rate
-from cloudvista.render.maps import map_picture
 from cloudvista.requests.labelings import ClusterOptions, LabelingSettings, LabelOptions
 from cloudvista.requests.maps import MAP_RESOLUTION, ClusterMap
 from cloudvista.spark.densities import as_frame
 from cloudvista.spark.growing import grow_node
-from cloudvista.spark.labels import Labelled, label_rows
+from cloudvista.spark.labels import label_rows
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
+from cloudvista.spark.reports import notices_of, pictures_of, summary_of
 from cloudvista.store import folders
 from cloudvista.store.datasets import StoredDataset, request_of
 from cloudvista.store.labelings import (
-    ClusterSize,
     Manifest,
     Summary,
     finish_labeling,
     write_snapshots,
 )
 from cloudvista.tables.mapped import Mapped, map_columns
-from cloudvista.tables.names import counted, listing
+from cloudvista.tables.names import counted
 from cloudvista.tables.source import open_source
 
 
@@ -121,14 +116,14 @@ def make_labeling(
             )
         maps = list(mapped.map.walk())
         frames = [as_frame(node, map, found.densities.get(node)) for node, map in enumerate(maps)]
-        notices = [*notices, *_notices(reading, found, frames[0], layout.renamed)]
-        summary = _summary(reading, mapped.map, found, frames, options, notices)
+        notices = [*notices, *notices_of(reading, found, frames[0], layout.renamed)]
+        summary = summary_of(reading, mapped.map, found, frames, options, notices)
         progress.check()
         folders.keep_only(draft, {file.name for file in found.files})
         for node, (items, densities) in enumerate(observed):
             write_snapshots(draft, node, items, densities)
         manifest = Manifest(summary, request, found.files)
-        finish_labeling(draft, manifest, mapped.map, _pictures(mapped.map, frames))
+        finish_labeling(draft, manifest, mapped.map, pictures_of(mapped.map, frames))
     return summary
 
 
@@ -140,64 +135,3 @@ def check_drawn(map: ClusterMap) -> None:
             "No region of the map holds the centre of a cell, so the selection is empty. Draw one "
             "within the display, where both coordinates run from -1 to 1."
         )
-
-
-def _summary(
-    reading: Reading,
-    map: ClusterMap,
-    found: Labelled,
-    frames: list[Frame],
-    options: LabelOptions,
-    notices: list[str],
-) -> Summary:
-    selection, rows = reading.selection, int(found.sizes.sum())
-    names = [column.name for column in selection.dimensions]
-    sizes = zip(map.clusters.items(), found.sizes.tolist(), strict=True)
-    return Summary(
-        rows=rows,
-        dropped_rows=reading.table.rows - rows,
-        clusters=[ClusterSize(id, name, count) for (id, name), count in sizes],
-        traits={id: found.spread.traits(code, names) for code, id in enumerate(map.clusters)},
-        warnings=[
-            find_anomalies(member, frame.dense(), options.epsilon)
-            for member, frame in zip(map.walk(), frames, strict=True)
-        ],
-        label=selection.label.name if selection.label else None,
-        error_rate=error_rate(found.pairs) if found.pairs else None,
-        adaptive=options.adaptive,
-        notices=notices,
-    )
-
-
-def _notices(
-    reading: Reading, found: Labelled, first: Frame, renamed: dict[str, str]
-) -> Iterator[str]:
-    rows, selection = int(found.sizes.sum()), reading.selection
-    for old, new in renamed.items():
-        yield f"The input's column {old!r} is kept as {new!r}."
-    if left := reading.table.rows - found.matching:
-        yield f"The cluster is null in {counted(left, 'row')} that the filters leave out."
-    if dropped := found.matching - rows:
-        why = "a missing value" if selection.drop_incomplete else "no usable value"
-        yield f"The cluster is null in {counted(dropped, 'row')} with {why}."
-    missing = (rows - found.spread.count.sum(axis=1)).astype(int).tolist()
-    if filled := [c.name for c, count in zip(selection.dimensions, missing, strict=True) if count]:
-        yield (
-            f"{counted(sum(missing), 'missing value')} in {listing(filled)} counted as the map's "
-            "fill. The output keeps them as they were."
-        )
-    if not found.sizes[1:].any():
-        yield "No row lies in any region: all are outliers. Check that the map fits this table."
-    elif first.out_of_area > rows // 100:
-        yield f"{counted(first.out_of_area, 'row')} lie beyond the map's display, as outliers."
-
-
-def _pictures(map: ClusterMap, frames: list[Frame]) -> Iterator[bytes]:
-    parents = {id(child.map): child.cluster for each in map.walk() for child in each.children}
-    for member, frame in zip(map.walk(), frames, strict=True):
-        parent = parents.get(id(member))
-        within = (
-            "" if parent is None else f" of cluster {parent}" if parent else " that are outliers"
-        )
-        grid = rasterize(member.regions, member.resolution)
-        yield map_picture(frame, grid, f"{counted(frame.rows, 'row')}{within}")
