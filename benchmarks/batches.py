@@ -77,20 +77,18 @@ def warm(folder: Path, rows: int, rounds: int) -> list[Target]:
                 [partial(on_spark, spark, tour, path, COLUMNS, n) for n in (10**6, 25 * 10**5)]
             ),
             "first": partial(uncached.batch, again),
-            "first frame": partial(uncached.batch, again, frames=1),
             "classes": partial(service.batch, labelled),
             "fine": partial(service.batch, plain, resolution=1024),
+        }
+        medians({name: contenders[name] for name in ("batch", "first", "classes", "fine")}, 1)
+        took = medians(contenders, rounds)
+        # These are short, and would have gone cold again after each round of the others.
+        singles: dict[str, Work] = {
             "frame": partial(service.batch, plain, frames=1),
+            "first frame": partial(uncached.batch, again, frames=1),
             "their frame": quickest([Threaded(one, path, COLUMNS, THREADS, n) for n in (1, 2, 5)]),
         }
-        medians(
-            {
-                name: contenders[name]
-                for name in ("batch", "first", "first frame", "classes", "fine", "frame")
-            },
-            1,
-        )
-        took = medians(contenders, rounds)
+        took |= medians(singles, 3 * rounds)
     batch, own = f"A batch of {rows:,} × 16 × 100 frames over REST", "our plain batch"
     return [
         Target(batch, THREADED, took["batch"], took["threads"], 2.5),

@@ -30,6 +30,7 @@ from cloudvista.requests import BatchOptions
 RESOLUTION = 512
 TARGETS = {16: 3.0, 68: 2.5}
 READ_ROWS = 65_536  # as a worker gets them
+TURNED = "CloudVista, not folded"
 BARE = "only the increments"
 
 
@@ -59,7 +60,7 @@ def increments(cells: NDArray[np.uint32], frames: int) -> None:
             grid[cell] += 1
 
 
-def compare(rows: int, columns: int, rounds: int) -> Target:
+def compare(rows: int, columns: int, rounds: int) -> list[Target]:
     values = np.concatenate([block for block, _ in mixture(rows, columns)], axis=1)
     unit = Normalization(-np.ones(columns), np.ones(columns), np.zeros(columns), (-1.0, 1.0))
     cloud = Cloud(values[:, :50_000].T.astype(float), unit.value_range)
@@ -67,6 +68,9 @@ def compare(rows: int, columns: int, rounds: int) -> Target:
     first, peer = ours(values, unit, views), Peer.of(views, unit, RESOLUTION)
     room = peer.room(rows)
     contenders: dict[str, Callable[[], object]] = {"CloudVista": partial(ours, values, unit, views)}
+    # The kernel folds the default star only. The peers' work is the same for any.
+    turned = [replace(view, theta=view.theta + 1e-6) for view in views]
+    contenders[TURNED] = partial(ours, values, unit, turned)
     for name, binner in BINNERS.items():
         check_agreement(name, theirs(replace(peer, binner=binner), values, rows, room), first)
         forms = {
@@ -85,13 +89,11 @@ def compare(rows: int, columns: int, rounds: int) -> Target:
         each = seconds / rows / len(views) * 1e9
         print(f"  {name:<22} {seconds:6.2f} s  {each:5.2f} ns per row and frame")
     best = min(BINNERS, key=times.__getitem__)
-    return Target(
-        f"Kernel, one core, {columns} columns",
-        best,
-        times["CloudVista"],
-        times[best],
-        TARGETS[columns],
-    )
+    work, goal = f"Kernel, one core, {columns} columns", TARGETS[columns]
+    return [
+        Target(work, best, times["CloudVista"], times[best], goal),
+        Target("The same, with the axes turned", best, times[TURNED], times[best], goal),
+    ]
 
 
 def measure(rows: int = 4_000_000, rounds: int = 5) -> list[Target]:
@@ -100,7 +102,7 @@ def measure(rows: int = 4_000_000, rounds: int = 5) -> list[Target]:
     os.sched_setaffinity(0, {min(cores)})
     try:
         with threadpool_limits(1):
-            return [compare(rows, columns, rounds) for columns in TARGETS]
+            return [found for columns in TARGETS for found in compare(rows, columns, rounds)]
     finally:
         os.sched_setaffinity(0, cores)
 
