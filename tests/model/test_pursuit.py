@@ -14,7 +14,8 @@ from cloudvista.model.planning import plan_tour
 from cloudvista.model.pursuit import classes, starts
 from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.pursuit.clusters import climb_clusters
-from cloudvista.model.pursuit.valleys import rank_columns, structure
+from cloudvista.model.pursuit.modes import structure
+from cloudvista.model.pursuit.valleys import rank_columns
 from cloudvista.requests import BatchOptions
 
 
@@ -65,6 +66,14 @@ def test_without_a_label_the_guided_tour_finds_clusters_in_2_of_20_columns(rows,
     cloud = Cloud(values, (-1, 1))
     assert held_out_accuracy(cloud, values, codes, tour="guided") > 0.98
     assert held_out_accuracy(cloud, values, codes) < 0.8
+
+
+@pytest.mark.parametrize(("count", "columns"), [(4, 5), (6, 10)])
+def test_without_a_label_the_guided_tour_lays_no_cluster_on_another(count, columns):
+    random = np.random.default_rng(100 + count)
+    codes = random.choice(count, 3000, p=np.arange(1, count + 1) / (count * (count + 1) / 2))
+    values = random.normal(random.uniform(-0.7, 0.7, (count, columns))[codes], 0.07)
+    assert held_out_accuracy(Cloud(values, (-1, 1)), values, codes, tour="guided") > 0.99
 
 
 def test_the_index_never_falls_along_the_climb():

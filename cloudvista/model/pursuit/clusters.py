@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.pursuit.valleys import column_depths, depths, structure
+from cloudvista.model.pursuit.modes import structure
+from cloudvista.model.pursuit.valleys import column_depths, depths
 
 _ROWS = 4000
 _LEADS = 8

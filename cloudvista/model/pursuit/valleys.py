@@ -2,7 +2,7 @@
 
 Along one direction, let f be the smoothed histogram and g the least unimodal curve above it. The
 depth is sum(g - f) / sum(g): 0 for any single mode, be it uniform, skewed or normal, and near 1
-for tight clusters far apart. A plane's index is the mean depth over its directions.
+for tight clusters far apart.
 """
 
 from dataclasses import dataclass
@@ -15,8 +15,6 @@ from cloudvista.model.pursuit.cloud import Cloud
 
 _BINS = 128
 _REACH = 5.0  # deviations on either side of the mean
-_ANGLES = np.pi * np.arange(12) / 12
-_SPOKES = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _SHALLOW = 0.05
 _NOISE = 1.5  # a sample of n from a flat density has valleys up to about this / sqrt(n) deep
 
@@ -38,15 +36,6 @@ def depths(lines: NDArray[np.float64]) -> NDArray[np.float64]:
     rising = np.maximum.accumulate(density, axis=1)
     falling = np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1]
     return 1 - density.sum(axis=1) / np.minimum(rising, falling).sum(axis=1)
-
-
-def structure(image: NDArray[np.float64]) -> float:
-    """The index of centred points, shape (rows, 2). Stretching the plane does not change it."""
-    variances, vectors = np.linalg.eigh(image.T @ image)
-    if variances[0] <= 1e-10 * variances[1]:
-        return 0.0
-    sphering = vectors / np.sqrt(variances) @ vectors.T
-    return float(depths((sphering @ _SPOKES).T @ image.T).mean())
 
 
 def column_depths(cloud: Cloud) -> NDArray[np.float64]:
