@@ -21,9 +21,10 @@ Key = tuple[int, int]  # frame, class
 _STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
 _WRAP_BYTES = 2**25
 # A band of views is projected from one read of a tile, so wider rows need more of them. A run of
-# rows is counted from one read of a grid.
-_WIDE_COLUMNS = 32
-_NARROW, _WIDE = (20, 280 * 2**10), (52, 140 * 2**10)  # views in a band, and rows in a run
+# rows is counted from one read of a grid, so finer grids need longer ones.
+_WIDE_COLUMNS, _FINE_RESOLUTION = 32, 724
+# Views in a band, and rows in a run.
+_NARROW, _WIDE, _FINE = (20, 280 * 2**10), (52, 140 * 2**10), (16, 530 * 2**10)
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def count_tiles(
     `advance` is told of the work done, in rows.
     """
     band, run = _WIDE if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW
+    if resolution > _FINE_RESOLUTION:
+        band, run = _FINE
     band = min(band, _depth(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
     # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
     with borrowed("cells", (2, band, run + 3 * TILE_ROWS), np.uint32) as cells:

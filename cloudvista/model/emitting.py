@@ -22,7 +22,7 @@ from cloudvista.model.vectors import (
 )
 
 GROUP_CELLS = TILE_ROWS * GROUP_VIEWS
-_BYTES_AHEAD = 32  # a list of cells is read this far past its end, to fetch their bytes in time
+_BYTES_AHEAD = 64  # a list of cells is read this far past its end, to fetch their bytes in time
 _LIST_AHEAD = 256
 _STEP_CELLS = 8  # increments between two stretches of arithmetic
 

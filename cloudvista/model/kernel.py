@@ -73,9 +73,9 @@ def count(
             stop = min(start + run, len(chosen))
             for place in range(start, stop if len(groups) else 0):
                 tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
-                ahead = tiles.ctypes.data + chosen[min(place + 1, last_tile)] * tiles.strides[0]
+                ahead = tiles.ctypes.data + chosen[min(place + 2, last_tile)] * tiles.strides[0]
                 for group in groups:
-                    for _ in range(lines):  # each group fetches its share of the next tile
+                    for _ in range(lines):  # each group fetches its share of a later tile
                         prefetch(ahead)
                         ahead += LINE_BYTES
                     axes = weights.ctypes.data + group * weights.strides[0]
