@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-from cloudvista.errors import InputError
+from cloudvista.errors import ConflictError, InputError
 from cloudvista.library import feedback
 from cloudvista.library.batch import Batch
 from cloudvista.library.dataset import Dataset, DatasetBacking
@@ -196,6 +196,8 @@ class _LocalDataset(DatasetBacking):
 
     @contextmanager
     def _progress(self) -> Iterator[Progress]:
+        if self._session.engine.closed:
+            raise ConflictError("This Local has been closed. Make a new one, and its dataset too.")
         with feedback.progress_bar(self._shown) as report:
             yield Progress(report)
 

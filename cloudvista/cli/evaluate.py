@@ -16,12 +16,17 @@ _BAR = 32
 
 
 @click.command()
-@click.option("--chart", metavar="FILE", help="Also draw the result, to a .png or .svg file.")
-@click.option("--overwrite", is_flag=True, help="Replace the chart if it is already there.")
+@click.option("--picture", metavar="FILE", help="Also draw the result, to a .png or .svg file.")
+@click.option("--overwrite", is_flag=True, help="Replace the picture if it is already there.")
 @model_options(EvaluationOptions)
 @table_options
 def evaluate(
-    source: str, chart: str | None, overwrite: bool, as_json: bool, master: str | None, **flags: Any
+    source: str,
+    picture: str | None,
+    overwrite: bool,
+    as_json: bool,
+    master: str | None,
+    **flags: Any,
 ) -> None:
     """Compare the VISTA and Kandogan ranges on a labelled table.
 
@@ -37,9 +42,10 @@ def evaluate(
     from cloudvista.spark.evaluation import column_error, evaluate_model
     from cloudvista.spark.session import look_at
     from cloudvista.store.files import check_file, write_file
+    from cloudvista.tables.names import counted
     from cloudvista.tables.selection import one_column
 
-    target = check_file(chart, charts.SUFFIXES, overwrite=overwrite) if chart else None
+    target = check_file(picture, charts.SUFFIXES, overwrite=overwrite) if picture else None
     opened = look_at(source, options)
     against = asked.against and one_column(asked.against, opened.outline.columns, "against")
     if against:
@@ -66,8 +72,9 @@ def evaluate(
         for measure, title in _MEASURES.items()
     }
     method = (
-        f"{profile.rows:,} rows × {len(profile.columns):,} columns, {asked.rounds} rounds of "
-        f"{asked.steps} steps; per cent ± the deviation between rounds"
+        f"{profile.rows:,} rows × {len(profile.columns):,} columns, "
+        f"{counted(asked.rounds, 'round')} of {counted(asked.steps, 'step')}; "
+        "per cent ± the deviation between rounds"
     )
     if target:
         write_file(target, charts.bar_panels(panels, method, target.suffix))

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from cloudvista.cli.documents import read_subset
 from cloudvista.cli.options import model_options, out_options, request_from, table_options
+from cloudvista.cli.subsets import read_subset
+from cloudvista.render.numbers import readable
 from cloudvista.requests import DatasetOptions, parse
 from cloudvista.requests.labelings import LabelingSettings, LabelOptions
 
@@ -112,11 +113,12 @@ def _report(summary: "Summary", out: str, as_json: bool) -> None:
         return
     click.echo(f"{'cluster':<24}{'rows':>14}{'share':>8}  set apart by (mean, and the others')")
     for size in [*summary.clusters[1:], summary.clusters[0]]:
-        name = f"{size.cluster} {size.name or ''}" if size.cluster else "0 outliers"
+        name = f"{size.cluster} {size.name or ''}" if size.cluster else "0 (outliers)"
         traits = ", ".join(
-            f"{shorten(trait.column, 24)} {trait.mean:.4g} ({trait.others_mean:.4g})"
+            f"{shorten(trait.column, 24)} {readable(trait.mean, 4)} "
+            f"({readable(trait.others_mean, 4)})"
             for trait in summary.traits[size.cluster][:_TRAITS]
-            if abs(trait.effect) >= _TELLING
+            if abs(trait.effect) >= _TELLING and trait.others_mean is not None
         )
         line = f"{shorten(name, 23):<24}{size.rows:>14,}{size.rows / summary.rows:>8.1%}  {traits}"
         click.echo(terminal.printable(line.rstrip()))

@@ -17,19 +17,25 @@ from cloudvista.cli.tables import frames, inspect
 from cloudvista.errors import CloudVistaError, InputError
 
 
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
 @click.group(
+    cls=_InOrder,
     commands=[
         demo,
         serve,
         inspect,
         frames,
-        evaluate,
-        label,
+        play,
         cluster,
+        label,
+        export,
         summarize,
         bands,
-        play,
-        export,
+        evaluate,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

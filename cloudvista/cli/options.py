@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
-from cloudvista.cli.documents import read_subset
+from cloudvista.cli.subsets import read_subset
 from cloudvista.errors import InputError
 from cloudvista.requests import (
     AnimationOptions,

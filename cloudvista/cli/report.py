@@ -9,6 +9,7 @@ from rich.text import Text
 
 from cloudvista.cli.options import flag
 from cloudvista.cli.terminal import printable
+from cloudvista.render.numbers import readable
 from cloudvista.tables.names import counted, listing, shorten
 from cloudvista.tables.profile import HISTOGRAM_BINS, ColumnProfile, Profile
 
@@ -88,9 +89,7 @@ def _note(column: ColumnProfile, profile: Profile) -> str:
 
 
 def _number(value: float | None) -> str:
-    if value is None:
-        return ""
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e13 else f"{value:.5g}"
+    return "" if value is None else readable(value, 5)
 
 
 def _sparkline(histogram: list[int], bars: str) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from cloudvista.cli.options import Command, model_options, request_from, table_options
+from cloudvista.render.numbers import readable
 from cloudvista.requests import DatasetOptions, parse
 from cloudvista.requests.summaries import BandOptions, BandSettings, GroupOptions
 
@@ -40,7 +41,7 @@ def summarize(
     master: str | None,
     **flags: Any,
 ) -> None:
-    """Group every row around the density maxima, and describe the groups.
+    """Group every row around the density maxima.
 
     A row that lies far from all others is a group of its own: an outlier.
     """
@@ -136,7 +137,8 @@ def _group_lines(summary: "GroupSummary") -> list[str]:
         lines.append(f"{group.group:<6}{group.rows:>14,}  {shape.removeprefix('  '):>18}  {near}")
     return [
         *lines,
-        f"Cell size {summary.cell_size:g} (workable down to {summary.cell_sizes[-1]:g}). "
+        "Density is relative: the group that is thinnest for its rows has 0%.",
+        f"Cell size {summary.cell_size:g}; these options allow down to {summary.cell_sizes[-1]:g}. "
         f"Components: {summary.components}, with {summary.explained:.1%} of the variance.",
     ]
 
@@ -151,7 +153,7 @@ def _band_lines(summary: "BandSummary") -> list[str]:
         lower, upper = summary.lower[place], summary.upper[place]
         found = [band.quantiles[place] for band in summary.bands]
         medians = [
-            f"{lower + (one[middle] + 1) * (upper / 2 - lower / 2):.3g}" if one else "-"
+            readable(lower + (one[middle] + 1) * (upper / 2 - lower / 2), 3) if one else "-"
             for one in found
         ]
         lines.append(f"{shorten(name, 23):<24}" + "".join(f"{text:>11}" for text in medians))

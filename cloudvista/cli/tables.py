@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from cloudvista.cli.documents import check_columns, read_views
 from cloudvista.cli.options import model_options, out_options, request_from, table_options
 from cloudvista.requests import BatchOptions, DatasetOptions
 
@@ -45,9 +44,10 @@ def frames(
 
     INPUT is a file, a folder or a quoted glob. The frames are written to --out as Parquet.
     """
-    bookmarks = read_views(flags["views"]) if flags["views"] else {}
-    if bookmarks:
-        flags |= {"views": bookmarks["views"], "tour": flags["tour"] or "path"}
+    from cloudvista.library.views import check_columns, load_views
+
+    bookmarks = load_views(flags["views"]) if flags["views"] else {}
+    flags["views"] = bookmarks.get("views")
     options, tour = request_from(DatasetOptions, flags), request_from(BatchOptions, flags)
     from cloudvista.cli import terminal
     from cloudvista.cli.working import working

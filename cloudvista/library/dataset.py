@@ -1,12 +1,15 @@
 """A dataset in a Python program."""
 
+import os
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 from cloudvista.library.batch import Batch
 from cloudvista.library.labeling import Labeling
 from cloudvista.library.maps import MapLike, load_map
 from cloudvista.library.summaries import Bands, Grouping
+from cloudvista.library.views import check_columns, load_views
 from cloudvista.requests import parse
 from cloudvista.requests.maps import ClusterMap, Subset
 from cloudvista.requests.summaries import BandSettings, GroupOptions
@@ -57,6 +60,9 @@ class Dataset:
 
     def batch(self, **options: Any) -> Batch:
         """Count every row into the frames of a tour, with the options of `cloudvista frames`."""
+        if isinstance(views := options.get("views"), Mapping | str | os.PathLike):
+            check_columns(document := load_views(views), self.columns)
+            options["views"] = document["views"]
         return self._backing.batch(options)
 
     def ranking(self) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.frames import Frame
 from cloudvista.store.files import check_file, write_file
+from cloudvista.tables.names import counted
 
 
 class LabelingBacking(ABC):
@@ -55,7 +56,8 @@ class Labeling:
         self._backing = backing
 
     def __repr__(self) -> str:
-        return f"<Labeling {self.id}: {len(self.sizes) - 1} clusters, {self.sizes[0]:,} outliers>"
+        clusters = counted(len(self.sizes) - 1, "cluster")
+        return f"<Labeling {self.id}: {clusters}, {counted(self.sizes[0], 'outlier')}>"
 
     @cached_property
     def map(self) -> dict[str, Any]:

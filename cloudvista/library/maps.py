@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cloudvista.clusters.trees import as_map, with_child
+from cloudvista.errors import InputError
 from cloudvista.requests.maps import ClusterMap
 from cloudvista.store.files import read_json
 
@@ -12,7 +13,10 @@ MapLike = Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load_map(map: MapLike) -> ClusterMap:
-    return as_map(read_json(map, "map") if isinstance(map, str | os.PathLike) else map)
+    document = read_json(map, "map") if isinstance(map, str | os.PathLike) else map
+    if isinstance(document, Mapping) and "sites" in document:
+        raise InputError("`map` is a rule of groups, and no ClusterMap. A rule is for `within`.")
+    return as_map(document)
 
 
 def refine_map(parent: MapLike, cluster: int, child: MapLike) -> dict[str, Any]:

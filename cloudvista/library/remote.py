@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cloudvista.errors import CancelledError
+from cloudvista.errors import CancelledError, InputError
 from cloudvista.library import feedback
 from cloudvista.library.batch import Backing, Batch
 from cloudvista.library.connection import Connection, error_of
@@ -121,14 +121,16 @@ class Address:
 
 class _RemoteDataset(Address, DatasetBacking):
     def batch(self, options: dict[str, Any]) -> Batch:
-        asked = parse(BatchRequest, options | {"dataset": self._id})
+        asked = parse(BatchRequest, _served(options) | {"dataset": self._id})
         return self._remote.batch(self._remote.post("batches", asked))
 
     def ranking(self) -> list[dict[str, Any]]:
         return list(self.get("ranking").json()["items"])
 
     def labeling(self, map: ClusterMap | None, options: dict[str, Any]) -> Labeling:
-        asked = parse(LabelingRequest, options | {"dataset": self._id, "map": map or "auto"})
+        asked = parse(
+            LabelingRequest, _served(options) | {"dataset": self._id, "map": map or "auto"}
+        )
         return self._remote.labeling(self._remote.post("labelings", asked))
 
     def groups(self, options: GroupOptions) -> Grouping:
@@ -190,6 +192,12 @@ class _RemoteLabeling(Address, LabelingBacking):
     def snapshots(self, node: int) -> tuple[list[dict[str, Any]], list[Frame]]:
         items = self.get("snapshots", node=node).json()["items"]
         return items, _frames(self.get("snapshots/frames", node=node).content)
+
+
+def _served(options: dict[str, Any]) -> dict[str, Any]:
+    if "out" in options:
+        raise InputError("`out` is for Local. A service keeps its results: fetch one with `save`.")
+    return options
 
 
 def _frames(stream: bytes) -> list[Frame]:

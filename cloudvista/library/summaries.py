@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cloudvista.render.charts import SUFFIXES
 from cloudvista.store.files import check_file, write_file
 from cloudvista.store.summaries import FORMAT_VERSION
+from cloudvista.tables.names import counted
 
 if TYPE_CHECKING:
     from cloudvista.library.dataset import Dataset
@@ -65,7 +66,7 @@ class Grouping(_Summary):
     def __repr__(self) -> str:
         groups = self.summary["groups"]
         outliers = sum(group["outlier"] for group in groups)
-        return f"<Grouping {self.id}: {len(groups)} groups, {outliers} of them outliers>"
+        return f"<Grouping {self.id}: {counted(len(groups), 'group')}, {outliers} of one row>"
 
     def drill(self, group: int) -> "Dataset":
         """The rows of one group, with their own sample and bounds. It outlives the grouping."""
@@ -81,4 +82,4 @@ class Bands(_Summary):
 
     def __repr__(self) -> str:
         bands, axes = len(self.summary["bands"]), len(self.summary["axes"])
-        return f"<Bands {self.id}: {bands} bands on {axes} axes>"
+        return f"<Bands {self.id}: {counted(bands, 'band')} on {axes} axes>"

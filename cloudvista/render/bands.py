@@ -4,9 +4,11 @@ import numpy as np
 
 from cloudvista.clusters.bands.summary import Band, BandSummary
 from cloudvista.render.charts import encode_figure, new_figure
+from cloudvista.render.numbers import readable
 from cloudvista.render.palettes import class_colors
 
 _SHADES = ((0.05, 0.95, 0.13), (0.25, 0.75, 0.38))  # two levels, and the opacity between them
+_FULL_WEIGHT = 0.05
 _OUTLIERS = (0.5, 0.5, 0.5)
 _IN_LEGEND = 20
 _NAME_LENGTH = 22
@@ -23,14 +25,16 @@ def band_picture(summary: BandSummary, suffix: str) -> bytes:
         color = colors[(band.band - 1) % len(colors)] if band.band else _OUTLIERS
         table = np.array([one or [np.nan] * len(summary.levels) for one in band.quantiles])
         at = dict(zip(summary.levels, table.repeat(2, axis=0).T, strict=True))
-        for low, high, opacity in _SHADES:
+        # A few scattered rows, such as outliers, would otherwise have the boldest band.
+        faded = np.clip(band.weight / _FULL_WEIGHT, 0.2, 1)
+        for low, high, opacity in _SHADES * np.array([1, 1, faded]):
             axes.fill_between(steps, at[low], at[high], color=color, alpha=opacity, linewidth=0)
         axes.plot(steps, at[0.5], color=color, linewidth=1 + 3 * band.weight, label=_title(band))
 
     style = {"ha": "center", "fontsize": 7, "color": "#555555"}
     for place, lower, upper in zip(places.tolist(), summary.lower, summary.upper, strict=True):
-        axes.text(place, -1.03, f"{lower:.3g}", style, va="top")
-        axes.text(place, 1.03, f"{upper:.3g}", style, va="bottom")
+        axes.text(place, -1.03, readable(lower, 3), style, va="top")
+        axes.text(place, 1.03, readable(upper, 3), style, va="bottom")
     names = [_short(name) for name in summary.axes]
     slant, side = (35, "right") if max(map(len, names)) > 6 else (0, "center")
     axes.set_xticks(places, names, parse_math=False, fontsize=9, rotation=slant, ha=side)

@@ -18,6 +18,7 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
     """`sample` holds the normalized rows of the sample: shape (rows, columns)."""
     from matplotlib.collections import LineCollection  # slow to import
     from matplotlib.colors import LinearSegmentedColormap, Normalize
+    from matplotlib.patheffects import withStroke
 
     groups, plane = summary.groups, np.array(summary.plane)
     dots, places = sample @ plane, np.array([group.center for group in groups]) @ plane
@@ -63,15 +64,16 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
         at = tuple(centers[place])
         axes.annotate(
             str(place + 1), at, offset, textcoords="offset points", ha="center", va="center"
-        )
+        ).set_path_effects([withStroke(linewidth=3, foreground="white")])
 
     figure.colorbar(glyphs, shrink=0.6, label="relative density, and strength of a link")
-    axes.set(xlabel="first principal component", ylabel="second", xmargin=0.12, ymargin=0.12)
+    axes.set(xlabel="first principal component", ylabel="second principal component")
+    axes.margins(0.12)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_title(f"Groups of {summary.rows:,} rows at cell size {summary.cell_size:g}")
     axes.spines[["top", "right"]].set_visible(False)
-    caption = "Area shows spread, and a ring an outlier. Lines go to the two nearest groups."
-    caption += "\nDots are the sample."
-    caption += " The farthest groups are drawn at the edge." * bool((centers != places).any())
+    caption = "A disc is a group, and its area is the spread. A ring is an outlier."
+    caption += "\nLines go to the two nearest groups. Dots are the sample."
+    caption += "\nThe farthest groups are drawn at the edge." * bool((centers != places).any())
     figure.supxlabel(caption, fontsize=9, color="#555555")
     return encode_figure(figure, suffix)

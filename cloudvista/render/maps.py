@@ -11,7 +11,7 @@ from cloudvista.render.shading import fit_curve
 
 _SIDE = 688
 _OUTLIER = (130, 138, 152)
-_FEW_CELLS = 5000  # fewer occupied cells are drawn larger
+_FEW_CELLS = 10_000  # fewer occupied cells are drawn larger
 
 
 def map_picture(frame: Frame, grid: NDArray[np.int32], title: str) -> bytes:

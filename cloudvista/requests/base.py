@@ -54,9 +54,10 @@ def explain(errors: Iterable[Mapping[str, Any]]) -> str:
         elif place:
             given = repr(error["input"])[:60]
             text = text[0].lower() + text[1:].replace("nput should", "t should", 1)
+            text = text.replace(" after validation", "")
             sentences.append(f"`{place[0]}` cannot be {given}: {text}.")
         else:
-            sentences.append(f"{text}.")
+            sentences.append(f"{text[0].upper()}{text[1:]}.")
     return " ".join(sentences)
 
 

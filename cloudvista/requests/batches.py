@@ -41,7 +41,7 @@ class BatchOptions(Request):
         default=512, ge=1, le=MAX_RESOLUTION, description="Cells along each side of a frame."
     )
     tour: Literal["randgen", "arr", "addr", "path", "grand", "guided"] = Field(
-        default="randgen", description="How the views follow on."
+        default="randgen", description="How the views follow on. With views, it is path."
     )
     beta: float | None = Field(
         default=None,
@@ -72,6 +72,12 @@ class BatchOptions(Request):
     center: Point | None = Field(
         default=None, description="What a fixed zoom is about, in place of the origin."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _views_make_a_path(cls, fields: Any) -> Any:
+        has_views = isinstance(fields, dict) and fields.get("views") is not None
+        return {"tour": "path", **fields} if has_views else fields
 
     @field_validator("zoom", mode="wrap")
     @classmethod

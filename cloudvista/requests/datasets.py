@@ -118,7 +118,7 @@ class DatasetOptions(ReadOptions):
     within: list[AnySubset] = Field(
         default=[],
         max_length=32,
-        description="Keep only the rows of one cluster of each map, or of one group of each rule.",
+        description="Keep one cluster of a map, or one group of a rule. Give more to go deeper.",
     )
 
     @field_validator("column_bounds")

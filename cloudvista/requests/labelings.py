@@ -20,7 +20,7 @@ class MapOptions(Request):
         default=None,
         ge=1,
         le=MOST_CLUSTERS,
-        description="How many to suggest. Default: as there are.",
+        description="How many to suggest. Default: as many as the frame shows.",
     )
 
 
@@ -35,7 +35,10 @@ class LabelOptions(Request):
 
 class ClusterOptions(Request):
     clusters: int | None = Field(
-        default=None, ge=1, le=MOST_CLUSTERS, description="How many to find. Default: as there are."
+        default=None,
+        ge=1,
+        le=MOST_CLUSTERS,
+        description="How many to find. Default: as many as the search finds.",
     )
     seed: int = Field(default=0, ge=0, lt=2**32, description="The same seed gives the same result.")
 

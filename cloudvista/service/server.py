@@ -27,6 +27,13 @@ class _Server(uvicorn.Server):
         super().handle_exit(sig, frame)
 
 
+def start_logging(*, quiet: bool = False) -> None:
+    logging.basicConfig(
+        format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%Y-%m-%d %H:%M:%S"
+    )
+    logging.getLogger("cloudvista").setLevel(logging.WARNING if quiet else logging.INFO)
+
+
 def run_server(
     settings: Settings,
     ready: Callable[[str, Service], None],
@@ -36,10 +43,7 @@ def run_server(
 ) -> None:
     """Serve until interrupted. `ready` is called in a thread with the address, once it answers."""
     Access(settings)
-    logging.basicConfig(
-        format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%Y-%m-%d %H:%M:%S"
-    )
-    logging.getLogger("cloudvista").setLevel(logging.WARNING if quiet else logging.INFO)
+    start_logging(quiet=quiet)
     faults: list[CloudVistaError] = []
     with _listen(settings.host, settings.port) as listener:
         service = Service(settings, warm=warm)

@@ -57,7 +57,7 @@ class Engine:
         self._owned = False
         self._shared = shared
         self._starting = threading.Lock()
-        self._closed = False
+        self.closed = False
         self._watcher = Watcher(self.scratch)
 
     def __enter__(self) -> Self:
@@ -69,7 +69,7 @@ class Engine:
     @property
     def context(self) -> SparkContext:
         with self._starting:
-            if self._closed:
+            if self.closed:
                 raise EngineError("Spark has been stopped. Start a new session.")
             if self._context is None:
                 self._context = SparkContext._active_spark_context
@@ -98,7 +98,7 @@ class Engine:
                 self.deaths += 1
 
     def close(self) -> None:
-        self._closed = True
+        self.closed = True
         self._watcher.close()
         with self._starting:
             if self._context is not None and self._owned:

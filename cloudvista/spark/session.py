@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 # A smaller source converts in a moment, so no copy of it is left behind.
 _CACHED_BYTES = 16 * 2**20
+_OWN_BOUNDS = "The map has its own bounds, so `bounds`, `column_bounds` and `reduce` do nothing."
 
 
 def look_at(path: str, options: DatasetOptions, tour: BatchOptions | None = None) -> Source:
@@ -50,6 +51,10 @@ def look_with(path: str, options: DatasetOptions, map: ClusterMap) -> Source:
     source = open_source(list_files(path), options.reading)
     source.expect(_on_map(options, map_columns(map, source.outline.columns, whole=False)))
     return source
+
+
+def _scales(options: DatasetOptions) -> bool:
+    return bool(options.bounds != "auto" or options.column_bounds or options.reduce)
 
 
 def _on_map(options: DatasetOptions, columns: Mapping[str, Column]) -> DatasetOptions:
@@ -145,7 +150,7 @@ class Session:
             mapped,
             asked,
             request=request_of(source.listing, options, asked),
-            notices=source.notices + opened.notices,
+            notices=source.notices + opened.notices + [_OWN_BOUNDS] * _scales(options),
             target=target,
             replace=replace,
             progress=progress.part("", converting, 1),

@@ -62,7 +62,10 @@ class Manifest:
 class StoredBatch:
     def __init__(self, folder: str) -> None:
         if not storage.is_file(f"{folder}/{MANIFEST}"):
-            raise InputError(f"{folder} is not a complete batch: it has no {MANIFEST}.")
+            raise InputError(
+                f"{folder} is not a complete batch: it has no {MANIFEST}. Give a folder that "
+                "`cloudvista frames` wrote."
+            )
         self.folder = folder
         self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION)
         self.paths = [f"{folder}/{os.path.basename(part.name)}" for part in self.manifest.parts]
@@ -83,6 +86,10 @@ class StoredBatch:
             ]:
                 try:
                     yield from read_part(path, places)
+                except FileNotFoundError:
+                    raise ConflictError(
+                        f"{path} is gone, as after a delete or a close. Make the batch again."
+                    ) from None
                 except (OSError, pa.ArrowException) as error:
                     raise ConflictError(
                         f"{path} cannot be read ({error}). Make the batch again."

@@ -35,8 +35,12 @@ def write_file(path: Path, data: bytes | Iterable[bytes]) -> None:
 def read_json(name: str | os.PathLike[str], option: str) -> Any:
     """A document that the user names in `option`, by path or URL."""
     found = storage.find(storage.absolute(name := os.fspath(name)))
-    if not (found and found.is_file):
+    if not found:
         raise InputError(f"There is no file {name}. Check `{option}`.")
+    if not found.is_file:
+        raise InputError(
+            f"{name} is a folder. Give `{option}` a JSON file, such as a labeling's _map.json."
+        )
     if found.size > MAX_DOCUMENT_BYTES:
         raise InputError(
             f"{name} is past the limit of {MAX_DOCUMENT_BYTES:,} bytes. Check `{option}`."

@@ -96,7 +96,10 @@ def finish_labeling(
 class StoredLabeling:
     def __init__(self, folder: str) -> None:
         if not storage.is_file(f"{folder}/{MANIFEST}"):
-            raise InputError(f"{folder} is not a complete labeling: it has no {MANIFEST}.")
+            raise InputError(
+                f"{folder} is not a complete labeling: it has no {MANIFEST}. Give a folder that "
+                "`cloudvista label` or `cloudvista cluster` wrote."
+            )
         self.folder = folder
         self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION)
         self.summary = self.manifest.summary

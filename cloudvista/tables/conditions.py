@@ -65,7 +65,8 @@ def parse_conditions(text: str, columns: Sequence[Column]) -> Iterator[Condition
         if not (found := _CONDITION.match(text, position)):
             raise InputError(
                 f"`where` cannot be read from {text[position : position + 60]!r} on. Write "
-                "comparisons joined by and, as in: month >= 6 and city in (Oslo, 'New York')."
+                "comparisons joined by and, as in: month >= 6 and city in (Oslo, 'New York'). "
+                "There is no or."
             )
         position = found.end()
         column = by_name[match(_unquote(found["name"]), list(by_name), "where")]

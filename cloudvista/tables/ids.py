@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from cloudvista.tables.names import fold
 
 REASON = "a row id"
+CLUSTER_REASON = "the clusters of a labeling"
 
 _ID_NAME = re.compile(
     r"(.*[ _.-])?id|id[ _.-].*|(case|row|record|sample|obs|line)[ _.-]?(id|no|nr|num|number)\.?"

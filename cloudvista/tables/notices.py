@@ -28,6 +28,8 @@ def _column_notices(outline: Outline, choice: Choice, measures: Measures) -> Ite
             yield f"Skipped {column.name!r} as {column.note}. To use it, name it in `columns`."
     if found := [name for name, reason in choice.skipped.items() if reason == ids.REASON]:
         yield f"Skipped {listing(found)} as a row id. To use it, name it in `columns`."
+    if ids.CLUSTER_REASON in choice.skipped.values():
+        yield f"Skipped 'cluster' as {ids.CLUSTER_REASON}. To colour by it, make it the `label`."
     used = [column.field for column in choice.selection.dimensions]
     if lacking := [field for field in dict.fromkeys(used) if field in outline.lacking]:
         yield (

@@ -87,6 +87,8 @@ def choose(outline: Outline, options: DatasetOptions, *, whole: bool = True) -> 
     first = {c.name: _first_values(c, blocks) for c in offered if c.kind != "other"}
     if named is None:
         skipped |= _row_ids(offered, columns, first)
+        if [column.name for column in columns[-2:]] == ["row", "cluster"] and "cluster" in first:
+            skipped["cluster"] = ids.CLUSTER_REASON
     else:
         _check_numeric(offered, first)
     dimensions = [column for column in offered if column.name not in skipped]

@@ -69,7 +69,7 @@ def test_a_path_of_exported_views_gives_a_frame_whose_suggested_map_labels(run):
 
 def test_evaluate_gives_the_contracts_json_and_a_chart(run, tmp_path):
     pd.read_csv("t.csv").assign(side=lambda table: table.a > 0).to_csv("s.csv", index=False)
-    line = "evaluate s.csv --label kind --rounds 2 --steps 5 --against side --chart c.png --json"
+    line = "evaluate s.csv --label kind --rounds 2 --steps 5 --against side --picture c.png --json"
     status, output, _ = run(line)
     found = json.loads(output)
     assert (status, found["columns"], found["error_rate"]) == (0, ["a", "b"], pytest.approx(1 / 3))
@@ -89,6 +89,8 @@ def test_evaluate_gives_the_contracts_json_and_a_chart(run, tmp_path):
         ("label t.csv --out out --map m.json", flat_map(), "selection is empty"),
         ("label t.csv --out out --map m.json", SIDES | {"format_version": 2}, "Upgrade"),
         ("label t.csv --out out --map m.json", [], "--map"),
+        ("label t.csv --out out --map m.json", {"sites": []}, "A rule is for --within"),
+        ("label t.csv --out out --map .", {}, "_map.json"),
         ("label t.csv --out out --map t.csv", {}, "cannot be read as JSON"),
         ("label t.csv --out out --map absent.json", {}, "no file absent.json"),
         ("label t.csv --out out --map m.json --child m.json", SIDES, "FILE:CLUSTER"),
@@ -98,7 +100,7 @@ def test_evaluate_gives_the_contracts_json_and_a_chart(run, tmp_path):
         ("cluster t.csv --out out --clusters 0", {}, "--clusters cannot be"),
         ("frames t.csv --out out --views m.json", {"format_version": 2}, "Upgrade"),
         ("evaluate t.csv", {}, "--label"),
-        ("evaluate t.csv --label kind --chart out", {}, "must end in .png or .svg"),
+        ("evaluate t.csv --label kind --picture out", {}, "must end in .png or .svg"),
     ],
 )
 def test_a_mistake_exits_with_2_and_its_cause_and_writes_nothing(

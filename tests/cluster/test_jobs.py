@@ -3,7 +3,6 @@ import os
 import re
 import subprocess
 import sys
-import tarfile
 import venv
 import zipfile
 from contextlib import suppress
@@ -227,9 +226,12 @@ def test_py_files_and_archives_reach_executors_that_have_nothing(
         for path in (ROOT / "cloudvista").rglob("*.py"):
             archive.write(path, path.relative_to(ROOT))
     names = re.findall(r"(?m)^\w\S*", (ROOT / "conf/executor-requirements.txt").read_text())
-    with tarfile.open(tmp_path / "deps.tar", "w") as archive:
-        for file in set(required_files(names, set())):
-            archive.add(file.locate(), str(file))
+    for file in set(required_files(names, set())):
+        (link := tmp_path / "deps" / file).parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(file.locate())
+    (pack,) = re.findall(r"(?m)^.*\btar -.*", (ROOT / "docs/deployment.md").read_text())
+    followed = os.environ | {"TAR_OPTIONS": "--dereference"}
+    subprocess.run(pack, shell=True, cwd=tmp_path, env=followed, check=True)
     spark = [
         *("--py-files", tmp_path / "cloudvista.zip", "--archives", f"{tmp_path}/deps.tar#deps"),
         *("--conf", "spark.executorEnv.PYTHONPATH=deps", "--total-executor-cores", 1),

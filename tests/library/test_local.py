@@ -1,5 +1,6 @@
 """The same verbs with no service, on the user's own SparkSession."""
 
+import json
 import os
 
 import numpy as np
@@ -64,8 +65,20 @@ def test_only_a_batch_with_out_outlives_the_session_and_none_is_overwritten(spar
     assert np.array_equal(cloudvista.open_batch(tmp_path / "tour")[1], kept[1])
     assert not os.path.exists(temporary.id)
     assert source.exists()
-    with pytest.raises(errors.EngineError, match="stopped"):
-        local.dataset(source)
+    with pytest.raises(errors.ConflictError, match="has been closed"):
+        dataset.batch()
+    with pytest.raises(errors.ConflictError, match="is gone"):
+        temporary[0]
+
+
+def test_views_make_a_path_from_a_list_or_from_the_explorers_file(local, table, tmp_path):
+    dataset = local.dataset(pd.DataFrame(table))
+    views = [{"alpha": [1.0, 0.5, 0.0]}, {"alpha": [0.0, 0.5, 1.0]}]
+    (file := tmp_path / "views.json").write_text(json.dumps({"format_version": 1, "views": views}))
+    for given in (views, file):
+        assert dataset.batch(views=given, frames=3).view(2)["alpha"] == views[1]["alpha"]
+    with pytest.raises(errors.InputError, match="were made on the columns"):
+        dataset.batch(views={"columns": ["a", "b", "c"], "views": views})
 
 
 def test_mistakes_are_typed_errors(local, table):

@@ -21,6 +21,13 @@ def test_distinct_whole_numbers_named_as_an_id_are_skipped_unless_chosen(name, s
     assert read(path, columns=[name or "c1", "a"]).values[1, 0] == 713
 
 
+def test_the_cluster_column_of_a_labeling_is_no_dimension_unless_chosen(save):
+    path = save("a,b,row,cluster\n" + lines("{0},{1},{i},2"))
+    assert read(path).skipped == {"row": "a row id", "cluster": "the clusters of a labeling"}
+    assert read(path, columns=["a", "cluster"]).columns == ["a", "cluster"]
+    assert "cluster" in read(save("a,b,cluster\n" + lines("{0},{1},2"))).columns
+
+
 @pytest.mark.parametrize(
     ("name", "cell"), [("acid", "7{i}3"), ("group_id", "4"), ("index", "{2}"), ("c1", "4")]
 )

@@ -1,4 +1,4 @@
-/** The bands' share of the page's state. docs/summaries.md defines the summary. */
+/** The bands' share of the page's state. docs/formats.md defines the summary. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries.js" */

@@ -1,4 +1,4 @@
-/** The groups' share of the page's state. docs/summaries.md defines the summary. */
+/** The groups' share of the page's state. docs/formats.md defines the summary. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries.js" */
