@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from cloudvista.errors import InputError
 from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests.labelings import MOST_CLUSTERS, ColoringOptions
+from cloudvista.requests.colorings import ColoringOptions
+from cloudvista.requests.labelings import MOST_CLUSTERS
 
 _DIRECTIONS = 30  # of a wider table, the algorithms see this many principal components
 _HDBSCAN_ROWS = 5000

@@ -1,4 +1,4 @@
-"""Labelling every row, and colouring the sample to check an algorithm's clusters by eye."""
+"""Labelling every row."""
 
 from typing import Any, Literal
 
@@ -7,7 +7,6 @@ from pydantic import Field, field_serializer, field_validator
 from cloudvista.errors import InputError
 from cloudvista.requests.base import Request
 from cloudvista.requests.maps import ClusterMap
-from cloudvista.requests.views import ModelName
 
 MOST_CLUSTERS = 63  # that may be asked for; each then has a colour of its own
 
@@ -69,18 +68,3 @@ class LabelingRequest(LabelingSettings):
     @field_serializer("map", mode="wrap")
     def _none_is_auto(self, map: ClusterMap | None, serialize: Any) -> Any:
         return "auto" if map is None else serialize(map)
-
-
-class ColoringOptions(Request):
-    """An algorithm's clusters of the sample."""
-
-    method: Literal["kmeans", "gmm", "hdbscan", "landmarks"]
-    clusters: int = Field(default=5, ge=1, le=MOST_CLUSTERS, description="For kmeans and gmm.")
-    rows: list[int] = Field(
-        default=[],
-        max_length=MOST_CLUSTERS,
-        description="For landmarks: positions in the input, from 0. Each row of the sample takes "
-        "the colour of the nearest.",
-    )
-    seed: int = Field(default=0, ge=0, lt=2**32)
-    model: ModelName = "vista"

@@ -4,7 +4,7 @@ from pydantic import BaseModel, Field
 
 from cloudvista.clusters.colorings import algorithm_codes, nearest
 from cloudvista.errors import InputError
-from cloudvista.requests.labelings import ColoringOptions
+from cloudvista.requests.colorings import ColoringOptions
 from cloudvista.service.datasets import Datasets
 from cloudvista.spark.progress import Progress
 from cloudvista.tables.blocks import read_rows

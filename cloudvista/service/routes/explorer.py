@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel, SecretStr
 
 from cloudvista.render import samples
-from cloudvista.requests.labelings import ColoringOptions
+from cloudvista.requests.colorings import ColoringOptions
 from cloudvista.requests.views import ModelName
 from cloudvista.service.access import COOKIE, SESSION_SECONDS
 from cloudvista.service.colorings import Coloring, color_sample
