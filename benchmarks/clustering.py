@@ -154,16 +154,15 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=Path("../shared/data/uci"))
     uci = parser.parse_args().folder
     print(f"{machine()}\n")
+    developed = list(read_tables(uci, TARGETS)) or [
+        Table("iris", *datasets.load_iris(return_X_y=True)),
+        Table("wine", *datasets.load_wine(return_X_y=True)),
+    ]
     sections = {
-        "Targets": list(read_tables(uci, TARGETS)),
+        "Tables that the method was developed on": developed,
         "Other real tables": [*read_tables(uci, OTHERS), *shipped_tables()],
+        "Generated tables": list(generated_tables(SEED)),
     }
-    if not sections["Targets"]:
-        sections["Targets"] = [
-            Table("iris", *datasets.load_iris(return_X_y=True)),
-            Table("wine", *datasets.load_wine(return_X_y=True)),
-        ]
-    sections["Generated tables"] = list(generated_tables(SEED))
     with tempfile.TemporaryDirectory() as folder, cloudvista.Local(progress=False) as local:
         for title, tables in sections.items():
             print(f"### {title}\n\n| {' | '.join(HEADINGS)} |\n{'|---' * len(HEADINGS)}|")

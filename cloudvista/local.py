@@ -24,11 +24,12 @@ from cloudvista.requests.labelings import LabelingSettings
 from cloudvista.requests.maps import ClusterMap, Subset
 from cloudvista.requests.summaries import BandSettings, GroupOptions, GroupSubset
 from cloudvista.settings import load_settings
+from cloudvista.spark.bands import band_dataset
+from cloudvista.spark.groups import group_dataset
 from cloudvista.spark.labeling import label_dataset
 from cloudvista.spark.liveness import is_alive
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
-from cloudvista.spark.summaries import band_dataset, group_dataset
 from cloudvista.store import batches, labelings
 from cloudvista.store.documents import as_json
 from cloudvista.tables import storage

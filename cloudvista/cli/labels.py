@@ -46,10 +46,10 @@ def label(
     """
     options, asked = request_from(DatasetOptions, flags), request_from(LabelOptions, flags)
     from cloudvista.cli.working import working
+    from cloudvista.clusters.raster import check_drawn
     from cloudvista.clusters.trees import with_child
     from cloudvista.library.maps import load_map
     from cloudvista.requests.maps import Subset
-    from cloudvista.spark.labeling import check_drawn
     from cloudvista.spark.session import look_with
     from cloudvista.store.labelings import check_target
 

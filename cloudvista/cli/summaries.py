@@ -47,7 +47,7 @@ def summarize(
     """
     options, asked = request_from(DatasetOptions, flags), request_from(GroupOptions, flags)
     from cloudvista.render.glyphs import glyph_picture
-    from cloudvista.spark.summaries import group_dataset
+    from cloudvista.spark.groups import group_dataset
     from cloudvista.store.files import check_file, write_file
     from cloudvista.store.summaries import rule_document
 
@@ -79,7 +79,7 @@ def bands(
     options, fit = request_from(DatasetOptions, flags), request_from(BandOptions, flags)
     from cloudvista.library.maps import load_map
     from cloudvista.render.bands import band_picture
-    from cloudvista.spark.summaries import band_dataset
+    from cloudvista.spark.bands import band_dataset
     from cloudvista.store.files import write_file
 
     asked = parse(BandSettings, dict(fit, map=load_map(file) if file else None))

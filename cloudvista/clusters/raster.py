@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.errors import InputError
 from cloudvista.model.compiled import compiled
-from cloudvista.requests.maps import Region
+from cloudvista.requests.maps import ClusterMap, Region
 
 
 def rasterize(regions: Sequence[Region], resolution: int) -> NDArray[np.int32]:
@@ -59,3 +60,13 @@ def _paint(
             flips[row, column] = False
             if inside and column < size:
                 grid[row, column] = cluster
+
+
+def check_drawn(map: ClusterMap) -> None:
+    if len(map.clusters) == 1:
+        raise InputError("The map has no region of a cluster, so the selection is empty. Draw one.")
+    if not any(rasterize(member.regions, member.resolution).any() for member in map.walk()):
+        raise InputError(
+            "No region of the map holds the centre of a cell, so the selection is empty. Draw one "
+            "within the display, where both coordinates run from -1 to 1."
+        )

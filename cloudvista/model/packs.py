@@ -4,6 +4,9 @@ A view takes two multiplications per column. The default star of an even number 
 symmetric, and takes five per four columns: the axes at θ, π + θ, -θ and π - θ share one slope, so
 their parts of u, summed in opposite pairs as p and q, give u += p + q and v += tan θ · (p - q).
 Such a view is *folded*. That depends on the view alone, so a row's cell does too.
+
+A map drawn on a stored frame must find the rows that the frame counted. So any other arithmetic,
+which would round differently, needs a new format version of batches and maps.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,6 +1,6 @@
 """Portable LLVM vector code, for numba's intrinsics.
 
-numba's cache does not notice edits to this file, to projections.py or to emitting.py. Touch
+numba's cache does not notice edits to this file, packs.py, projections.py or emitting.py. Touch
 kernel.py and tiles.py after one.
 """
 

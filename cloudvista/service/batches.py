@@ -1,6 +1,5 @@
 """Making, continuing and opening batches."""
 
-import os
 import threading
 from collections.abc import Callable
 from datetime import datetime
@@ -16,16 +15,17 @@ from cloudvista.requests import (
     ContinuationRequest,
     OpeningRequest,
     narrow,
-    parse,
 )
-from cloudvista.service.datasets import Datasets, identity
+from cloudvista.service.datasets import Datasets
 from cloudvista.service.derived import Derived
+from cloudvista.service.openings import as_resource, finished_fields, folder_id, read_folder
 from cloudvista.service.records import BatchRecord, DatasetRecord, Records
 from cloudvista.service.resources import Batch
+from cloudvista.service.works import Submitted, identity
 from cloudvista.spark.counts import pass_seconds
 from cloudvista.spark.frames import make_batch, planning_step
 from cloudvista.spark.progress import Progress
-from cloudvista.store.batches import MANIFEST, Manifest, StoredBatch
+from cloudvista.store.batches import MANIFEST, StoredBatch
 from cloudvista.store.datasets import StoredDataset, check_batch, load_description
 from cloudvista.tables import storage
 
@@ -42,10 +42,13 @@ class Batches(Derived[BatchRecord]):
         self._plans = LRUCache[str, "_Plan"](2)
         self._caches = threading.Lock()
 
-    def submit(self, request: BatchRequest | ContinuationRequest | OpeningRequest) -> BatchRecord:
+    def submit(
+        self, request: BatchRequest | ContinuationRequest | OpeningRequest
+    ) -> Submitted[BatchRecord]:
         """Queue the batch, unless the same one is already there. Bad input is refused now."""
         if isinstance(request, OpeningRequest):
-            return self._open_folder(request.source)
+            stored = read_folder(self._datasets.sources, request.source)
+            return self._admit(BatchRecord(resource=as_resource(stored)))
         if isinstance(request, BatchRequest):
             return self._submit(request.dataset, narrow(request, BatchOptions), None)
         earlier = self.records.usable(request.after).resource
@@ -65,9 +68,9 @@ class Batches(Derived[BatchRecord]):
             if batch.source is None and key in self._opened:
                 return self._opened[key]
         # A user's folder may change at any time, so it is checked at each use.
-        folder = batch.source
-        found = self._read_folder(folder) if folder else StoredBatch(self.records.result(id))
-        if folder and _folder_id(found) != id:
+        folder, sources = batch.source, self._datasets.sources
+        found = read_folder(sources, folder) if folder else StoredBatch(self.records.result(id))
+        if folder and folder_id(found) != id:
             raise ConflictError(f"The batch in {folder} has been replaced. Open it again.")
         with self._caches:
             return self._opened.setdefault(key, found)
@@ -96,7 +99,9 @@ class Batches(Derived[BatchRecord]):
         with self._caches:
             self._plans.pop(id, None)
 
-    def _submit(self, dataset_id: str, options: BatchOptions, after: str | None) -> BatchRecord:
+    def _submit(
+        self, dataset_id: str, options: BatchOptions, after: str | None
+    ) -> Submitted[BatchRecord]:
         dataset = self._datasets.usable(dataset_id)
         id = identity("batch", dataset_id, after, options.model_dump())
         if options.frames > (most := self._most_cells // options.resolution**2):
@@ -104,7 +109,7 @@ class Batches(Derived[BatchRecord]):
                 f"At this resolution a batch is limited to {most:,} frames. "
                 "Lower `frames` or `resolution`, or continue one batch with another."
             )
-        if known := self.records.standing(id):
+        if known := self._known(id):
             return known
         resource = Batch(
             id=id, name=dataset.resource.name, dataset=dataset_id, after=after, request=options
@@ -150,55 +155,17 @@ class Batches(Derived[BatchRecord]):
     def _make(self, record: BatchRecord, progress: Progress) -> dict[str, Any]:
         batch, target = record.resource, self.records.result(record.resource.id)
         if storage.is_file(f"{target}/{MANIFEST}"):  # published just before a crash
-            return _summary(StoredBatch(target).manifest)
+            return finished_fields(StoredBatch(target).manifest)
         progress.part(planning_step(batch.request), 0, 0)
         dataset, tour = self.planned(record, progress.check)
         reading = self._datasets.open(batch.dataset or "", progress)
         manifest = make_batch(
             reading, dataset.description, batch.request, tour, target=target, progress=progress
         )
-        return _summary(manifest)
-
-    def _open_folder(self, source: str) -> BatchRecord:
-        stored = self._read_folder(source)
-        asked = {k: v for k, v in stored.manifest.request.items() if k in BatchOptions.model_fields}
-        resource = Batch(
-            id=_folder_id(stored),
-            name=os.path.basename(stored.folder),
-            status="done",
-            progress=1.0,
-            dataset=None,
-            source=stored.folder,
-            request=parse(BatchOptions, asked),
-            **_summary(stored.manifest),
-        )
-        with self._queue.lock:
-            if self.records.find(resource.id) is None:
-                self.records.add(BatchRecord(resource=resource))
-            return self.records.get(resource.id)
-
-    def _read_folder(self, source: str) -> StoredBatch:
-        sources = self._datasets.sources
-        folder = sources.permitted(source)
-        sources.check(f"{folder}/{MANIFEST}")
-        try:
-            stored = StoredBatch(folder)
-        except OSError as error:
-            raise InputError(f"The batch cannot be read ({error}). Check `source`.") from None
-        for path in stored.paths:
-            sources.check(path)
-        return stored
+        return finished_fields(manifest)
 
 
 class _Plan:
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.result: tuple[StoredDataset, Tour] | None = None
-
-
-def _folder_id(stored: StoredBatch) -> str:
-    return identity("folder", stored.folder, stored.paths)
-
-
-def _summary(manifest: Manifest) -> dict[str, Any]:
-    return {name: getattr(manifest, name) for name in ("rows", "columns", "label", "classes")}

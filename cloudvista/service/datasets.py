@@ -1,21 +1,20 @@
 """Registering datasets."""
 
-import hashlib
-import json
 import os
 from collections import Counter
 from collections.abc import Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, BinaryIO
 
 from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
 from cloudvista.requests.datasets import drilled
 from cloudvista.requests.maps import Subset
 from cloudvista.requests.summaries import GroupSubset
-from cloudvista.service.queue import Work, WorkQueue
+from cloudvista.service.queue import WorkQueue
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile
 from cloudvista.service.sources import Sources, upload_id, upload_source
+from cloudvista.service.works import Submitted, Works, identity
 from cloudvista.service.workspace import Workspace
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.profile import make_dataset
@@ -29,20 +28,21 @@ from cloudvista.tables.source import open_source
 _BYTES_PER_SECOND = 30e6
 
 
-class Datasets:
+class Datasets(Works[DatasetRecord]):
     def __init__(
         self, workspace: Workspace, sources: Sources, queue: WorkQueue, engine: Engine
     ) -> None:
+        super().__init__(workspace.datasets, queue)
         self.workspace = workspace
-        self.records = workspace.datasets
         self.sources = sources
-        self.queue = queue
         self.engine = engine
         self._pinned = Counter[str]()  # uploads in use by a request that has no record yet
         # A dataset that is deleted and made again has another time of creation.
         self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.result(id)))
 
-    def submit(self, request: DatasetRequest, parent: str | None = None) -> DatasetRecord:
+    def submit(
+        self, request: DatasetRequest, parent: str | None = None
+    ) -> Submitted[DatasetRecord]:
         """Queue the dataset, unless the same one is already there. Bad input is refused now."""
         options = narrow(request, DatasetOptions)
         listing = self.sources.list(request.source)
@@ -51,7 +51,7 @@ class Datasets:
         id = identity(
             "dataset", source, listing.fingerprint, options.model_dump(exclude_defaults=True)
         )
-        if known := self.records.standing(id):
+        if known := self._known(id):
             return known
         record = DatasetRecord(
             resource=Dataset(
@@ -65,19 +65,15 @@ class Datasets:
             copy=copy_key(listing, options.reading),
             expected=open_source(listing, options.reading).expect(options),
         )
-        with self.queue.lock:
-            if known := self.records.standing(id):
-                return known
-            self.queue.check_room()
-            self.records.add(record)
-            self._enqueue(record)
-        return record
+        return self._admit(record)
 
-    def drill(self, id: str, subset: Subset | GroupSubset) -> DatasetRecord:
+    def drill(self, id: str, subset: Subset | GroupSubset) -> Submitted[DatasetRecord]:
         fields = drilled(self.usable(id).resource.request, subset)
         return self.submit(parse(DatasetRequest, fields), id)
 
-    def upload(self, name: str, content: BinaryIO, fields: Mapping[str, Any]) -> DatasetRecord:
+    def upload(
+        self, name: str, content: BinaryIO, fields: Mapping[str, Any]
+    ) -> Submitted[DatasetRecord]:
         options = parse(DatasetOptions, fields)
         source = upload_source(name, content)
         pin = Counter([upload_id(source)])
@@ -90,10 +86,6 @@ class Datasets:
             with self.queue.lock:
                 self._pinned -= pin
                 self.sweep()
-
-    def resume(self) -> None:
-        for record in self.records.requeued():
-            self._enqueue(record)
 
     def sweep(self) -> None:
         self.workspace.sweep(self._pinned)
@@ -130,9 +122,6 @@ class Datasets:
                 return record.resource.id
         return None
 
-    def _enqueue(self, record: DatasetRecord) -> None:
-        self.queue.put(Work(self.records, record, partial(self._make, record)))
-
     def _make(self, record: DatasetRecord, progress: Progress) -> dict[str, Any]:
         options = narrow(record.resource.request, DatasetOptions)
         source = open_source(self.check_source(record), options.reading)
@@ -141,8 +130,3 @@ class Datasets:
         dataset.save(self.records.result(record.resource.id))
         profile = dataset.description.profile
         return {"rows": profile.rows, "columns": profile.columns, "label": profile.label}
-
-
-def identity(*parts: object) -> str:
-    """An id that follows from the request, so that identical requests share one result."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]

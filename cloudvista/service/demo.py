@@ -28,8 +28,9 @@ def prepare_demo(service: Service, folder: Path, progress: Progress) -> None:
     made: list[tuple[Records[Any], Record]] = []
     for name, table, label in examples:  # the explorer opens the newest, so that comes last
         pq.write_table(table, folder / name, row_group_size=125_000)
-        dataset = service.datasets.submit(DatasetRequest(source=str(folder / name), label=label))
-        batch = service.batches.submit(BatchRequest(dataset=dataset.resource.id))
+        asked = DatasetRequest(source=str(folder / name), label=label)
+        dataset = service.datasets.submit(asked).record
+        batch = service.batches.submit(BatchRequest(dataset=dataset.resource.id)).record
         made += [(service.datasets.records, dataset), (service.batches.records, batch)]
     for place, (records, record) in enumerate(made):
         while not (record.resource.ended or service.closing.wait(0.1)):

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from cloudvista.clusters.raster import check_drawn
 from cloudvista.requests import narrow
 from cloudvista.requests.labelings import LabelingRequest, LabelingSettings
-from cloudvista.service.datasets import Datasets, identity
+from cloudvista.service.datasets import Datasets
 from cloudvista.service.derived import Derived
 from cloudvista.service.records import LabelingRecord
 from cloudvista.service.resources import Labeling
-from cloudvista.spark.labeling import check_drawn, label_dataset
+from cloudvista.service.works import Submitted, identity
+from cloudvista.spark.labeling import label_dataset
 from cloudvista.spark.progress import Progress
 from cloudvista.store.labelings import MANIFEST, StoredLabeling
 from cloudvista.tables import storage
@@ -22,12 +24,12 @@ class Labelings(Derived[LabelingRecord]):
     def __init__(self, datasets: Datasets) -> None:
         super().__init__(datasets, datasets.workspace.labelings)
 
-    def submit(self, request: LabelingRequest) -> LabelingRecord:
+    def submit(self, request: LabelingRequest) -> Submitted[LabelingRecord]:
         """Queue the labeling, unless the same one is already there. Bad input is refused now."""
         dataset = self._datasets.records.usable(request.dataset)
         files = self._datasets.check_source(dataset)
         id = identity("labeling", request.model_dump(mode="json"))
-        if known := self.records.standing(id):
+        if known := self._known(id):
             return known
         request.check_for(request.map)
         if request.map:

@@ -1,18 +1,17 @@
 """The running service: what it owns, how it starts and stops, and how resources are deleted."""
 
-import logging
 import shutil
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from cloudvista.errors import CloudVistaError, ConflictError
+from cloudvista.errors import ConflictError
 from cloudvista.service.batches import Batches
 from cloudvista.service.datasets import Datasets
 from cloudvista.service.derived import Derived
+from cloudvista.service.keeper import keep_warm
 from cloudvista.service.labelings import Labelings
 from cloudvista.service.metrics import Metrics
 from cloudvista.service.queue import Work, WorkQueue
@@ -23,13 +22,8 @@ from cloudvista.service.workspace import Workspace
 from cloudvista.settings import Settings
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.launch import check_master
-from cloudvista.spark.warming import warm_up
 
-_CHECK_SECONDS = 1.0
-_LONGEST_RETRY_SECONDS = 60.0
 _STOP_SECONDS = 30.0
-
-log = logging.getLogger("cloudvista")
 
 
 class Service:
@@ -56,7 +50,6 @@ class Service:
         self.bands = Bandings(self.datasets)
         self.metrics = Metrics(self.queue, self.engine)
         self.closing = threading.Event()
-        self._keeper = threading.Thread(target=self._keep_warm, name="spark-keeper", daemon=True)
 
     def start(self) -> None:
         """Start Spark, and take up the work that an earlier server left unfinished."""
@@ -66,7 +59,8 @@ class Service:
         # With Spark on every core, BLAS threads here would mostly spin, waiting for each other.
         threadpool_limits(1, "blas")
         if self._warm:
-            self._keeper.start()
+            kept = self.engine, self.queue, self.closing
+            threading.Thread(target=keep_warm, args=kept, name="spark-keeper", daemon=True).start()
         self.queue.start()
 
     def close(self) -> None:
@@ -117,22 +111,3 @@ class Service:
 
     def _ended(self, work: Work, seconds: float) -> None:
         self.metrics.work_ended(work.records.noun, work.record.resource.status, seconds)
-
-    def _keep_warm(self) -> None:
-        pause, retry = 0.0, _CHECK_SECONDS
-        while not self.closing.wait(pause):
-            pause = _CHECK_SECONDS
-            if self.engine.alive:
-                continue
-            try:
-                self.engine.discard_if_dead()
-                log.info("Spark is ready on %s", self.engine.context.master)
-            except Exception as error:  # whatever it is, the next try may go better
-                if not self.closing.is_set():
-                    log.error("%s", error, exc_info=not isinstance(error, CloudVistaError))
-                pause, retry = retry, min(2 * retry, _LONGEST_RETRY_SECONDS)
-                continue
-            retry = _CHECK_SECONDS
-            if not any(self.queue.sizes.values()):
-                with suppress(Exception):  # real work will report what is wrong
-                    warm_up(self.engine, self.closing)

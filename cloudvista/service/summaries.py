@@ -18,11 +18,13 @@ from cloudvista.requests.summaries import (
     GroupSubset,
 )
 from cloudvista.service import resources
-from cloudvista.service.datasets import Datasets, identity
+from cloudvista.service.datasets import Datasets
 from cloudvista.service.derived import Derived
 from cloudvista.service.records import BandsRecord, DatasetRecord, GroupingRecord
+from cloudvista.service.works import Submitted, identity
+from cloudvista.spark.bands import band_dataset, plan_bands
+from cloudvista.spark.groups import group_dataset, plan_groups
 from cloudvista.spark.progress import Progress
-from cloudvista.spark.summaries import band_dataset, group_dataset, plan_bands, plan_groups
 from cloudvista.store.summaries import load_bands, load_groups, load_rule, save_summary
 
 
@@ -30,11 +32,11 @@ class Groupings(Derived[GroupingRecord]):
     def __init__(self, datasets: Datasets) -> None:
         super().__init__(datasets, datasets.workspace.groupings)
 
-    def submit(self, request: GroupingRequest) -> GroupingRecord:
+    def submit(self, request: GroupingRequest) -> Submitted[GroupingRecord]:
         """Queue the work, unless it is there. If the dataset is done, bad input is refused now."""
         dataset = self._datasets.usable(request.dataset)
         id = identity("grouping", request.model_dump(mode="json"))
-        if known := self.records.standing(id):
+        if known := self._known(id):
             return known
         options = narrow(request, GroupOptions)
         if dataset.resource.status == "done" and options != GroupOptions():
@@ -52,7 +54,7 @@ class Groupings(Derived[GroupingRecord]):
         sample = self._datasets.stored(self.records.done(id).resource.dataset).cloud().values
         return glyph_picture(self.summary(id), sample, suffix)
 
-    def drill(self, request: GroupDrillRequest) -> DatasetRecord:
+    def drill(self, request: GroupDrillRequest) -> Submitted[DatasetRecord]:
         grouping = self.records.done(request.grouping).resource
         rule = load_rule(self.records.result(grouping.id))
         subset = parse(GroupSubset, {"rule": rule, "group": request.group})
@@ -73,11 +75,11 @@ class Bandings(Derived[BandsRecord]):
     def __init__(self, datasets: Datasets) -> None:
         super().__init__(datasets, datasets.workspace.bands)
 
-    def submit(self, request: BandsRequest) -> BandsRecord:
+    def submit(self, request: BandsRequest) -> Submitted[BandsRecord]:
         """Queue the work, unless it is there. If the dataset is done, bad input is refused now."""
         dataset = self._datasets.usable(request.dataset)
         id = identity("bands", request.model_dump(mode="json"))
-        if known := self.records.standing(id):
+        if known := self._known(id):
             return known
         if dataset.resource.status == "done":
             plan_bands(self._datasets.stored(request.dataset).description, request)

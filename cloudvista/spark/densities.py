@@ -65,7 +65,7 @@ def count_shares(
             tallies.add(share, cells[shares[rows] == share], size)
 
     for block in blocks:
-        positions = np.arange(block.position, block.position + len(block.cells))[block.usable]
+        positions = block.positions()
         shares = np.searchsorted(SHARES, lots(positions), side="right")
         labeller.codes(block.inputs(mapped), partial(count, shares))
     return tallies.counts()

@@ -7,7 +7,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from cloudvista.clusters.raster import rasterize
+from cloudvista.clusters.raster import check_drawn
 from cloudvista.clusters.trees import as_map, blank_map
 from cloudvista.errors import InputError
 from cloudvista.requests.labelings import ClusterOptions, LabelingSettings, LabelOptions
@@ -26,9 +26,8 @@ from cloudvista.store.labelings import (
     finish_labeling,
     write_snapshots,
 )
-from cloudvista.tables.mapped import Mapped, map_columns
+from cloudvista.tables.mapped import Mapped
 from cloudvista.tables.names import counted
-from cloudvista.tables.source import open_source
 
 
 def label_dataset(
@@ -47,13 +46,9 @@ def label_dataset(
     if map is None:
         map = _search(dataset, options, progress.part("", 0, 0.4))
         progress = progress.part("", 0.4, 1)
-    columns = described.selection.dimensions
-    if not {name for each in map.walk() for name in each.inputs} <= {c.name for c in columns}:
-        first_rows = open_source(described.listing, described.options.reading).outline.columns
-        columns = list({column.name: column for column in [*first_rows, *columns]}.values())
     return make_labeling(
         reading,
-        Mapped(map, map_columns(map, columns)),
+        described.mapped(map),
         options,
         request=request_of(described.listing, described.options, options),
         notices=[],
@@ -125,13 +120,3 @@ def make_labeling(
         manifest = Manifest(summary, request, found.files)
         finish_labeling(draft, manifest, mapped.map, pictures_of(mapped.map, frames))
     return summary
-
-
-def check_drawn(map: ClusterMap) -> None:
-    if len(map.clusters) == 1:
-        raise InputError("The map has no region of a cluster, so the selection is empty. Draw one.")
-    if not any(rasterize(member.regions, member.resolution).any() for member in map.walk()):
-        raise InputError(
-            "No region of the map holds the centre of a cell, so the selection is empty. Draw one "
-            "within the display, where both coordinates run from -1 to 1."
-        )

@@ -32,7 +32,7 @@ class _Chunking:
     def _chunks(self, blocks: Iterator[Block]) -> Iterator[Chunk]:
         labeller = self.mapped and Labeller(self.mapped.map)
         for block in blocks:
-            positions = np.arange(block.position, block.position + len(block.cells))[block.usable]
+            positions = block.positions()
             if not len(positions):
                 continue
             columns = block.values(self.selection)

@@ -17,12 +17,16 @@ from cloudvista.model.pursuit.cloud import Cloud
 from cloudvista.model.pursuit.valleys import Rank, rank_columns
 from cloudvista.model.sampling import Sample
 from cloudvista.requests import MODEL_RANGES, BatchOptions, DatasetOptions, Request
+from cloudvista.requests.maps import ClusterMap
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.folders import draft_of
 from cloudvista.tables import storage
 from cloudvista.tables.files import Listing
+from cloudvista.tables.mapped import Mapped, map_columns
+from cloudvista.tables.names import match
 from cloudvista.tables.profile import Profile
 from cloudvista.tables.selection import Selection
+from cloudvista.tables.source import open_source
 from cloudvista.tables.table import Table
 
 FORMAT_VERSION = 1
@@ -56,6 +60,19 @@ class Description:
     def normalization(self, model: str) -> Normalization:
         lower, upper, fill = np.array([self.lower, self.upper, self.fill])
         return Normalization(lower, upper, fill, MODEL_RANGES[model])
+
+    def place(self, name: str, option: str) -> int:
+        """The number of the axis that the user names in `option`."""
+        columns = self.profile.columns
+        return columns.index(match(name, columns, option, noun="dimension"))
+
+    def mapped(self, map: ClusterMap) -> Mapped:
+        """`map` with the source's columns that it reads, which need not be dimensions."""
+        known = self.selection.dimensions
+        if not {name for each in map.walk() for name in each.inputs} <= {c.name for c in known}:
+            first_rows = open_source(self.listing, self.options.reading).outline.columns
+            known = list({column.name: column for column in [*first_rows, *known]}.values())
+        return Mapped(map, map_columns(map, known))
 
 
 @dataclass(frozen=True, eq=False)

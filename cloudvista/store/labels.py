@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cloudvista.tables import storage
+from cloudvista.tables.gathering import gathered
 
 SORTED_FROM_ROWS = 2**17  # a smaller table keeps its order, and is read whole in a moment
 
@@ -45,7 +46,7 @@ def write_labels(
     folder: str, name: str, tables: Iterable[pa.Table], *, by_cluster: bool
 ) -> list[LabelFile]:
     """Write consecutive `tables`. `name` has a {} for the number of each file."""
-    files, runs = [], _runs(tables)
+    files, runs = [], gathered(tables, _RUN_BYTES)
     for number in count():
         if (first := next(runs, None)) is None:
             break
@@ -85,17 +86,6 @@ def read_labels(
 
 def _unordered(run: pa.Table) -> bool:
     return bool((np.diff(run["row"].to_numpy()) < 0).any())
-
-
-def _runs(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    held, size = [], 0
-    for table in tables:
-        held.append(table)
-        if (size := size + table.nbytes) >= _RUN_BYTES:
-            yield pa.concat_tables(held)
-            held, size = [], 0
-    if held:
-        yield pa.concat_tables(held)
 
 
 def _by_cluster(run: pa.Table) -> Iterator[pa.Table]:

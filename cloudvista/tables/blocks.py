@@ -40,6 +40,10 @@ class Block:
     matching: Mask  # rows that pass the filter
     usable: Mask  # of those, the rows that are not dropped
 
+    def positions(self) -> NDArray[np.int64]:
+        """Where the usable rows stand in the whole table."""
+        return np.arange(self.position, self.position + len(self.cells))[self.usable]
+
     def values(self, selection: Selection) -> list[NDArray[np.floating]]:
         """The usable rows, one array per axis."""
         columns = [column[self.usable] for column in self.columns]

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from cloudvista.tables import storage
 from cloudvista.tables.census import Census, blank_rows
+from cloudvista.tables.gathering import gathered
 from cloudvista.tables.limits import check_width
 from cloudvista.tables.names import align
 from cloudvista.tables.pieces import CHUNK_BYTES
@@ -59,7 +60,7 @@ def convert_pieces(pieces: Iterable[Piece], recipe: Recipe, folder: str) -> Conv
                     write_statistics=False,
                 ) as writer,
             ):
-                for group in _row_groups(blocks):
+                for group in gathered(blocks, _ROW_GROUP_BYTES):
                     writer.write_table(group)
             converted.parts.append((name, piece.file.path))
     return converted
@@ -74,14 +75,3 @@ def _typed_blocks(piece: Piece, recipe: Recipe, converted: Converted) -> Iterato
                 converted.count(census)
                 check_width(len(converted.census), piece.file.path)
                 yield block
-
-
-def _row_groups(blocks: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    held, size = [], 0
-    for block in blocks:
-        held.append(block)
-        if (size := size + block.nbytes) >= _ROW_GROUP_BYTES:
-            yield pa.concat_tables(held)
-            held, size = [], 0
-    if held:
-        yield pa.concat_tables(held)

@@ -38,6 +38,13 @@ def test_identical_requests_at_once_share_one_computation(server, dataset):
     assert metric(server, runs) == before + 1
 
 
+def test_of_identical_uploads_at_once_only_one_gets_the_location(server):
+    with ThreadPoolExecutor(8) as callers:
+        replies = list(callers.map(lambda _: upload(server, name="at-once.csv"), range(8)))
+    assert len({reply.json()["id"] for reply in replies}) == 1
+    assert sum("location" in reply.headers for reply in replies) == 1
+
+
 def test_a_dataset_shows_its_profile(server, dataset):
     assert (dataset["rows"], dataset["columns"]) == (3000, ["x0", "x1", "x2", "x3"])
     assert sum(state(server, dataset["id"], kind="datasets")["profile"]["classes"].values()) == 3000

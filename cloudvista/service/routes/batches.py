@@ -29,7 +29,8 @@ async def create_batch(request: Request, service: Running, post: Posted) -> Batc
         asked = parse(OpeningRequest, fields)
     else:
         asked = parse(BatchRequest, fields)
-    return (await post.answer(service.batches.records, service.batches.submit, asked)).resource
+    record = await post.submit(service.batches.submit, asked)
+    return (await post.answer(service.batches.records, record)).resource
 
 
 kind.add_result_routes()

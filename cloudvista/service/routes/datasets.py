@@ -28,6 +28,7 @@ from cloudvista.service.routes.lifecycle import (
     page,
 )
 from cloudvista.service.service import Service
+from cloudvista.service.works import Submitted
 from cloudvista.store.datasets import StoredDataset
 
 kind = Kind("datasets", "dataset", Dataset, lambda service: service.datasets)
@@ -68,8 +69,8 @@ async def create_dataset(request: Request, service: Running, post: Posted) -> Da
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         record = await _upload(request, service, post)
     else:
-        fields = await bodies.json_object(request)
-        record = await post.answer(service.datasets.records, _register, fields, service)
+        record = await post.submit(_register, await bodies.json_object(request), service)
+    record = await post.answer(service.datasets.records, record)
     return await run_in_threadpool(service.datasets.with_profile, record)
 
 
@@ -106,7 +107,7 @@ def get_ranking(dataset: Stored) -> Ranking:
     return Ranking(items=dataset.ranking())
 
 
-def _register(fields: dict[str, Any], service: Service) -> DatasetRecord:
+def _register(fields: dict[str, Any], service: Service) -> Submitted[DatasetRecord]:
     if "grouping" in fields:
         return service.groupings.drill(parse(GroupDrillRequest, fields))
     if "parent" in fields:
@@ -121,5 +122,4 @@ async def _upload(request: Request, service: Service, post: Post) -> DatasetReco
         if not isinstance(file := form.get("file"), UploadFile):
             raise InputError("The upload has no file. Send the table in a part named file.")
         options = bodies.form_options(form)
-        datasets, name = service.datasets, file.filename or ""
-        return await post.answer(datasets.records, datasets.upload, name, file.file, options)
+        return await post.submit(service.datasets.upload, file.filename or "", file.file, options)

@@ -33,7 +33,8 @@ Node = Annotated[
 @kind.post()
 async def create_labeling(asked: LabelingRequest, service: Running, post: Posted) -> Labeling:
     """Label every row of a dataset by a ClusterMap, or by one that is searched for."""
-    return (await post.answer(service.labelings.records, service.labelings.submit, asked)).resource
+    record = await post.submit(service.labelings.submit, asked)
+    return (await post.answer(service.labelings.records, record)).resource
 
 
 kind.add_result_routes()

@@ -1,7 +1,6 @@
 """The routes that every kind of resource has: to make, list, follow, cancel and delete."""
 
 from collections.abc import Callable
-from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -13,6 +12,7 @@ from cloudvista.service.records import Kept, Records
 from cloudvista.service.resources import Page, Resource
 from cloudvista.service.routes.following import events, waited
 from cloudvista.service.service import Service
+from cloudvista.service.works import Submitted
 
 MAX_PAGE = 500
 MAX_WAIT_SECONDS = 3600
@@ -36,20 +36,21 @@ Offset = Annotated[int, Query(ge=0)]
 
 
 class Post:
-    """A request for work, from its arrival on."""
+    """A request for work, and its reply."""
 
     def __init__(self, path: str, response: Response, service: Service, wait: float) -> None:
         self._path, self._response, self._service, self._wait = path, response, service, wait
-        self._arrived = datetime.now(UTC)
 
-    async def answer(
-        self, records: Records[Kept], submit: Callable[..., Kept], *arguments: Any
-    ) -> Kept:
-        """Submit it, and wait as asked. Only a request that made the resource gets a Location."""
-        resource = (await run_in_threadpool(submit, *arguments)).resource
-        if resource.created >= self._arrived:
-            self._response.headers["Location"] = f"{self._path}/{resource.id}"
-        record = await waited(self._service, records, resource.id, self._wait)
+    async def submit(self, submit: Callable[..., Submitted[Kept]], *arguments: Any) -> Kept:
+        """Only the request that makes a resource gets its Location."""
+        submitted = await run_in_threadpool(submit, *arguments)
+        if submitted.new:
+            self._response.headers["Location"] = f"{self._path}/{submitted.record.resource.id}"
+        return submitted.record
+
+    async def answer(self, records: Records[Kept], record: Kept) -> Kept:
+        """Wait as long as the request asks."""
+        record = await waited(self._service, records, record.resource.id, self._wait)
         self._response.status_code = 200 if record.resource.status == "done" else 202
         return record
 

@@ -23,13 +23,15 @@ _PICTURE = gives(*_MEDIA_TYPES.values())
 @groupings.post()
 async def create_grouping(asked: GroupingRequest, service: Running, post: Posted) -> Grouping:
     """Group every row of a dataset around its density maxima."""
-    return (await post.answer(service.groupings.records, service.groupings.submit, asked)).resource
+    record = await post.submit(service.groupings.submit, asked)
+    return (await post.answer(service.groupings.records, record)).resource
 
 
 @bands.post()
 async def create_bands(asked: BandsRequest, service: Running, post: Posted) -> Bands:
     """Fit bands for parallel coordinates, or measure the clusters of a map as bands."""
-    return (await post.answer(service.bands.records, service.bands.submit, asked)).resource
+    record = await post.submit(service.bands.submit, asked)
+    return (await post.answer(service.bands.records, record)).resource
 
 
 groupings.add_result_routes()

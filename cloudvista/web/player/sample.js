@@ -1,4 +1,4 @@
-/** A dataset's sample, and its projection in the browser. docs/formats.md defines the bytes. */
+/** A dataset's sample, and its projection in the browser. render/samples.py defines the bytes. */
 
 /** @import { Shown } from "./shown.js" */
 /** @import { Grid, Palette } from "./stream.js" */

@@ -1,10 +1,8 @@
-"""Groups and bands of a dataset: fitted on its sample, and counted on all its rows."""
+"""The bands of a dataset: fitted on its sample, and counted on all its rows."""
 
 import operator
 from collections.abc import Callable, Iterator
 from functools import partial
-
-import numpy as np
 
 from cloudvista.clusters.bands.fitting import fit_bands
 from cloudvista.clusters.bands.quantiles import (
@@ -14,45 +12,23 @@ from cloudvista.clusters.bands.quantiles import (
     describe,
 )
 from cloudvista.clusters.bands.summary import LEVELS, BandSummary
-from cloudvista.clusters.groups.finding import Grouped, find_groups, plan_grid
-from cloudvista.clusters.groups.sizing import Sizing
+from cloudvista.clusters.raster import check_drawn
 from cloudvista.errors import InputError
-from cloudvista.requests.summaries import BandSettings, GroupOptions
-from cloudvista.spark.labeling import check_drawn
+from cloudvista.requests.summaries import BandSettings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.spark.summary_passes import Passes
 from cloudvista.store.datasets import Description, StoredDataset
-from cloudvista.tables.mapped import Mapped, map_columns
-from cloudvista.tables.names import counted, match
-from cloudvista.tables.source import open_source
+from cloudvista.tables.mapped import Mapped
+from cloudvista.tables.names import counted
 
 _DEFAULT_AXES = 24
-
-
-def plan_groups(dataset: StoredDataset, options: GroupOptions) -> Sizing:
-    """Refuses, without a pass, what cannot work."""
-    profile = dataset.description.profile
-    weights = np.ones(len(profile.columns))
-    for name, weight in options.weights.items():
-        weights[_place(name, profile.columns, "weights")] = weight
-    return plan_grid(dataset.cloud().values, profile.rows, weights, options)
-
-
-def group_dataset(
-    open: Callable[[], Reading], dataset: StoredDataset, options: GroupOptions, progress: Progress
-) -> Grouped:
-    """`open` is called only if the sample is not the whole table."""
-    progress.part("Finding the components", 0, 0.1)
-    sizing = plan_groups(dataset, options)
-    passes = Passes(open, dataset, progress.part("", 0.1, 1), expected=options.iterations + 2)
-    return find_groups(sizing, dataset.description.scale(), options, passes)
 
 
 def plan_bands(described: Description, options: BandSettings) -> tuple[list[int], Mapped | None]:
     """The places of the axes, and the map's columns. Refuses what cannot work."""
     columns = described.profile.columns
-    axes = [_place(name, columns, "axes") for name in options.axes or columns[:_DEFAULT_AXES]]
+    axes = [described.place(name, "axes") for name in options.axes or columns[:_DEFAULT_AXES]]
     if len(set(axes)) < len(axes):
         raise InputError("`axes` names a column twice. Name each once.")
     if not (map := options.map):
@@ -63,11 +39,7 @@ def plan_bands(described: Description, options: BandSettings) -> tuple[list[int]
             f"{len(map.clusters)} clusters on {len(axes)} axes are too many. Name at most "
             f"{MOST_HISTOGRAMS // len(map.clusters)} in `axes`."
         )
-    known = described.selection.dimensions
-    if not {name for each in map.walk() for name in each.inputs} <= {c.name for c in known}:
-        first_rows = open_source(described.listing, described.options.reading).outline.columns
-        known = list({column.name: column for column in [*first_rows, *known]}.values())
-    return axes, Mapped(map, map_columns(map, known))
+    return axes, described.mapped(map)
 
 
 def band_dataset(
@@ -105,7 +77,3 @@ def _band_notices(options: BandSettings, columns: int, bands: int) -> Iterator[s
         yield f"The plot has the first {_DEFAULT_AXES} of {columns:,} columns. Choose with `axes`."
     if not options.map and bands < options.components:
         yield f"Only {counted(bands, 'band')} of the {options.components} got any rows."
-
-
-def _place(name: str, columns: list[str], option: str) -> int:
-    return columns.index(match(name, columns, option, noun="dimension"))
