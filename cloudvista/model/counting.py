@@ -24,7 +24,8 @@ _WRAP_BYTES = 2**25
 # rows is counted from one read of a grid, so finer grids need longer ones.
 _WIDE_COLUMNS, _FINE_RESOLUTION = 32, 724
 # Views in a band, and rows in a run.
-_NARROW, _WIDE, _FINE = (20, 280 * 2**10), (52, 140 * 2**10), (16, 530 * 2**10)
+_NARROW, _WIDE = (20, 280 * 2**10), (52, 140 * 2**10)
+_FINE_VIEWS, _FINE_ROWS = 16, 530 * 2**10  # a smaller band gets a longer run
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def count_tiles(
     """
     band, run = _WIDE if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW
     if resolution > _FINE_RESOLUTION:
-        band, run = _FINE
+        band = min(_FINE_VIEWS, _depth(resolution))
+        run = _FINE_VIEWS // band * _FINE_ROWS
     band = min(band, _depth(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
     # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
     with borrowed("cells", (2, band, run + 3 * TILE_ROWS), np.uint32) as cells:
