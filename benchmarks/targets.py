@@ -32,7 +32,8 @@ if __name__ == "__main__":
     parser.add_argument("--chart", type=Path)
     parser.add_argument("--rounds", type=int, default=3)
     asked = parser.parse_args()
-    found = [*kernel.measure(rounds=asked.rounds), *batches.measure(rounds=asked.rounds)]
+    # A kernel round is short enough for one slow spell of a shared machine to decide it.
+    found = [*kernel.measure(rounds=3 * asked.rounds), *batches.measure(rounds=asked.rounds)]
     print(*found, sep="\n")
     if asked.chart:
         chart(found, asked.chart)
