@@ -1,10 +1,12 @@
 """Registering datasets."""
 
 import os
+import threading
 from collections import Counter
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, BinaryIO
+from weakref import WeakValueDictionary
 
 from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
 from cloudvista.requests.datasets import drilled
@@ -37,6 +39,7 @@ class Datasets(Works[DatasetRecord]):
         self.sources = sources
         self.engine = engine
         self._pinned = Counter[str]()  # uploads in use by a request that has no record yet
+        self._keeping = WeakValueDictionary[str, threading.Lock]()
         # A dataset that is deleted and made again has another time of creation.
         self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.result(id)))
 
@@ -79,8 +82,10 @@ class Datasets(Works[DatasetRecord]):
         pin = Counter([upload_id(source)])
         with self.queue.lock:
             self._pinned += pin
+            keeping = self._keeping.setdefault(source, threading.Lock())
         try:
-            self.sources.keep(source, content)
+            with keeping:  # a second copy would replace the file while the first is being read
+                self.sources.keep(source, content)
             return self.submit(DatasetRequest(source=source, **dict(options)))
         finally:
             with self.queue.lock:
