@@ -3,6 +3,7 @@
 from typing import Any
 
 from cloudvista.errors import InputError
+from cloudvista.requests.summaries import is_rule
 
 
 def read_subset(text: str, option: str) -> dict[str, Any]:
@@ -15,6 +16,6 @@ def read_subset(text: str, option: str) -> dict[str, Any]:
             "outliers."
         )
     document = read_json(name, option)
-    if option == "within" and isinstance(document, dict) and "sites" in document:
+    if option == "within" and is_rule(document):
         return {"rule": document, "group": cluster}
     return {"map": document, "cluster": cluster}

@@ -7,6 +7,7 @@ from typing import Any
 from cloudvista.clusters.trees import as_map, with_child
 from cloudvista.errors import InputError
 from cloudvista.requests.maps import ClusterMap
+from cloudvista.requests.summaries import is_rule
 from cloudvista.store.files import read_json
 
 MapLike = Mapping[str, Any] | str | os.PathLike[str]
@@ -14,7 +15,7 @@ MapLike = Mapping[str, Any] | str | os.PathLike[str]
 
 def load_map(map: MapLike) -> ClusterMap:
     document = read_json(map, "map") if isinstance(map, str | os.PathLike) else map
-    if isinstance(document, Mapping) and "sites" in document:
+    if is_rule(document):
         raise InputError("`map` is a rule of groups, and no ClusterMap. A rule is for `within`.")
     return as_map(document)
 

@@ -1,5 +1,6 @@
 """Asking for groups and bands, and the rule that gives any row its group."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -119,6 +120,11 @@ class GroupRule(Scaled):
     def inputs(self) -> list[str]:
         """The table's columns that the rule reads."""
         return (self.reduction or self).columns
+
+
+def is_rule(document: object) -> bool:
+    """Whether a user's JSON is meant as a rule, and not as a ClusterMap."""
+    return isinstance(document, Mapping) and "sites" in document
 
 
 class GroupSubset(Request):

@@ -1,6 +1,5 @@
 """/v1/groupings and /v1/bands"""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
@@ -12,6 +11,7 @@ from cloudvista.requests.summaries import BandsRequest, GroupingRequest
 from cloudvista.service.resources import Bands, Grouping
 from cloudvista.service.routes.delivery import gives, immutable
 from cloudvista.service.routes.lifecycle import Kind, Posted, Running
+from cloudvista.service.summaries import Bandings, Groupings
 
 groupings = Kind("groupings", "grouping", Grouping, lambda service: service.groupings)
 bands = Kind("bands", "bands", Bands, lambda service: service.bands)
@@ -54,18 +54,18 @@ def get_bands_summary(id: str, service: Running) -> BandSummary:
 async def get_grouping_picture(
     request: Request, id: str, kind: Literal["png", "svg"], service: Running
 ) -> Response:
-    service.groupings.folder(id)
-    return await _picture(request, kind, partial(service.groupings.picture, id))
+    return await _picture(request, service.groupings, id, kind)
 
 
 @bands.router.get("/{id}/picture.{kind}", response_class=Response, responses=_PICTURE)
 async def get_bands_picture(
     request: Request, id: str, kind: Literal["png", "svg"], service: Running
 ) -> Response:
-    service.bands.folder(id)
-    return await _picture(request, kind, partial(service.bands.picture, id))
+    return await _picture(request, service.bands, id, kind)
 
 
-async def _picture(request: Request, kind: str, draw: Callable[[str], bytes]) -> Response:
+async def _picture(request: Request, works: Groupings | Bandings, id: str, kind: str) -> Response:
+    works.records.done(id)  # or a caller's ETag would get 304 for one that is gone
     # Matplotlib's fonts are not safe to share, and slow work has a single thread.
-    return await immutable(request, _MEDIA_TYPES[kind], lambda: draw(f".{kind}"), slow=True)
+    draw = partial(works.picture, id, f".{kind}")
+    return await immutable(request, _MEDIA_TYPES[kind], draw, slow=True)
