@@ -95,5 +95,5 @@ class Server:
 
     def _address(self):
         assert self.process.poll() is None, self.log.read_text()
-        found = re.search(r" at (http://127\.0\.0\.1:\d+)/", self.log.read_text())
+        found = re.search(r" (?:at|on) (http://127\.0\.0\.1:\d+)[/ ]", self.log.read_text())
         return found and found[1]
