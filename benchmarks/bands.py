@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from benchmarks.views import TABLES
 from cloudvista.clusters.bands.fitting import fit_bands
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests import DatasetOptions
-from cloudvista.requests.summaries import MAX_AXES, BandOptions
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.schemas import DatasetOptions
+from cloudvista.schemas.summaries import MAX_AXES, BandOptions
 from cloudvista.settings import load_settings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
@@ -45,7 +45,7 @@ def measures(points: NDArray[np.float64], codes: NDArray[np.uint16]) -> list[flo
     return [float(np.mean(some)) for some in (widths, overlaps, codes[:, 1:] == codes[:, :-1])]
 
 
-def score(cloud: Cloud, options: BandOptions, whole: bool) -> list[float]:
+def score(cloud: NormalizedSample, options: BandOptions, whole: bool) -> list[float]:
     banding = fit_bands(cloud, list(range(cloud.values.shape[1])), options)
     if whole:
         every_axis = np.tile([0, len(banding.varying)], (len(banding.windows), 1))
@@ -59,7 +59,9 @@ def compare(folder: Path) -> None:
         for name, (file, label, exclude) in TABLES.items():
             options = DatasetOptions(label=label, exclude=exclude)
             dataset = session.dataset(look_at(str(folder / file), options), options, Progress())
-            cloud = dataset.cloud()  # these tables are small enough to be their own samples
+            cloud = (
+                dataset.normalized_sample()
+            )  # these tables are small enough to be their own samples
             for method, (asked, whole) in CONTENDERS.items():
                 runs = [score(cloud, asked.model_copy(update={"seed": s}), whole) for s in SEEDS]
                 cells = [f"{100 * mean:.1f}" for mean in np.mean(runs, axis=0)]

@@ -22,7 +22,7 @@ from benchmarks.serving import Service, serving
 from benchmarks.sparks import plain_spark, spark_variables
 from benchmarks.tables import CLUSTERS, write_mixture
 from cloudvista.model.normalization import Normalization
-from cloudvista.render.wire import decode_stream
+from cloudvista.render.frame_stream import decode_stream
 
 COLUMNS = [f"x{place}" for place in range(16)]
 THREADS = os.cpu_count() or 1

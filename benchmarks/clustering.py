@@ -25,7 +25,7 @@ import cloudvista
 from benchmarks.measuring import machine, verdict
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.quality import error_rate
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.service.demo import shapes_table
 
 NOISE = -1

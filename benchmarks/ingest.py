@@ -18,15 +18,15 @@ from pyspark.sql import SparkSession
 from benchmarks.measuring import Peaks, machine, peak_memory, seconds, verdict
 from benchmarks.sparks import plain_spark
 from benchmarks.tables import mixture
-from cloudvista.requests import DatasetOptions
+from cloudvista.schemas import DatasetOptions
 from cloudvista.settings import load_settings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
 
 COLUMNS = 16
-MOST_OF_SPARK = 1.5
-MOST_OF_TENTH = 11
-MOST_MEMORY = 1.25  # what counts as flat, for ten times the rows
+MAX_OF_SPARK = 1.5
+MAX_OF_TENTH = 11
+MAX_MEMORY = 1.25  # what counts as flat, for ten times the rows
 _FEWEST_ROW_BYTES = 2 * COLUMNS
 _STEP_ROWS = 5_000
 
@@ -96,9 +96,9 @@ def main() -> None:
         print(f"| Spark's CSV to Parquet | {size[big]} | {theirs:.1f} | | |\n")
 
     for name, ratio, most in (
-        ("Time beside Spark's job", ours / theirs, MOST_OF_SPARK),
-        ("Time beside the small file", ours / tenth, MOST_OF_TENTH),
-        ("Memory beside the small file", peaks[big].total / peaks[small].total, MOST_MEMORY),
+        ("Time beside Spark's job", ours / theirs, MAX_OF_SPARK),
+        ("Time beside the small file", ours / tenth, MAX_OF_TENTH),
+        ("Memory beside the small file", peaks[big].total / peaks[small].total, MAX_MEMORY),
     ):
         print(f"{name}: {ratio:.2f}×, target at most {most}×: {verdict(ratio <= most)}")
 

@@ -18,14 +18,14 @@ from benchmarks.measuring import Target, machine, medians
 from benchmarks.peers import BINNERS, Peer, check_agreement
 from benchmarks.tables import mixture
 from cloudvista.model.compiled import compiled
-from cloudvista.model.counting import count_tiles
-from cloudvista.model.layers import assemble
+from cloudvista.model.kernel.counting import count_tiles
+from cloudvista.model.kernel.sparse_counts import assemble_frame
+from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.model.normalization import Normalization
-from cloudvista.model.planning import plan_tour
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.tiles import Rows, tile_rows
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.model.tours.planning import plan_tour
 from cloudvista.model.views import View
-from cloudvista.requests import BatchOptions
+from cloudvista.schemas import BatchOptions
 
 RESOLUTION = 512
 TARGETS = {16: 3.0, 68: 2.5}
@@ -41,7 +41,7 @@ def ours(values: NDArray[np.float32], unit: Normalization, views: list[View]) ->
     counted = count_tiles(tile_rows(stream, unit), views, RESOLUTION)
     (first,) = (found for found in counted if not found.frame)
     layers = [(0, layer) for layer in first.layers]
-    return assemble(0, views[0], RESOLUTION, layers, labelled=False).dense()
+    return assemble_frame(0, views[0], RESOLUTION, layers, labelled=False).dense()
 
 
 def theirs(
@@ -63,7 +63,7 @@ def increments(cells: NDArray[np.uint32], frames: int) -> None:
 def compare(rows: int, columns: int, rounds: int) -> list[Target]:
     values = np.concatenate([block for block, _ in mixture(rows, columns)], axis=1)
     unit = Normalization(-np.ones(columns), np.ones(columns), np.zeros(columns), (-1.0, 1.0))
-    cloud = Cloud(values[:, :50_000].T.astype(float), unit.value_range)
+    cloud = NormalizedSample(values[:, :50_000].T.astype(float), unit.value_range)
     views = plan_tour(BatchOptions(), cloud, columns=[""] * columns, rows=rows).views
     first, peer = ours(values, unit, views), Peer.of(views, unit, RESOLUTION)
     room = peer.room(rows)

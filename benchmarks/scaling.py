@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 
 from benchmarks.measuring import Peaks, machine, peak_memory, seconds, verdict
 from benchmarks.tables import write_mixture
-from cloudvista.requests import BatchOptions, DatasetOptions
+from cloudvista.schemas import BatchOptions, DatasetOptions
 from cloudvista.settings import load_settings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at

@@ -16,7 +16,7 @@ import zstandard
 from benchmarks.measuring import machine, peak_memory, seconds, verdict
 from benchmarks.serving import Service, serving
 from benchmarks.tables import write_mixture
-from cloudvista.render.wire import decode_stream
+from cloudvista.render.frame_stream import decode_stream
 
 COLUMNS = 16
 CLIENTS = 32

@@ -13,9 +13,9 @@ from sklearn.model_selection import KFold
 from sklearn.neighbors import KNeighborsClassifier
 
 from benchmarks.measuring import verdict
-from cloudvista.model.planning import plan_tour
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests import BatchOptions, DatasetOptions
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.model.tours.planning import plan_tour
+from cloudvista.schemas import BatchOptions, DatasetOptions
 from cloudvista.settings import load_settings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
@@ -50,12 +50,12 @@ def compare_ranges(folder: Path) -> None:
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
 
 
-def accuracy(cloud: Cloud, options: BatchOptions) -> float:
+def accuracy(cloud: NormalizedSample, options: BatchOptions) -> float:
     """Five folds. Neither the view nor the neighbours come from the rows that are scored."""
     assert cloud.codes is not None
     right, names = 0, [""] * cloud.values.shape[1]
     for seen, unseen in KFold(5, shuffle=True, random_state=0).split(cloud.values):
-        training = Cloud(cloud.values[seen], cloud.value_range, cloud.codes[seen])
+        training = NormalizedSample(cloud.values[seen], cloud.value_range, cloud.codes[seen])
         view = plan_tour(options, training, columns=names, rows=len(seen)).views[-1]
         image = view.project(cloud.values)
         voted = KNeighborsClassifier(10).fit(image[seen], cloud.codes[seen]).predict(image[unseen])
@@ -70,7 +70,10 @@ def compare_views(folder: Path) -> None:
         for name, (file, label, exclude) in TABLES.items():
             options = DatasetOptions(label=label, exclude=exclude)
             dataset = session.dataset(look_at(str(folder / file), options), options, Progress())
-            scores = {key: accuracy(dataset.cloud(), asked) for key, asked in CONTENDERS.items()}
+            scores = {
+                key: accuracy(dataset.normalized_sample(), asked)
+                for key, asked in CONTENDERS.items()
+            }
             wins += scores["guided"] >= max(scores.values())
             print(f"| {name} |", " | ".join(f"{100 * s:.1f}" for s in scores.values()), "|")
     print(f"The guided tour is at or above both on {wins} of 5 (target 4): {verdict(wins >= 4)}")

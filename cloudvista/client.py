@@ -13,12 +13,12 @@ from cloudvista.library.dataset import Dataset
 from cloudvista.library.labeling import Labeling
 from cloudvista.library.remote import Remote
 from cloudvista.library.summaries import Bands, Grouping
-from cloudvista.requests import (
+from cloudvista.schemas import (
     DatasetOptions,
     DatasetRequest,
     parse,
 )
-from cloudvista.tables.memory import save_table
+from cloudvista.tables.sources.in_memory import save_table
 
 
 class Client:

@@ -15,14 +15,14 @@ from cloudvista.library.dataset import Dataset, DatasetBacking
 from cloudvista.library.folder import FolderBacking, LabelingFolder
 from cloudvista.library.labeling import Labeling
 from cloudvista.library.summaries import Bands, Grouping, SummaryBacking
-from cloudvista.model.planning import Tour
+from cloudvista.model.tours.planning import Tour
 from cloudvista.render.bands import band_picture
 from cloudvista.render.glyphs import glyph_picture
-from cloudvista.requests import BatchOptions, DatasetOptions, parse
-from cloudvista.requests.datasets import drilled
-from cloudvista.requests.labelings import LabelingSettings
-from cloudvista.requests.maps import ClusterMap, Subset
-from cloudvista.requests.summaries import BandSettings, GroupOptions, GroupSubset
+from cloudvista.schemas import BatchOptions, DatasetOptions, parse
+from cloudvista.schemas.datasets import drilled
+from cloudvista.schemas.labelings import LabelingSettings
+from cloudvista.schemas.maps import ClusterMap, Subset
+from cloudvista.schemas.summaries import BandSettings, GroupOptions, GroupSubset
 from cloudvista.settings import load_settings
 from cloudvista.spark.bands import band_dataset
 from cloudvista.spark.groups import group_dataset
@@ -32,8 +32,8 @@ from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at
 from cloudvista.store import batches, labelings
 from cloudvista.store.documents import as_json
-from cloudvista.tables import storage
-from cloudvista.tables.memory import is_spark_frame, save_table
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.in_memory import is_spark_frame, save_table
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -165,7 +165,9 @@ class _LocalDataset(DatasetBacking):
             found = group_dataset(open, self._stored, options, progress)
         feedback.print_notices((summary := found.summary).notices)
         return Grouping(
-            SummaryBacking(lambda end: glyph_picture(summary, self._stored.cloud().values, end)),
+            SummaryBacking(
+                lambda end: glyph_picture(summary, self._stored.normalized_sample().values, end)
+            ),
             uuid.uuid4().hex[:12],
             as_json(summary),
             lambda group: self.drill(parse(GroupSubset, {"rule": found.rule, "group": group})),

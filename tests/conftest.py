@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from cloudvista.requests import BatchOptions, DatasetOptions, parse
+from cloudvista.schemas import BatchOptions, DatasetOptions, parse
 from cloudvista.settings import load_settings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.session import Session, look_at

@@ -4,10 +4,10 @@ import functools
 
 import numpy as np
 
-from cloudvista.clusters.groups.finding import find_groups, plan_grid
-from cloudvista.clusters.summarizing import Chunk
-from cloudvista.clusters.trees import Scale
-from cloudvista.requests.summaries import GroupOptions
+from cloudvista.clusters.chunks import Chunk
+from cloudvista.clusters.groups.pipeline import find_groups, plan_grid
+from cloudvista.clusters.maps.trees import Scale
+from cloudvista.schemas.summaries import GroupOptions
 
 
 def normalized(values):

@@ -8,7 +8,7 @@ import click
 
 from cloudvista.cli.options import model_options, request_from, table_options
 from cloudvista.errors import InputError
-from cloudvista.requests import DatasetOptions, EvaluationOptions
+from cloudvista.schemas import DatasetOptions, EvaluationOptions
 
 _MEASURES = {"coverage": "Coverage", "purity": "Purity", "out_of_area": "Out of area"}
 _MODELS = {"vista": "VISTA", "kandogan": "Kandogan"}
@@ -43,11 +43,11 @@ def evaluate(
     from cloudvista.spark.session import look_at
     from cloudvista.store.files import check_file, write_file
     from cloudvista.tables.names import counted
-    from cloudvista.tables.selection import one_column
+    from cloudvista.tables.scan.selection import one_column
 
     target = check_file(picture, charts.SUFFIXES, overwrite=overwrite) if picture else None
     opened = look_at(source, options)
-    against = asked.against and one_column(asked.against, opened.outline.columns, "against")
+    against = asked.against and one_column(asked.against, opened.schema.columns, "against")
     if against:
         options = options.model_copy(update={"exclude": [*options.exclude, against.name]})
     with working(master, as_json) as (session, bar):

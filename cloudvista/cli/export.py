@@ -6,7 +6,7 @@ import click
 
 from cloudvista.cli.options import model_options, request_from
 from cloudvista.errors import InputError
-from cloudvista.requests import AnimationOptions
+from cloudvista.schemas import AnimationOptions
 
 
 @click.command()
@@ -32,7 +32,7 @@ def export(folder: str, out: str, overwrite: bool, **flags: Any) -> None:
     from cloudvista.cli.terminal import printable
     from cloudvista.library.folder import open_batch, open_labeling
     from cloudvista.store.labelings import MANIFEST
-    from cloudvista.tables import storage
+    from cloudvista.tables.sources import storage
 
     given = {name: value for name, value in flags.items() if value is not None}
     labeling = storage.is_file(f"{storage.absolute(folder)}/{MANIFEST}")

@@ -7,8 +7,8 @@ import click
 from cloudvista.cli.options import model_options, out_options, request_from, table_options
 from cloudvista.cli.subsets import read_subset
 from cloudvista.render.numbers import readable
-from cloudvista.requests import DatasetOptions, parse
-from cloudvista.requests.labelings import LabelingSettings, LabelOptions
+from cloudvista.schemas import DatasetOptions, parse
+from cloudvista.schemas.labelings import LabelingSettings, LabelOptions
 
 if TYPE_CHECKING:
     from cloudvista.store.labelings import Summary
@@ -46,10 +46,10 @@ def label(
     """
     options, asked = request_from(DatasetOptions, flags), request_from(LabelOptions, flags)
     from cloudvista.cli.working import working
-    from cloudvista.clusters.raster import check_drawn
-    from cloudvista.clusters.trees import with_child
+    from cloudvista.clusters.maps.raster import check_drawn
+    from cloudvista.clusters.maps.trees import with_child
     from cloudvista.library.maps import load_map
-    from cloudvista.requests.maps import Subset
+    from cloudvista.schemas.maps import Subset
     from cloudvista.spark.session import look_with
     from cloudvista.store.labelings import check_target
 

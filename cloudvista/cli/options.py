@@ -9,7 +9,7 @@ import click
 
 from cloudvista.cli.subsets import read_subset
 from cloudvista.errors import InputError
-from cloudvista.requests import (
+from cloudvista.schemas import (
     AnimationOptions,
     BatchOptions,
     DatasetOptions,
@@ -19,8 +19,8 @@ from cloudvista.requests import (
     Request,
     parse,
 )
-from cloudvista.requests.labelings import LabelingRequest
-from cloudvista.requests.summaries import BandOptions, GroupOptions
+from cloudvista.schemas.labelings import LabelingRequest
+from cloudvista.schemas.summaries import BandOptions, GroupOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -11,7 +11,7 @@ from cloudvista.cli.options import flag
 from cloudvista.cli.terminal import printable
 from cloudvista.render.numbers import readable
 from cloudvista.tables.names import counted, listing, shorten
-from cloudvista.tables.profile import HISTOGRAM_BINS, ColumnProfile, Profile
+from cloudvista.tables.profile.document import HISTOGRAM_BINS, ColumnProfile, Profile
 
 _BARS = " ▁▂▃▄▅▆▇█"
 _PIPE_WIDTH = 160

@@ -51,12 +51,12 @@ def play(batch: str, port: int | None) -> None:
     """Play a batch that `frames` or a job wrote."""
     from tempfile import TemporaryDirectory
 
-    from cloudvista.requests import OpeningRequest
+    from cloudvista.schemas import OpeningRequest
     from cloudvista.service.server import run_server
     from cloudvista.service.service import Service
     from cloudvista.settings import load_settings
     from cloudvista.store.batches import StoredBatch
-    from cloudvista.tables import storage
+    from cloudvista.tables.sources import storage
 
     folder = StoredBatch(storage.absolute(batch)).folder
     allowed = {

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cloudvista.errors import InputError
-from cloudvista.requests.summaries import is_rule
+from cloudvista.schemas.summaries import is_rule
 
 
 def read_subset(text: str, option: str) -> dict[str, Any]:

@@ -9,8 +9,8 @@ import click
 
 from cloudvista.cli.options import Command, model_options, request_from, table_options
 from cloudvista.render.numbers import readable
-from cloudvista.requests import DatasetOptions, parse
-from cloudvista.requests.summaries import BandOptions, BandSettings, GroupOptions
+from cloudvista.schemas import DatasetOptions, parse
+from cloudvista.schemas.summaries import BandOptions, BandSettings, GroupOptions
 
 if TYPE_CHECKING:
     from cloudvista.clusters.bands.summary import BandSummary
@@ -57,7 +57,9 @@ def summarize(
     if document:
         write_file(document, rule_document(found.rule))
     if image:
-        write_file(image, glyph_picture(found.summary, dataset.cloud().values, image.suffix))
+        write_file(
+            image, glyph_picture(found.summary, dataset.normalized_sample().values, image.suffix)
+        )
     _report(found.summary, _group_lines(found.summary), as_json)
 
 

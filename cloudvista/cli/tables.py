@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from cloudvista.cli.options import model_options, out_options, request_from, table_options
-from cloudvista.requests import BatchOptions, DatasetOptions
+from cloudvista.schemas import BatchOptions, DatasetOptions
 
 
 @click.command()

@@ -6,16 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.errors import InputError
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests.colorings import ColoringOptions
-from cloudvista.requests.labelings import MOST_CLUSTERS
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.schemas.colorings import ColoringOptions
+from cloudvista.schemas.labelings import MAX_FOUND_CLUSTERS
 
 _DIRECTIONS = 30  # of a wider table, the algorithms see this many principal components
 _HDBSCAN_ROWS = 5000
 _SMALLEST_SHARE = 0.01
 
 
-def algorithm_codes(cloud: Cloud, options: ColoringOptions) -> tuple[list[str], NDArray[np.intp]]:
+def algorithm_codes(
+    cloud: NormalizedSample, options: ColoringOptions
+) -> tuple[list[str], NDArray[np.intp]]:
     """Class names, and a code for each row. Cluster 1 is the largest, and noise comes last."""
     from sklearn.cluster import KMeans  # slow to import
     from sklearn.mixture import GaussianMixture
@@ -38,7 +40,7 @@ def algorithm_codes(cloud: Cloud, options: ColoringOptions) -> tuple[list[str], 
         else:
             found = _hdbscan(fitted[:_HDBSCAN_ROWS], points)
     ids, sizes = np.unique(found[found >= 0], return_counts=True)
-    kept = ids[np.argsort(-sizes, kind="stable")][:MOST_CLUSTERS]
+    kept = ids[np.argsort(-sizes, kind="stable")][:MAX_FOUND_CLUSTERS]
     codes = np.full(found.max() + 2, len(kept))
     codes[kept] = np.arange(len(kept))
     names = [f"cluster {number + 1}" for number in range(len(kept))]

@@ -12,13 +12,13 @@ import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
 
-from cloudvista.clusters.trees import as_map
+from cloudvista.clusters.maps.trees import as_map
 from cloudvista.errors import InputError
 from cloudvista.library.page import inline_frame, player_page
 from cloudvista.model.frames import Frame
 from cloudvista.render.images import AnimationFormat
-from cloudvista.requests import AnimationOptions, PictureOptions, narrow, parse
-from cloudvista.requests.labelings import MapOptions
+from cloudvista.schemas import AnimationOptions, PictureOptions, narrow, parse
+from cloudvista.schemas.labelings import MapOptions
 from cloudvista.store.exports import frame_range
 from cloudvista.store.files import check_file, write_file
 

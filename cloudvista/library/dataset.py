@@ -10,9 +10,9 @@ from cloudvista.library.labeling import Labeling
 from cloudvista.library.maps import MapLike, load_map
 from cloudvista.library.summaries import Bands, Grouping
 from cloudvista.library.views import check_columns, load_views
-from cloudvista.requests import parse
-from cloudvista.requests.maps import ClusterMap, Subset
-from cloudvista.requests.summaries import BandSettings, GroupOptions
+from cloudvista.schemas import parse
+from cloudvista.schemas.maps import ClusterMap, Subset
+from cloudvista.schemas.summaries import BandSettings, GroupOptions
 
 
 class DatasetBacking(ABC):

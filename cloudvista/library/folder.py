@@ -10,15 +10,15 @@ from cloudvista.errors import ConflictError
 from cloudvista.library.batch import Backing, Batch
 from cloudvista.library.labeling import Labeling, LabelingBacking
 from cloudvista.model.frames import Frame
-from cloudvista.render.compressing import compress
+from cloudvista.render.compression import compress
 from cloudvista.render.images import AnimationFormat
-from cloudvista.requests import AnimationOptions, PictureOptions
-from cloudvista.requests.labelings import MapOptions
+from cloudvista.schemas import AnimationOptions, PictureOptions
+from cloudvista.schemas.labelings import MapOptions
 from cloudvista.store import downloads, exports
 from cloudvista.store.batches import StoredBatch
 from cloudvista.store.documents import as_json
 from cloudvista.store.labelings import StoredLabeling
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 
 def open_batch(folder: str | os.PathLike[str]) -> Batch:

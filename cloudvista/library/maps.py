@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from cloudvista.clusters.trees import as_map, with_child
+from cloudvista.clusters.maps.trees import as_map, with_child
 from cloudvista.errors import InputError
-from cloudvista.requests.maps import ClusterMap
-from cloudvista.requests.summaries import is_rule
+from cloudvista.schemas.maps import ClusterMap
+from cloudvista.schemas.summaries import is_rule
 from cloudvista.store.files import read_json
 
 MapLike = Mapping[str, Any] | str | os.PathLike[str]

@@ -16,9 +16,9 @@ from cloudvista.library.dataset import Dataset, DatasetBacking
 from cloudvista.library.labeling import Labeling, LabelingBacking
 from cloudvista.library.summaries import Bands, Grouping, SummaryBacking
 from cloudvista.model.frames import Frame
+from cloudvista.render.frame_stream import decode_stream
 from cloudvista.render.images import AnimationFormat
-from cloudvista.render.wire import decode_stream
-from cloudvista.requests import (
+from cloudvista.schemas import (
     AnimationOptions,
     BatchRequest,
     ContinuationRequest,
@@ -26,10 +26,10 @@ from cloudvista.requests import (
     Request,
     parse,
 )
-from cloudvista.requests.datasets import DrillRequest
-from cloudvista.requests.labelings import LabelingRequest, MapOptions
-from cloudvista.requests.maps import ClusterMap, Subset
-from cloudvista.requests.summaries import (
+from cloudvista.schemas.datasets import DrillRequest
+from cloudvista.schemas.labelings import LabelingRequest, MapOptions
+from cloudvista.schemas.maps import ClusterMap, Subset
+from cloudvista.schemas.summaries import (
     BandSettings,
     BandsRequest,
     GroupDrillRequest,

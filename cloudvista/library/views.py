@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cloudvista.errors import InputError
-from cloudvista.requests.views import VIEWS_VERSION, check_version
+from cloudvista.schemas.views import VIEWS_VERSION, check_version
 from cloudvista.store.files import read_json
 
 

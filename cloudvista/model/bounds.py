@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.model.exact_sums import Moments
 from cloudvista.model.sampling import Sample
-from cloudvista.model.sums import Moments
 
 OUT_OF_BOUNDS_RATE = 0.001
 # A column is stretched if its whole range is this many times what 99.9% of its values need. A

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def settle(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def round_repeatably(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Round off the last bits, which differ with the BLAS build and its number of threads.
 
     What stays is 24 significant bits, and nothing finer than 2 ** -28.

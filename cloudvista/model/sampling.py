@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_MOST_ROWS = 50_000
+_MAX_ROWS = 50_000
 # With 14,000 rows, the sample's extremes hold 99.9% of all rows at the risk below.
 _FEWEST_ROWS = 14_000
-_MOST_VALUES = 2**23
+_MAX_VALUES = 2**23
 _RISK = 1e-6
 
 
@@ -37,10 +37,10 @@ class Sample:
 
 def sample_size(columns: int) -> int:
     """Rows in the sample: fewer for a wide table."""
-    return min(_MOST_ROWS, max(_FEWEST_ROWS, _MOST_VALUES // columns))
+    return min(_MAX_ROWS, max(_FEWEST_ROWS, _MAX_VALUES // columns))
 
 
-def lots(positions: NDArray[np.int64]) -> NDArray[np.float64]:
+def row_hashes(positions: NDArray[np.int64]) -> NDArray[np.float64]:
     """A fixed pseudo-random number in [0, 1) for each row position; the lowest make the sample.
 
     This is output number `position` of the SplitMix64 generator seeded with 0, which can be

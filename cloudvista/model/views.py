@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.rounding import settle
+from cloudvista.model.rounding import round_repeatably
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +44,13 @@ def star_axes(alpha: NDArray[np.float64], theta: NDArray[np.float64]) -> NDArray
 
 def polar(axes: NDArray[np.float64]) -> Star:
     """The star of `axes`, shape (..., columns, 2), shrunk where an alpha would pass 1."""
-    axes = settle(axes)
+    axes = round_repeatably(axes)
     alpha = np.hypot(axes[..., 0], axes[..., 1])
     alpha /= np.maximum(alpha.max(axis=-1, keepdims=True), 1.0)
-    return Star(settle(alpha), settle(np.arctan2(axes[..., 1], axes[..., 0]) % (2 * np.pi)))
+    return Star(
+        round_repeatably(alpha),
+        round_repeatably(np.arctan2(axes[..., 1], axes[..., 0]) % (2 * np.pi)),
+    )
 
 
 def full_length(axes: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from cloudvista.model.rounding import settle
+from cloudvista.model.rounding import round_repeatably
 from cloudvista.model.sampling import Sample
 from cloudvista.model.views import Star, View
 
 OUT_OF_AREA_RATE = 0.001
 # float32 rounding of a normalized value, magnified this much, stays well inside one cell.
-MOST_ZOOM = 1e4
+MAX_ZOOM = 1e4
 
 _REACH = 15  # frames on either side that `auto` looks at
 _AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
@@ -42,13 +42,13 @@ def fit_views(
         centers = _centers(axes, rims, sample)
         easing = (1 + np.cos(np.pi * np.minimum(np.arange(len(alphas)) / _REACH, 1))) / 2
         if first:
-            centers = settle(centers + easing[:, None] * (first.center - centers[0]))
+            centers = round_repeatably(centers + easing[:, None] * (first.center - centers[0]))
         needed = _radii(rims, sample, centers)
         # Each average covers only maxima that include its own frame, so none is too small.
         radii = _AUTO_MARGIN * np.exp(_smooth(np.log(_windows(needed).max(axis=-1))))
         if first:
             radii = np.maximum(radii / (first.zoom * radii[0]) ** easing, _ORIGIN_MARGIN * needed)
-        zooms = 1 / settle(radii)
+        zooms = 1 / round_repeatably(radii)
     elif zoom == "origin":
         zooms = 1 / (_ORIGIN_MARGIN * _radii(_rims(axes, sample, check), sample, centers))
     else:
@@ -101,7 +101,7 @@ def _centers(
     columns.partition([low, high])
     anchors = columns[:, low : high + 1].mean(axis=1) @ axes
     middles = [(ends[:, low] + ends[:, -1 - low]) / 2 for ends in map(np.sort, rims)]
-    return settle(anchors + _smooth(np.array(middles) - anchors))
+    return round_repeatably(anchors + _smooth(np.array(middles) - anchors))
 
 
 def _outside(sample: Sample) -> int:
@@ -117,7 +117,7 @@ def _radii(
         np.sort(np.abs(rim - center[:, None]).max(axis=0))[last]
         for rim, center in zip(rims, centers, strict=True)
     ]
-    return settle(np.maximum(radii, 1 / MOST_ZOOM))
+    return round_repeatably(np.maximum(radii, 1 / MAX_ZOOM))
 
 
 def _windows(series: NDArray[np.float64]) -> NDArray[np.float64]:

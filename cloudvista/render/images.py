@@ -11,7 +11,7 @@ from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.render.palettes import BACKGROUNDS, class_colors, density_colors
 from cloudvista.render.shading import Curve
-from cloudvista.requests import AnimationOptions, PictureOptions
+from cloudvista.schemas import AnimationOptions, PictureOptions
 
 AnimationFormat = Literal["gif", "webp"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.frames import MAX_CLASSES
-from cloudvista.requests.pictures import Theme
+from cloudvista.schemas.pictures import Theme
 
 BACKGROUNDS = {"dark": (11, 14, 20), "light": (255, 255, 255)}
 

@@ -8,8 +8,8 @@ from typing import Any
 from cachetools import LRUCache
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.model.planning import Tour
-from cloudvista.requests import (
+from cloudvista.model.tours.planning import Tour
+from cloudvista.schemas import (
     BatchOptions,
     BatchRequest,
     ContinuationRequest,
@@ -27,7 +27,7 @@ from cloudvista.spark.frames import make_batch, planning_step
 from cloudvista.spark.progress import Progress
 from cloudvista.store.batches import MANIFEST, StoredBatch
 from cloudvista.store.datasets import StoredDataset, check_batch, load_description
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 _SECONDS_PER_FRAME = 0.004  # fitting, merging and writing, whatever the rows
 _SEARCH_SECONDS = 5.0

@@ -4,10 +4,10 @@ from pydantic import BaseModel, Field
 
 from cloudvista.clusters.colorings import algorithm_codes, nearest
 from cloudvista.errors import InputError
-from cloudvista.requests.colorings import ColoringOptions
+from cloudvista.schemas.colorings import ColoringOptions
 from cloudvista.service.datasets import Datasets
 from cloudvista.spark.progress import Progress
-from cloudvista.tables.blocks import read_rows
+from cloudvista.tables.scan.blocks import read_rows
 
 
 class Coloring(BaseModel):
@@ -18,7 +18,7 @@ class Coloring(BaseModel):
 
 def color_sample(datasets: Datasets, id: str, options: ColoringOptions) -> Coloring:
     dataset = datasets.stored(id)
-    cloud = dataset.cloud(options.model)
+    cloud = dataset.normalized_sample(options.model)
     if options.method != "landmarks":
         classes, codes = algorithm_codes(cloud, options)
         return Coloring(classes=classes, codes=codes.tolist(), landmarks=[])

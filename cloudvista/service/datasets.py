@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import Any, BinaryIO
 from weakref import WeakValueDictionary
 
-from cloudvista.requests import DatasetOptions, DatasetRequest, narrow, parse
-from cloudvista.requests.datasets import drilled
-from cloudvista.requests.maps import Subset
-from cloudvista.requests.summaries import GroupSubset
+from cloudvista.schemas import DatasetOptions, DatasetRequest, narrow, parse
+from cloudvista.schemas.datasets import drilled
+from cloudvista.schemas.maps import Subset
+from cloudvista.schemas.summaries import GroupSubset
 from cloudvista.service.queue import WorkQueue
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile
@@ -24,8 +24,8 @@ from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading, open_dataset
 from cloudvista.store.copies import copy_key
 from cloudvista.store.datasets import StoredDataset, load_dataset, load_description
-from cloudvista.tables.files import Listing
-from cloudvista.tables.source import open_source
+from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.sources.files import Listing
 
 _BYTES_PER_SECOND = 30e6
 

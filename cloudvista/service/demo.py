@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from cloudvista.requests import BatchRequest, DatasetRequest
+from cloudvista.schemas import BatchRequest, DatasetRequest
 from cloudvista.service.records import Record, Records
 from cloudvista.service.service import Service
 from cloudvista.spark.progress import Progress

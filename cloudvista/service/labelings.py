@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from cloudvista.clusters.raster import check_drawn
-from cloudvista.requests import narrow
-from cloudvista.requests.labelings import LabelingRequest, LabelingSettings
+from cloudvista.clusters.maps.raster import check_drawn
+from cloudvista.schemas import narrow
+from cloudvista.schemas.labelings import LabelingRequest, LabelingSettings
 from cloudvista.service.datasets import Datasets
 from cloudvista.service.derived import Derived
 from cloudvista.service.records import LabelingRecord
@@ -13,9 +13,9 @@ from cloudvista.service.works import Submitted, identity
 from cloudvista.spark.labeling import label_dataset
 from cloudvista.spark.progress import Progress
 from cloudvista.store.labelings import MANIFEST, StoredLabeling
-from cloudvista.tables import storage
-from cloudvista.tables.mapped import map_columns
-from cloudvista.tables.source import open_source
+from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.scan.map_columns import map_columns
+from cloudvista.tables.sources import storage
 
 _SEARCH_SECONDS = 10.0
 
@@ -35,7 +35,7 @@ class Labelings(Derived[LabelingRecord]):
         if request.map:
             check_drawn(request.map)
             source = open_source(files, dataset.resource.request.reading)
-            map_columns(request.map, source.outline.columns, whole=False)
+            map_columns(request.map, source.schema.columns, whole=False)
         passes = 1 + request.adaptive * (len(list(request.map.walk())) if request.map else 1)
         resource = Labeling(
             id=id,

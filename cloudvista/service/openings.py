@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from cloudvista.errors import InputError
-from cloudvista.requests import BatchOptions, parse
+from cloudvista.schemas import BatchOptions, parse
 from cloudvista.service.resources import Batch
 from cloudvista.service.sources import Sources
 from cloudvista.service.works import identity

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cloudvista.model.few import FewRows
-from cloudvista.model.planning import Tour
-from cloudvista.model.tiles import Rows
+from cloudvista.model.kernel.sample_frames import SampleFrames
+from cloudvista.model.kernel.tiles import Rows
+from cloudvista.model.tours.planning import Tour
+from cloudvista.render.frame_stream import StreamHeader, encode_stream
 from cloudvista.render.shading import fit_curve
-from cloudvista.render.wire import Opening, encode_stream
 from cloudvista.store.datasets import StoredDataset
 
 _CURVE_FRAMES = 4
@@ -20,9 +20,9 @@ def preview_stream(
     profile = dataset.description.profile
     normalization = dataset.description.normalization(model)
     columns = list(np.ascontiguousarray(dataset.sample.values.T))
-    sample = FewRows(Rows(columns, dataset.codes), normalization)
+    sample = SampleFrames(Rows(columns, dataset.codes), normalization)
     spread = np.unique(np.linspace(0, len(tour.views) - 1, _CURVE_FRAMES).astype(int)).tolist()
-    opening = Opening(
+    opening = StreamHeader(
         frames=len(indices),
         resolution=resolution,
         columns=profile.columns,

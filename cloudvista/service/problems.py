@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from cloudvista import errors
-from cloudvista.requests import explain
+from cloudvista.schemas import explain
 from cloudvista.service.queue import disk_is_full
 
 MEDIA_TYPE = "application/problem+json"

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from cloudvista.errors import ConflictError, NotFoundError
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.service.resources import Bands, Batch, Dataset, Grouping, Labeling, Resource, Result
 from cloudvista.store.documents import read_document, write_document
-from cloudvista.tables.files import Listing
-from cloudvista.tables.source import Expectation
+from cloudvista.tables.readers.source import ExpectedColumns
+from cloudvista.tables.sources.files import Listing
 
 FORMAT_VERSION = 1
 
@@ -32,7 +32,7 @@ class DatasetRecord(Record):
     resource: Dataset
     listing: Listing  # the files as they were when it was asked for
     copy: str  # the key of its Parquet copy, should it need one
-    expected: Expectation
+    expected: ExpectedColumns
 
 
 @dataclass(kw_only=True)

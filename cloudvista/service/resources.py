@@ -5,11 +5,11 @@ from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
-from cloudvista.requests import BatchOptions, DatasetRequest
-from cloudvista.requests.labelings import LabelingSettings
-from cloudvista.requests.summaries import BandOptions, GroupOptions
+from cloudvista.schemas import BatchOptions, DatasetRequest
+from cloudvista.schemas.labelings import LabelingSettings
+from cloudvista.schemas.summaries import BandOptions, GroupOptions
 from cloudvista.store.labelings import ClusterSize
-from cloudvista.tables.profile import Profile
+from cloudvista.tables.profile.document import Profile
 
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
 

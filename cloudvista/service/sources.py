@@ -11,8 +11,8 @@ from typing import BinaryIO
 from cloudvista.errors import ForbiddenError, InputError
 from cloudvista.service.workspace import Workspace
 from cloudvista.settings import Settings
-from cloudvista.tables import storage
-from cloudvista.tables.files import Listing, SourceFile, fixed_part, list_files
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.files import Listing, SourceFile, fixed_part, list_files
 
 _UPLOAD = re.compile(r"upload:([0-9a-f]{24})/([^/\0.][^/\0]*)")
 

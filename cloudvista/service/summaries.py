@@ -7,8 +7,8 @@ from cloudvista.clusters.bands.summary import BandSummary
 from cloudvista.clusters.groups.summary import GroupSummary
 from cloudvista.render.bands import band_picture
 from cloudvista.render.glyphs import glyph_picture
-from cloudvista.requests import narrow, parse
-from cloudvista.requests.summaries import (
+from cloudvista.schemas import narrow, parse
+from cloudvista.schemas.summaries import (
     BandOptions,
     BandSettings,
     BandsRequest,
@@ -51,7 +51,9 @@ class Groupings(Derived[GroupingRecord]):
         return load_groups(self.folder(id))
 
     def picture(self, id: str, suffix: str) -> bytes:
-        sample = self._datasets.stored(self.records.done(id).resource.dataset).cloud().values
+        sample = (
+            self._datasets.stored(self.records.done(id).resource.dataset).normalized_sample().values
+        )
         return glyph_picture(self.summary(id), sample, suffix)
 
     def drill(self, request: GroupDrillRequest) -> Submitted[DatasetRecord]:

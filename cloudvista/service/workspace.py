@@ -20,7 +20,7 @@ from cloudvista.service.records import (
     Records,
 )
 from cloudvista.store.documents import read_document, write_document
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 FORMAT_VERSION = 1
 _MARKER = "_workspace.json"

@@ -6,26 +6,26 @@ from functools import partial
 
 from cloudvista.clusters.bands.fitting import fit_bands
 from cloudvista.clusters.bands.quantiles import (
-    MOST_HISTOGRAMS,
+    MAX_HISTOGRAMS,
     QUANTILE_ERROR,
     count_bands,
-    describe,
+    describe_bands,
 )
 from cloudvista.clusters.bands.summary import LEVELS, BandSummary
-from cloudvista.clusters.raster import check_drawn
+from cloudvista.clusters.maps.raster import check_drawn
 from cloudvista.errors import InputError
-from cloudvista.requests.summaries import BandSettings
+from cloudvista.schemas.summaries import BandSettings
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.spark.summary_passes import Passes
 from cloudvista.store.datasets import Description, StoredDataset
-from cloudvista.tables.mapped import Mapped
 from cloudvista.tables.names import counted
+from cloudvista.tables.scan.map_columns import BoundMap
 
 _DEFAULT_AXES = 24
 
 
-def plan_bands(described: Description, options: BandSettings) -> tuple[list[int], Mapped | None]:
+def plan_bands(described: Description, options: BandSettings) -> tuple[list[int], BoundMap | None]:
     """The places of the axes, and the map's columns. Refuses what cannot work."""
     columns = described.profile.columns
     axes = [described.place(name, "axes") for name in options.axes or columns[:_DEFAULT_AXES]]
@@ -34,10 +34,10 @@ def plan_bands(described: Description, options: BandSettings) -> tuple[list[int]
     if not (map := options.map):
         return axes, None
     check_drawn(map)
-    if len(map.clusters) * len(axes) > MOST_HISTOGRAMS:
+    if len(map.clusters) * len(axes) > MAX_HISTOGRAMS:
         raise InputError(
             f"{len(map.clusters)} clusters on {len(axes)} axes are too many. Name at most "
-            f"{MOST_HISTOGRAMS // len(map.clusters)} in `axes`."
+            f"{MAX_HISTOGRAMS // len(map.clusters)} in `axes`."
         )
     return axes, described.mapped(map)
 
@@ -52,12 +52,12 @@ def band_dataset(
     if mapped:
         banding, names = None, mapped.map.clusters
     else:
-        banding = fit_bands(dataset.cloud(check=progress.check), axes, options)
+        banding = fit_bands(dataset.normalized_sample(check=progress.check), axes, options)
         names = dict.fromkeys(range(1, banding.bands + 1))
     passes = Passes(open, dataset, progress.part("", 0.3, 1), axes=axes, mapped=mapped)
     task = partial(count_bands, banding, len(names), len(axes))
     found = passes("Measuring the bands", task, operator.add)
-    bands = describe(found, names)
+    bands = describe_bands(found, names)
     return BandSummary(
         rows=int(found.counts[:, 0].sum()),
         axes=[described.profile.columns[axis] for axis in axes],

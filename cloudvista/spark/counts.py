@@ -13,13 +13,13 @@ import numpy as np
 import pyarrow as pa
 
 from cloudvista.errors import ConflictError
-from cloudvista.model.counting import count_tiles
 from cloudvista.model.frames import Frame
-from cloudvista.model.layers import assemble
-from cloudvista.model.memory import forget_borrowed
+from cloudvista.model.kernel.buffers import release_buffers
+from cloudvista.model.kernel.counting import count_tiles
+from cloudvista.model.kernel.sparse_counts import assemble_frame
+from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.model.normalization import Normalization
-from cloudvista.model.planning import frame_entries
-from cloudvista.model.tiles import Rows, tile_rows
+from cloudvista.model.tours.planning import frame_entries
 from cloudvista.model.views import View
 from cloudvista.spark import failures
 from cloudvista.spark.beacons import Beacon
@@ -30,11 +30,11 @@ from cloudvista.spark.reading import Reading
 from cloudvista.spark.shelf import Shelf
 from cloudvista.spark.tile_cache import make_room, through_cache
 from cloudvista.store import folders
-from cloudvista.tables.blocks import Scan, read_blocks
-from cloudvista.tables.classes import class_codes
-from cloudvista.tables.profile import Profile
-from cloudvista.tables.selection import Selection
-from cloudvista.tables.splits import Split
+from cloudvista.tables.profile.document import Profile
+from cloudvista.tables.scan.blocks import Scan, read_blocks
+from cloudvista.tables.scan.classes import class_codes
+from cloudvista.tables.scan.selection import Selection
+from cloudvista.tables.scan.splits import Split
 
 Result = TypeVar("Result")
 # What a merging task does with its frames. It is given its number and their indices too.
@@ -112,7 +112,7 @@ class FramePass(Generic[Result]):
 
     def _frame(self, index: int, merger: Merger) -> Frame:
         view, labelled = self.views[index], bool(self.classes)
-        frame = assemble(index, view, self.resolution, merger.take(index), labelled=labelled)
+        frame = assemble_frame(index, view, self.resolution, merger.take(index), labelled=labelled)
         if frame.rows != self.rows:
             raise miscounted(frame.rows, self.rows)
         return frame
@@ -191,7 +191,7 @@ def _merge_cuts(engine: Engine, profile: Profile, frames: int, resolution: int) 
 
 def _release_memory() -> None:
     """A worker is reused, and allocators keep what its last task freed unless they are asked."""
-    forget_borrowed()
+    release_buffers()
     pa.default_memory_pool().release_unused()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc only
         trim(0)

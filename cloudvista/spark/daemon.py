@@ -21,7 +21,7 @@ def main() -> None:
 
     import cloudvista.spark.frames
     import cloudvista.spark.profile  # noqa: F401
-    from cloudvista.model.sums import moments
+    from cloudvista.model.exact_sums import moments
 
     moments(np.zeros(1))  # the first compiled call sets numba up
     gc.freeze()  # a worker collects after every task, and need not look at all this again

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.labeller import Labeller, view_of
+from cloudvista.clusters.maps.labeller import Labeller, view_of
 from cloudvista.model.frames import Counts, Frame
-from cloudvista.model.sampling import lots
-from cloudvista.requests.maps import ClusterMap
-from cloudvista.tables.blocks import Block
-from cloudvista.tables.mapped import Mapped
+from cloudvista.model.sampling import row_hashes
+from cloudvista.schemas.maps import ClusterMap
+from cloudvista.tables.scan.blocks import Block
+from cloudvista.tables.scan.map_columns import BoundMap
 
 # The rows that each snapshot has taken in: those whose lot is below these.
 SHARES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
@@ -50,7 +50,7 @@ def as_frame(index: int, map: ClusterMap, found: Counts | None) -> Frame:
 
 
 def count_shares(
-    mapped: Mapped, node: int, size: int, blocks: Iterator[Block]
+    mapped: BoundMap, node: int, size: int, blocks: Iterator[Block]
 ) -> dict[int, Counts]:
     """The cells of one map, apart for the rows that each snapshot adds."""
     labeller, tallies = Labeller(mapped.map), Tallies()
@@ -66,6 +66,6 @@ def count_shares(
 
     for block in blocks:
         positions = block.positions()
-        shares = np.searchsorted(SHARES, lots(positions), side="right")
+        shares = np.searchsorted(SHARES, row_hashes(positions), side="right")
         labeller.codes(block.inputs(mapped), partial(count, shares))
     return tallies.counts()

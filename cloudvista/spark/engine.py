@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 # slow machines.
 _TASK_SECONDS = 2.0
 # More waves would only add to the shuffle, which then would grow with the rows.
-_MOST_WAVES = 4
+_MAX_WAVES = 4
 _EXECUTOR_SECONDS = 30.0
 _SETTLE_SECONDS = 1.0
 
@@ -115,7 +115,7 @@ class Engine:
         if self.settings.partitions:
             return self.settings.partitions
         cores = self.context.defaultParallelism
-        waves = 1 if self.local else min(math.ceil(seconds / cores / _TASK_SECONDS), _MOST_WAVES)
+        waves = 1 if self.local else min(math.ceil(seconds / cores / _TASK_SECONDS), _MAX_WAVES)
         return max(1, min(cores * waves, math.ceil(seconds / 0.05)))
 
     def distribute(self, items: Sequence[Item]) -> "RDD[Item]":

@@ -11,19 +11,19 @@ import numpy as np
 
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
-from cloudvista.model.planning import MAX_TOUR_WEIGHTS
 from cloudvista.model.quality import Quality, error_rate, measure_frame
-from cloudvista.model.tours import stream
+from cloudvista.model.tours.functions import seed_sequence
+from cloudvista.model.tours.planning import MAX_TOUR_WEIGHTS
 from cloudvista.model.views import View
-from cloudvista.requests import BatchOptions, EvaluationOptions
-from cloudvista.requests.views import ModelName
+from cloudvista.schemas import BatchOptions, EvaluationOptions
+from cloudvista.schemas.views import ModelName
 from cloudvista.spark.counts import count_frames
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.store.datasets import StoredDataset
-from cloudvista.tables.blocks import Block
-from cloudvista.tables.classes import count_pairs
-from cloudvista.tables.columns import Column
+from cloudvista.tables.scan.blocks import Block
+from cloudvista.tables.scan.classes import count_pairs
+from cloudvista.tables.schema.columns import Column
 
 MAX_PAIRS = 100_000
 
@@ -50,7 +50,7 @@ def evaluate_model(
     if (most := MAX_TOUR_WEIGHTS // len(described.lower)) < options.rounds * options.steps:
         raise InputError(f"With so many columns, `rounds` × `steps` is limited to {most:,}.")
     zoomed, unzoomed = list[View](), list[View]()
-    for seed in stream(options.seed, 4).generate_state(options.rounds).tolist():
+    for seed in seed_sequence(options.seed, 4).generate_state(options.rounds).tolist():
         asked = BatchOptions(seed=seed, frames=options.steps + 1, model=model, zoom="origin")
         asked = asked.model_copy(update={"step": options.step, "resolution": options.resolution})
         views = dataset.plan(asked, check=progress.check).views

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from pyspark import cloudpickle
 
 from cloudvista import __version__, errors
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

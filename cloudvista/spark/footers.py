@@ -5,8 +5,8 @@ from itertools import chain, pairwise
 
 from cloudvista.spark.engine import Engine, even_cuts
 from cloudvista.spark.progress import Progress
-from cloudvista.tables.files import SourceFile
-from cloudvista.tables.table import FEW_FILES, Footer, read_footers
+from cloudvista.tables.scan.table import FEW_FILES, Footer, read_footers
+from cloudvista.tables.sources.files import SourceFile
 
 _FILES_PER_SECOND = 500
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from cloudvista.model.frames import Frame
-from cloudvista.model.planning import Tour
-from cloudvista.requests import BatchOptions
+from cloudvista.model.tours.planning import Tour
+from cloudvista.schemas import BatchOptions
 from cloudvista.spark.counts import count_frames
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.store import folders
 from cloudvista.store.batches import Manifest, Part
 from cloudvista.store.datasets import Description, request_of
-from cloudvista.store.parts import write_part
+from cloudvista.store.frame_files import write_part
 
 
 def planning_step(options: BatchOptions) -> str:

@@ -4,27 +4,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cloudvista.clusters.groups.finding import Grouped, find_groups, plan_grid
-from cloudvista.clusters.groups.sizing import Sizing
-from cloudvista.requests.summaries import GroupOptions
+from cloudvista.clusters.groups.cell_sizes import CellSizes
+from cloudvista.clusters.groups.pipeline import FoundGroups, find_groups, plan_grid
+from cloudvista.schemas.summaries import GroupOptions
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.spark.summary_passes import Passes
 from cloudvista.store.datasets import StoredDataset
 
 
-def plan_groups(dataset: StoredDataset, options: GroupOptions) -> Sizing:
+def plan_groups(dataset: StoredDataset, options: GroupOptions) -> CellSizes:
     """Refuses, without a pass, what cannot work."""
     profile = dataset.description.profile
     weights = np.ones(len(profile.columns))
     for name, weight in options.weights.items():
         weights[dataset.description.place(name, "weights")] = weight
-    return plan_grid(dataset.cloud().values, profile.rows, weights, options)
+    return plan_grid(dataset.normalized_sample().values, profile.rows, weights, options)
 
 
 def group_dataset(
     open: Callable[[], Reading], dataset: StoredDataset, options: GroupOptions, progress: Progress
-) -> Grouped:
+) -> FoundGroups:
     """`open` is called only if the sample is not the whole table."""
     progress.part("Finding the components", 0, 0.1)
     sizing = plan_groups(dataset, options)

@@ -2,20 +2,20 @@
 
 from functools import partial
 
-from cloudvista.clusters.growth import grow_map
-from cloudvista.clusters.observer import find_anomalies
-from cloudvista.clusters.trees import as_map, replaced
+from cloudvista.clusters.maps.growth import grow_map
+from cloudvista.clusters.maps.observer import find_anomalies
+from cloudvista.clusters.maps.trees import as_map, replace_member
 from cloudvista.model.frames import Frame
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.spark.densities import SHARES, as_frame, count_shares, merge_counts
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.store.labelings import Snapshot
-from cloudvista.tables.mapped import Mapped
+from cloudvista.tables.scan.map_columns import BoundMap
 
 
 def grow_node(
-    reading: Reading, mapped: Mapped, node: int, epsilon: int, progress: Progress
+    reading: Reading, mapped: BoundMap, node: int, epsilon: int, progress: Progress
 ) -> tuple[ClusterMap, list[Snapshot], list[Frame]]:
     """The tree with its map number `node` grown, and that map's snapshots with their densities.
 
@@ -38,4 +38,4 @@ def grow_node(
         alone = as_map(dict(grown, children=[]))
         warnings = find_anomalies(alone, density, epsilon)
         snapshots.append(Snapshot(share, frame.rows, alone, warnings))
-    return as_map(replaced(mapped.map, drawn, grown).document()), snapshots, frames
+    return as_map(replace_member(mapped.map, drawn, grown).document()), snapshots, frames

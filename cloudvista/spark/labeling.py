@@ -7,11 +7,11 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from cloudvista.clusters.raster import check_drawn
-from cloudvista.clusters.trees import as_map, blank_map
+from cloudvista.clusters.maps.raster import check_drawn
+from cloudvista.clusters.maps.trees import as_map, blank_map
 from cloudvista.errors import InputError
-from cloudvista.requests.labelings import ClusterOptions, LabelingSettings, LabelOptions
-from cloudvista.requests.maps import MAP_RESOLUTION, ClusterMap
+from cloudvista.schemas.labelings import ClusterOptions, LabelingSettings, LabelOptions
+from cloudvista.schemas.maps import MAP_RESOLUTION, ClusterMap
 from cloudvista.spark.densities import as_frame
 from cloudvista.spark.growing import grow_node
 from cloudvista.spark.labels import label_rows
@@ -26,8 +26,8 @@ from cloudvista.store.labelings import (
     finish_labeling,
     write_snapshots,
 )
-from cloudvista.tables.mapped import Mapped
 from cloudvista.tables.names import counted
+from cloudvista.tables.scan.map_columns import BoundMap
 
 
 def label_dataset(
@@ -60,7 +60,7 @@ def label_dataset(
 
 def _search(dataset: StoredDataset, options: ClusterOptions, progress: Progress) -> ClusterMap:
     """The search sees the sample, and never its label."""
-    from cloudvista.clusters.automatic.search import find_clusters  # slow to import
+    from cloudvista.clusters.search.pipeline import find_clusters  # slow to import
 
     progress.part("Searching for clusters", 0, 1)
     described = dataset.description
@@ -69,7 +69,7 @@ def _search(dataset: StoredDataset, options: ClusterOptions, progress: Progress)
             f"`clusters` is {options.clusters}, and the table has only "
             f"{counted(described.profile.rows, 'row')}. Ask for fewer."
         )
-    cloud = dataclasses.replace(dataset.cloud(check=progress.check), codes=None)
+    cloud = dataclasses.replace(dataset.normalized_sample(check=progress.check), codes=None)
     with threadpool_limits(1):  # a search magnifies the rounding that differs with the threads
         found = find_clusters(
             cloud,
@@ -83,7 +83,7 @@ def _search(dataset: StoredDataset, options: ClusterOptions, progress: Progress)
 
 def make_labeling(
     reading: Reading,
-    mapped: Mapped,
+    mapped: BoundMap,
     options: LabelOptions,
     *,
     request: dict[str, Any],
@@ -100,7 +100,7 @@ def make_labeling(
         for node in range(nodes):
             part = progress.part("", 0.5 * node / nodes, 0.5 * (node + 1) / nodes)
             grown, items, densities = grow_node(reading, mapped, node, options.epsilon, part)
-            mapped = Mapped(grown, mapped.columns)
+            mapped = BoundMap(grown, mapped.columns)
             observed.append((items, densities))
         labelling = progress.part("Labelling the rows", 0.5 * bool(nodes), 0.97)
         found, layout = label_rows(reading, mapped, draft, uuid.uuid4().hex[:12], labelling)

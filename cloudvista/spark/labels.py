@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from cloudvista.clusters.labeller import Labeller
-from cloudvista.clusters.profiles import Spread, measure_spread
+from cloudvista.clusters.maps.cluster_stats import ClusterStats, measure_clusters
+from cloudvista.clusters.maps.labeller import Labeller
 from cloudvista.model.frames import Counts
 from cloudvista.spark import failures
 from cloudvista.spark.densities import Tallies, merge_counts
@@ -18,15 +18,15 @@ from cloudvista.spark.footers import all_footers
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading, followed
 from cloudvista.store import folders
-from cloudvista.store.labels import SORTED_FROM_ROWS, LabelFile, write_labels
-from cloudvista.tables.blocks import Block, Scan
-from cloudvista.tables.cells import Names
-from cloudvista.tables.classes import count_pairs
-from cloudvista.tables.labelled import Layout, plan_layout
-from cloudvista.tables.mapped import Mapped
-from cloudvista.tables.splits import Split
+from cloudvista.store.label_files import SORTED_FROM_ROWS, LabelFile, write_labels
+from cloudvista.tables.scan.blocks import Block, Scan
+from cloudvista.tables.scan.classes import count_pairs
+from cloudvista.tables.scan.labelled_rows import OutputLayout, plan_layout
+from cloudvista.tables.scan.map_columns import BoundMap
+from cloudvista.tables.scan.splits import Split
+from cloudvista.tables.schema.cells import Names
 
-_MOST_PAIRS = 20_000  # of cluster and class; with more, the label is no set of classes
+_MAX_PAIRS = 20_000  # of cluster and class; with more, the label is no set of classes
 _SECONDS_PER_VALUE = 4e-8
 
 
@@ -36,7 +36,7 @@ class Labelled:
 
     matching: int
     sizes: NDArray[np.int64]
-    spread: Spread
+    spread: ClusterStats
     pairs: Counter[tuple[str, str]] | None  # rows by cluster and class
     densities: dict[int, Counts]  # by map
     files: list[LabelFile]
@@ -48,7 +48,7 @@ class Labelled:
             self.matching + other.matching,
             self.sizes + other.sizes,
             self.spread + other.spread,
-            pairs if both and len(pairs) <= _MOST_PAIRS else None,
+            pairs if both and len(pairs) <= _MAX_PAIRS else None,
             merge_counts(self.densities, other.densities),
             sorted(self.files + other.files, key=lambda file: file.name),
         )
@@ -59,8 +59,8 @@ class LabelPass:
     """All that the tasks need."""
 
     scan: Scan
-    mapped: Mapped
-    layout: Layout
+    mapped: BoundMap
+    layout: OutputLayout
     by_cluster: bool
     folder: str
     run: str
@@ -99,16 +99,16 @@ class LabelPass:
         return Labelled(
             matching=len(block.columns[0][block.matching]),
             sizes=np.bincount(codes, minlength=len(ids)),
-            spread=measure_spread([c[block.usable] for c in block.columns], codes, len(ids)),
-            pairs=pairs if pairs is None or len(pairs) <= _MOST_PAIRS else None,
+            spread=measure_clusters([c[block.usable] for c in block.columns], codes, len(ids)),
+            pairs=pairs if pairs is None or len(pairs) <= _MAX_PAIRS else None,
             densities={},
             files=[],
         )
 
 
 def label_rows(
-    reading: Reading, mapped: Mapped, folder: str, run: str, progress: Progress
-) -> tuple[Labelled, Layout]:
+    reading: Reading, mapped: BoundMap, folder: str, run: str, progress: Progress
+) -> tuple[Labelled, OutputLayout]:
     engine, table = reading.engine, reading.table
     files = [part.file for part in table.files]
     layout = plan_layout(table, all_footers(engine, files, progress.part(progress.step, 0, 0)))

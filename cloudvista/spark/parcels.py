@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from cloudvista.model.layers import RUN_CELLS, Adder, Layer
+from cloudvista.model.kernel.sparse_counts import RUN_CELLS, Accumulator, SparseCounts
 
 # PySpark buffers up to 1,000 items before it checks its memory, so each must be small.
 _PARCEL_RUNS = 2**12
@@ -24,13 +24,13 @@ class Parcel(NamedTuple):
     runs: int
     data: bytes
 
-    def layer(self) -> Layer:
+    def layer(self) -> SparseCounts:
         data = np.frombuffer(pa.decompress(self.data, self.runs * _RUN_BYTES, "zstd"), np.uint8)
         runs = np.cumsum(data[: 4 * self.runs].view("<u4"), dtype=np.uint32)
-        return Layer(self.place, runs, data[4 * self.runs :].reshape(-1, RUN_CELLS))
+        return SparseCounts(self.place, runs, data[4 * self.runs :].reshape(-1, RUN_CELLS))
 
 
-def pack(code: int, layers: Iterable[Layer]) -> Iterator[Parcel]:
+def pack(code: int, layers: Iterable[SparseCounts]) -> Iterator[Parcel]:
     for layer in layers:
         for first in range(0, len(layer.runs), _PARCEL_RUNS):
             some = slice(first, first + _PARCEL_RUNS)
@@ -44,7 +44,7 @@ class Merger:
     """Keeps the parcels of some frames. They stay compressed until their frame is asked for."""
 
     def __init__(self, resolution: int, fold_bytes: int = _FOLD_BYTES) -> None:
-        self._adder = Adder(resolution)
+        self._adder = Accumulator(resolution)
         self._parcels: dict[int, dict[int, list[Parcel]]] = defaultdict(lambda: defaultdict(list))
         self._fold_bytes = self._room = fold_bytes
 
@@ -57,17 +57,17 @@ class Merger:
                     by_class[code] = list(pack(code, self._sum(parcels)))
             self._room = self._fold_bytes
 
-    def take(self, frame: int) -> list[tuple[int, Layer]]:
+    def take(self, frame: int) -> list[tuple[int, SparseCounts]]:
         """The layers of `frame`, each with its class."""
         by_class = self._parcels.pop(frame, {})
         runs = sum(parcel.runs for parcels in by_class.values() for parcel in parcels)
         unpack = self._sum if runs * _RUN_BYTES > _FRAME_BYTES else _unpacked
         return [(code, layer) for code, parcels in by_class.items() for layer in unpack(parcels)]
 
-    def _sum(self, parcels: Iterable[Parcel]) -> Iterable[Layer]:
+    def _sum(self, parcels: Iterable[Parcel]) -> Iterable[SparseCounts]:
         self._adder.add(_unpacked(parcels))
         return self._adder.drain()
 
 
-def _unpacked(parcels: Iterable[Parcel]) -> Iterable[Layer]:
+def _unpacked(parcels: Iterable[Parcel]) -> Iterable[SparseCounts]:
     return map(Parcel.layer, parcels)

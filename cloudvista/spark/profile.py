@@ -6,22 +6,22 @@ from functools import partial
 from cloudvista.errors import InputError
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.reduction import fit_reduction
-from cloudvista.requests import MODEL_RANGES, DatasetOptions
+from cloudvista.schemas import MODEL_RANGES, DatasetOptions
 from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.store.datasets import Description, StoredDataset
-from cloudvista.tables.blocks import Scan
-from cloudvista.tables.cells import Cells
-from cloudvista.tables.columns import Column
-from cloudvista.tables.measures import measure, sample_share
 from cloudvista.tables.names import listing
-from cloudvista.tables.profile import build_profile
-from cloudvista.tables.selection import Choice, choose
-from cloudvista.tables.source import Source
-from cloudvista.tables.table import Outline, Table
-from cloudvista.tables.tally import Survey, Tally, tally_blocks
+from cloudvista.tables.profile.column_stats import ColumnStats, StatsPlan, collect_stats
+from cloudvista.tables.profile.document import build_profile
+from cloudvista.tables.profile.measures import measure, sample_share
+from cloudvista.tables.readers.source import Source
+from cloudvista.tables.scan.blocks import Scan
+from cloudvista.tables.scan.selection import Choice, choose
+from cloudvista.tables.scan.table import Table, TableSchema
+from cloudvista.tables.schema.cells import Cells
+from cloudvista.tables.schema.columns import Column
 
 
 def make_dataset(
@@ -29,15 +29,17 @@ def make_dataset(
 ) -> StoredDataset:
     """Convert the source if it needs it, and profile every row."""
     engine.start(progress)
-    converting = 0.7 if source.recipe else 0.05
+    converting = 0.7 if source.read_plan else 0.05
     opened = as_parquet(engine, source, copies, progress.part("Reading the table", 0, converting))
-    table, choice = opened.table, choose(opened.outline, options)
+    table, choice = opened.table, choose(opened.schema, options)
     run = partial(_run, engine, table, progress.part("Profiling the columns", converting, 1))
 
-    def survey_of(choice: Choice) -> Survey:
+    def survey_of(choice: Choice) -> StatsPlan:
         scan = Scan(table.fields, table.numbers, choice.selection)
-        scouted = _scouted(opened.outline, choice)
-        return Survey(scan, sample_share(scan, table.rows), options.bounds == "standard", scouted)
+        scouted = _scouted(opened.schema, choice)
+        return StatsPlan(
+            scan, sample_share(scan, table.rows), options.bounds == "standard", scouted
+        )
 
     tally = run(survey_of(choice))
     while empty := _empty_columns(choice, tally):
@@ -55,7 +57,7 @@ def make_dataset(
         components = measure(run, survey, run(survey), options.bounds, {})
 
     profile = build_profile(
-        opened.outline,
+        opened.schema,
         choice,
         measures,
         components,
@@ -76,26 +78,26 @@ def make_dataset(
         upper,
         fill,
         profile,
-        None if source.recipe else table,
+        None if source.read_plan else table,
     )
     return StoredDataset(description, shown.sample, shown.positions, shown.codes)
 
 
-def _run(engine: Engine, table: Table, progress: Progress, survey: Survey) -> Tally:
+def _run(engine: Engine, table: Table, progress: Progress, survey: StatsPlan) -> ColumnStats:
     return Reading(engine, table, survey.scan.selection).reduce(
-        partial(tally_blocks, survey),
-        partial(Tally.merge, survey=survey),
+        partial(collect_stats, survey),
+        partial(ColumnStats.merge, survey=survey),
         progress,
         also=survey.scouted,
     )
 
 
-def _scouted(outline: Outline, choice: Choice) -> list[Column]:
+def _scouted(schema: TableSchema, choice: Choice) -> list[Column]:
     """The skipped text columns that have few enough values in the first rows to make a label."""
-    blocks = [Cells(block, outline.numbers) for block in outline.head]
+    blocks = [Cells(block, schema.numbers) for block in schema.head]
     return [
         column
-        for column in outline.columns
+        for column in schema.columns
         if column.kind == "text"
         and column.name in choice.skipped
         and len({name for cells in blocks for name in cells.names(column).names.to_pylist()})
@@ -103,7 +105,7 @@ def _scouted(outline: Outline, choice: Choice) -> list[Column]:
     ]
 
 
-def _empty_columns(choice: Choice, tally: Tally) -> list[str]:
+def _empty_columns(choice: Choice, tally: ColumnStats) -> list[str]:
     """The dimensions with no value at all. A table with no usable row is refused."""
     if not tally.matching and choice.selection.within:
         raise InputError(
@@ -126,8 +128,8 @@ def _empty_columns(choice: Choice, tally: Tally) -> list[str]:
 
 
 def _leave_out(
-    empty: list[str], choice: Choice, tally: Tally, options: DatasetOptions
-) -> tuple[Choice, Tally]:
+    empty: list[str], choice: Choice, tally: ColumnStats, options: DatasetOptions
+) -> tuple[Choice, ColumnStats]:
     kept = [place for place, name in enumerate(choice.selection.names) if name not in empty]
     return choice.without_empty(empty, options), replace(
         tally,

@@ -13,19 +13,19 @@ from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
 from cloudvista.spark.progress import Progress
 from cloudvista.store.datasets import Description
-from cloudvista.tables.blocks import Block, Scan, read_blocks
-from cloudvista.tables.columns import Column
-from cloudvista.tables.files import Listing
-from cloudvista.tables.selection import Selection
-from cloudvista.tables.source import open_source
-from cloudvista.tables.splits import Split, cost_in_rows, plan_splits
-from cloudvista.tables.table import Table
+from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.scan.blocks import Block, Scan, read_blocks
+from cloudvista.tables.scan.selection import Selection
+from cloudvista.tables.scan.splits import Split, cost_in_rows, plan_splits
+from cloudvista.tables.scan.table import Table
+from cloudvista.tables.schema.columns import Column
+from cloudvista.tables.sources.files import Listing
 
 Result = TypeVar("Result")
 
 _VALUES_PER_SECOND = 1e8
 _DIRECT_MERGES = 64  # up to this many results go straight to the driver
-_MOST_TASK_ROWS = (
+_MAX_TASK_ROWS = (
     2**31 / 1.25
 )  # so that a task's tallies fit in 32 bits, even if its share is uneven
 
@@ -42,7 +42,7 @@ class Reading:
 
     def shares(self, seconds_per_row: float) -> list[list[Split]]:
         tasks = self.engine.tasks_for(cost_in_rows(self.table) * seconds_per_row)
-        return plan_splits(self.table, max(tasks, int(self.table.rows // _MOST_TASK_ROWS) + 1))
+        return plan_splits(self.table, max(tasks, int(self.table.rows // _MAX_TASK_ROWS) + 1))
 
     def reduce(
         self,

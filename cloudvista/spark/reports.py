@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from cloudvista.clusters.observer import find_anomalies
-from cloudvista.clusters.raster import rasterize
+from cloudvista.clusters.maps.observer import find_anomalies
+from cloudvista.clusters.maps.raster import rasterize
 from cloudvista.model.frames import Frame
 from cloudvista.model.quality import error_rate
 from cloudvista.render.maps import map_picture
-from cloudvista.requests.labelings import LabelOptions
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.schemas.labelings import LabelOptions
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.spark.labels import Labelled
 from cloudvista.spark.reading import Reading
 from cloudvista.store.labelings import (

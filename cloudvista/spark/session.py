@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
-from cloudvista.model.planning import Tour
-from cloudvista.requests import BatchOptions, DatasetOptions
-from cloudvista.requests.labelings import LabelOptions
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.model.tours.planning import Tour
+from cloudvista.schemas import BatchOptions, DatasetOptions
+from cloudvista.schemas.labelings import LabelOptions
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.settings import Settings, user_cache
 from cloudvista.spark.convert import as_parquet
 from cloudvista.spark.engine import Engine
@@ -22,12 +22,12 @@ from cloudvista.store.copies import trim_copies
 from cloudvista.store.datasets import StoredDataset, check_batch, request_of
 from cloudvista.store.folders import draft_name
 from cloudvista.store.labelings import Summary
-from cloudvista.tables import storage
-from cloudvista.tables.columns import Column
-from cloudvista.tables.files import Listing, list_files
-from cloudvista.tables.mapped import Mapped, map_columns
-from cloudvista.tables.selection import choose
-from cloudvista.tables.source import Source, open_source
+from cloudvista.tables.readers.source import Source, open_source
+from cloudvista.tables.scan.map_columns import BoundMap, map_columns
+from cloudvista.tables.scan.selection import choose
+from cloudvista.tables.schema.columns import Column
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.files import Listing, list_files
 
 if TYPE_CHECKING:
     from pyspark import SparkContext
@@ -49,7 +49,7 @@ def look_at(path: str, options: DatasetOptions, tour: BatchOptions | None = None
 def look_with(path: str, options: DatasetOptions, map: ClusterMap) -> Source:
     """Open a source that `map` is to label."""
     source = open_source(list_files(path), options.reading)
-    source.expect(_on_map(options, map_columns(map, source.outline.columns, whole=False)))
+    source.expect(_on_map(options, map_columns(map, source.schema.columns, whole=False)))
     return source
 
 
@@ -139,12 +139,12 @@ class Session:
     ) -> Summary:
         """Label a source without profiling it, since the map carries its own bounds."""
         self.engine.start(progress)
-        converting, copies = 0.4 * bool(source.recipe), self._copies(source.listing)
+        converting, copies = 0.4 * bool(source.read_plan), self._copies(source.listing)
         opened = as_parquet(
             self.engine, source, copies, progress.part("Reading the table", 0, converting)
         )
-        mapped = Mapped(map, map_columns(map, opened.outline.columns))
-        selection = choose(opened.outline, _on_map(options, mapped.columns)).selection
+        mapped = BoundMap(map, map_columns(map, opened.schema.columns))
+        selection = choose(opened.schema, _on_map(options, mapped.columns)).selection
         summary = make_labeling(
             Reading(self.engine, opened.table, selection),
             mapped,
@@ -163,7 +163,7 @@ class Session:
         return open_dataset(self.engine, dataset.description, files, self._copies(files), progress)
 
     def _trim(self, source: Source, copies: str) -> None:
-        if source.recipe:
+        if source.read_plan:
             trim_copies(copies, self.engine.settings.max_cache_bytes)
 
     def _copies(self, files: Listing) -> str:

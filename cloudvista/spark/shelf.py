@@ -7,12 +7,12 @@ import pickle
 import sqlite3
 from collections.abc import Iterator, MutableMapping
 
-from cloudvista.model.counting import Key
-from cloudvista.model.layers import Layer
+from cloudvista.model.kernel.counting import Key
+from cloudvista.model.kernel.sparse_counts import SparseCounts
 from cloudvista.spark.parcels import pack
 
 
-class Shelf(MutableMapping[Key, list[Layer]]):
+class Shelf(MutableMapping[Key, list[SparseCounts]]):
     def __init__(self) -> None:
         # With no name, SQLite makes a temporary file that goes when the process does.
         self._store = sqlite3.connect("", isolation_level=None)
@@ -23,11 +23,11 @@ class Shelf(MutableMapping[Key, list[Layer]]):
     def close(self) -> None:
         self._store.close()
 
-    def __setitem__(self, key: Key, layers: list[Layer]) -> None:
+    def __setitem__(self, key: Key, layers: list[SparseCounts]) -> None:
         parcels = pickle.dumps(list(pack(key[1], layers)))
         self._rows[key] = self._store.execute("insert into counts values (?)", [parcels]).lastrowid
 
-    def __getitem__(self, key: Key) -> list[Layer]:
+    def __getitem__(self, key: Key) -> list[SparseCounts]:
         found = self._store.execute("select * from counts where rowid = ?", [self._rows[key]])
         return [parcel.layer() for parcel in pickle.loads(found.fetchone()[0])]
 

@@ -6,15 +6,15 @@ from functools import cache, partial
 
 import numpy as np
 
-from cloudvista.clusters.labeller import Labeller
-from cloudvista.clusters.summarizing import Chunk, Result
+from cloudvista.clusters.chunks import Chunk, Result
+from cloudvista.clusters.maps.labeller import Labeller
 from cloudvista.model.normalization import Normalization
 from cloudvista.spark.progress import Progress
 from cloudvista.spark.reading import Reading
 from cloudvista.store.datasets import StoredDataset
-from cloudvista.tables.blocks import Block
-from cloudvista.tables.mapped import Mapped
-from cloudvista.tables.selection import Selection
+from cloudvista.tables.scan.blocks import Block
+from cloudvista.tables.scan.map_columns import BoundMap
+from cloudvista.tables.scan.selection import Selection
 
 _EFFORT = 5.0
 
@@ -24,7 +24,7 @@ class _Chunking:
     selection: Selection
     axes: list[int]
     normalization: Normalization  # of the axes
-    mapped: Mapped | None
+    mapped: BoundMap | None
 
     def run(self, task: Callable[[Iterator[Chunk]], Result], blocks: Iterator[Block]) -> Result:
         return task(self._chunks(blocks))
@@ -57,7 +57,7 @@ class Passes:
         *,
         expected: int = 1,
         axes: list[int] | None = None,
-        mapped: Mapped | None = None,
+        mapped: BoundMap | None = None,
     ) -> None:
         described = dataset.description
         axes = axes or list(range(len(described.lower)))

@@ -17,7 +17,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from cloudvista.model.tiles import Tiled
+from cloudvista.model.kernel.tiles import Tiled
 
 _TRAILER = 8  # bytes that hold the place of the index
 

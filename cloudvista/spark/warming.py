@@ -4,13 +4,13 @@ import threading
 
 import numpy as np
 
-from cloudvista.model.counting import count_tiles
-from cloudvista.model.few import FewRows
-from cloudvista.model.layers import assemble
+from cloudvista.model.exact_sums import moments
+from cloudvista.model.kernel.counting import count_tiles
+from cloudvista.model.kernel.sample_frames import SampleFrames
+from cloudvista.model.kernel.sparse_counts import assemble_frame
+from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
-from cloudvista.model.sums import moments
-from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View, default_theta
 from cloudvista.render.palettes import as_palette
 from cloudvista.spark.engine import Engine
@@ -34,6 +34,6 @@ def _exercise(_: int) -> int:
     view = View(ends, default_theta(2), 1.0, np.zeros(2))
     rows = Rows([ends, ends])
     counted = list(count_tiles(tile_rows([rows], normalization), [view], 2))
-    assemble(0, view, 2, [(0, layer) for layer in counted[0].layers], labelled=False)
-    previewed = list(FewRows(rows, normalization).frames([view], [0], 2))
+    assemble_frame(0, view, 2, [(0, layer) for layer in counted[0].layers], labelled=False)
+    previewed = list(SampleFrames(rows, normalization).frames([view], [0], 2))
     return moments(ends).count + len(counted) + len(previewed)

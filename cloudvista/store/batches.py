@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from cloudvista.clusters.trees import Scale
+from cloudvista.clusters.maps.trees import Scale
 from cloudvista.errors import ConflictError, InputError, NotFoundError
 from cloudvista.model.frames import Frame
 from cloudvista.render.shading import Curve, fit_curve
 from cloudvista.store import folders
 from cloudvista.store.documents import read_document, write_document
-from cloudvista.store.parts import read_part
-from cloudvista.tables import storage
+from cloudvista.store.frame_files import read_part
+from cloudvista.tables.sources import storage
 
 FORMAT_VERSION = 1
 MANIFEST = "_manifest.json"

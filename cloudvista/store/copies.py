@@ -8,13 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from cloudvista.errors import InputError
-from cloudvista.requests import ReadOptions
+from cloudvista.schemas import ReadOptions
 from cloudvista.store import folders
 from cloudvista.store.documents import read_document, write_document
-from cloudvista.tables import storage
-from cloudvista.tables.census import Census
-from cloudvista.tables.files import Listing, SourceFile
-from cloudvista.tables.numbers import NumberFormat
+from cloudvista.tables.schema.type_inference import TypeCounts
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.files import Listing, SourceFile
+from cloudvista.tables.text.numbers import NumberFormat
 
 # Part of each copy's key, so raise it whenever a reader's result changes.
 FORMAT_VERSION = 1
@@ -26,7 +26,7 @@ _IN_USE_SECONDS = 24 * 3600
 class Copy:
     parts: list[tuple[str, int]]  # (file name, index of the source file), in the order of the rows
     numbers: NumberFormat
-    census: dict[str, Census]
+    census: dict[str, TypeCounts]
     verbatim: list[str]
     malformed_rows: int
     blank_rows: int

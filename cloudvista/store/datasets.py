@@ -10,24 +10,24 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from cloudvista.clusters.trees import Scale
+from cloudvista.clusters.maps.trees import Scale
 from cloudvista.model.normalization import Normalization
-from cloudvista.model.planning import Tour, check_size, plan_tour
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.pursuit.valleys import Rank, rank_columns
+from cloudvista.model.pursuit.multimodality import Rank, rank_columns
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.sampling import Sample
-from cloudvista.requests import MODEL_RANGES, BatchOptions, DatasetOptions, Request
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.model.tours.planning import Tour, check_size, plan_tour
+from cloudvista.schemas import MODEL_RANGES, BatchOptions, DatasetOptions, Request
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.folders import draft_of
-from cloudvista.tables import storage
-from cloudvista.tables.files import Listing
-from cloudvista.tables.mapped import Mapped, map_columns
 from cloudvista.tables.names import match
-from cloudvista.tables.profile import Profile
-from cloudvista.tables.selection import Selection
-from cloudvista.tables.source import open_source
-from cloudvista.tables.table import Table
+from cloudvista.tables.profile.document import Profile
+from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.scan.map_columns import BoundMap, map_columns
+from cloudvista.tables.scan.selection import Selection
+from cloudvista.tables.scan.table import Table
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.files import Listing
 
 FORMAT_VERSION = 1
 _DESCRIPTION = "_dataset.json"
@@ -66,13 +66,13 @@ class Description:
         columns = self.profile.columns
         return columns.index(match(name, columns, option, noun="dimension"))
 
-    def mapped(self, map: ClusterMap) -> Mapped:
+    def mapped(self, map: ClusterMap) -> BoundMap:
         """`map` with the source's columns that it reads, which need not be dimensions."""
         known = self.selection.dimensions
         if not {name for each in map.walk() for name in each.inputs} <= {c.name for c in known}:
-            first_rows = open_source(self.listing, self.options.reading).outline.columns
+            first_rows = open_source(self.listing, self.options.reading).schema.columns
             known = list({column.name: column for column in [*first_rows, *known]}.values())
-        return Mapped(map, map_columns(map, known))
+        return BoundMap(map, map_columns(map, known))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +82,13 @@ class StoredDataset:
     positions: NDArray[np.int64]  # (sample rows,), in the input
     codes: NDArray[np.int16] | None  # (sample rows,), of the classes
 
-    def cloud(self, model: str = "vista", check: Callable[[], None] = lambda: None) -> Cloud:
+    def normalized_sample(
+        self, model: str = "vista", check: Callable[[], None] = lambda: None
+    ) -> NormalizedSample:
         scaled = self.description.normalization(model)
-        return Cloud(scaled.apply(self.sample.values), scaled.value_range, self.codes, check)
+        return NormalizedSample(
+            scaled.apply(self.sample.values), scaled.value_range, self.codes, check
+        )
 
     def plan(
         self,
@@ -92,12 +96,12 @@ class StoredDataset:
         after: Tour | None = None,
         check: Callable[[], None] = lambda: None,
     ) -> Tour:
-        profile, cloud = self.description.profile, self.cloud(options.model, check)
+        profile, cloud = self.description.profile, self.normalized_sample(options.model, check)
         check_batch(options, profile)
         return plan_tour(options, cloud, columns=profile.columns, rows=profile.rows, after=after)
 
     def ranking(self) -> list[Rank]:
-        return rank_columns(self.cloud(), self.description.profile.columns)
+        return rank_columns(self.normalized_sample(), self.description.profile.columns)
 
     def save(self, folder: str) -> None:
         rows, columns = self.sample.values.shape

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter
 
 from cloudvista.errors import InputError
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 Document = TypeVar("Document")
 

@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from cloudvista.render.frame_stream import StreamHeader, encode_stream
 from cloudvista.render.shading import fit_curve
-from cloudvista.render.wire import Opening, encode_stream
+from cloudvista.store.label_files import label_writer
 from cloudvista.store.labelings import StoredLabeling
-from cloudvista.store.labels import label_writer
 from cloudvista.store.pipes import Pipe
-from cloudvista.tables.values import is_bytes, is_text, plain, to_strings
+from cloudvista.tables.schema.values import is_bytes, is_text, plain, to_strings
 
 _CSV_ROWS = 2**14
 _FORMULA = r"^(?:[\t\r]|[\s\x{a0}\x{feff}]*[=+\-@＝＋－＠])"
@@ -46,7 +46,7 @@ def as_parquet(
 def snapshot_stream(labeling: StoredLabeling, node: int) -> Iterator[list[bytes]]:
     """The density of each snapshot, as a frame stream."""
     frames, columns = labeling.snapshot_frames(node), labeling.snapshots(node)[0].map.columns
-    opening = Opening(
+    opening = StreamHeader(
         len(frames), frames[0].resolution, columns, None, None, None, fit_curve(frames[-1:])
     )
     return encode_stream(opening, frames)

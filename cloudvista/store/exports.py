@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from operator import methodcaller
 from typing import Any
 
-from cloudvista.clusters.trees import blank_map
+from cloudvista.clusters.maps.trees import blank_map
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame, check_coarser
 from cloudvista.model.quality import as_series, measure_frame
 from cloudvista.render import images
-from cloudvista.render.wire import Opening, encode_stream
-from cloudvista.requests import AnimationOptions, PictureOptions
-from cloudvista.requests.labelings import MapOptions
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.render.frame_stream import StreamHeader, encode_stream
+from cloudvista.schemas import AnimationOptions, PictureOptions
+from cloudvista.schemas.labelings import MapOptions
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.store.batches import StoredBatch
-from cloudvista.store.parts import frame_row, frame_writer
+from cloudvista.store.frame_files import frame_row, frame_writer
 from cloudvista.store.pipes import Pipe
 
 
@@ -35,7 +35,7 @@ def checked_resolution(stored: int, wanted: int | None) -> int:
 
 def as_stream(batch: StoredBatch, indices: range, resolution: int) -> Iterator[list[bytes]]:
     about = batch.manifest
-    opening = Opening(
+    opening = StreamHeader(
         len(indices),
         resolution,
         about.columns,
@@ -58,7 +58,7 @@ def as_map(batch: StoredBatch, index: int, options: MapOptions) -> ClusterMap:
     blank = blank_map(batch.manifest.scale, frame.view, frame.resolution)
     if not options.suggest:
         return blank
-    from cloudvista.clusters.suggesting import suggest_regions  # loads the compiler
+    from cloudvista.clusters.maps.suggestions import suggest_regions  # loads the compiler
 
     return blank.model_copy(update={"regions": suggest_regions(frame.dense(), options.clusters)})
 

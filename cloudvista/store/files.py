@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 MAX_DOCUMENT_BYTES = 2**24
 

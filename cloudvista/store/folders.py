@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 
 from cloudvista.errors import ConflictError, InputError, UnseenError
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 _DRAFT = re.compile(r"\.draft-(?P<host>.*)-(?P<pid>\d+)-[0-9a-f]{32}")
 

@@ -9,17 +9,17 @@ from typing import Any
 
 import pyarrow as pa
 
-from cloudvista.clusters.findings import Anomaly, Trait
-from cloudvista.clusters.trees import as_map, check_cluster
+from cloudvista.clusters.maps.findings import Anomaly, Trait
+from cloudvista.clusters.maps.trees import as_map, check_cluster
 from cloudvista.errors import ConflictError, InputError, NotFoundError
 from cloudvista.model.frames import Frame
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.store import folders
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.files import read_json
-from cloudvista.store.labels import LabelFile, read_labels
-from cloudvista.store.parts import read_part, write_part
-from cloudvista.tables import storage
+from cloudvista.store.frame_files import read_part, write_part
+from cloudvista.store.label_files import LabelFile, read_labels
+from cloudvista.tables.sources import storage
 
 FORMAT_VERSION = 1
 MANIFEST = "_labeling.json"

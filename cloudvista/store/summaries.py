@@ -2,12 +2,12 @@
 
 from cloudvista.clusters.bands.summary import BandSummary
 from cloudvista.clusters.groups.summary import GroupSummary
-from cloudvista.requests import parse
-from cloudvista.requests.summaries import GroupRule
+from cloudvista.schemas import parse
+from cloudvista.schemas.summaries import GroupRule
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.files import read_json
 from cloudvista.store.folders import draft_of
-from cloudvista.tables import storage
+from cloudvista.tables.sources import storage
 
 FORMAT_VERSION = 1
 _SUMMARY = "_summary.json"

@@ -12,8 +12,8 @@ from pyarrow.fs import FileSelector
 import cloudvista
 from cloudvista.errors import ConflictError, InputError
 from cloudvista.store.folders import draft_of
-from cloudvista.tables import storage
-from cloudvista.tables.files import list_files
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.files import list_files
 from tests import reference
 from tests.cluster.conftest import SECRET
 

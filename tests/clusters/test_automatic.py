@@ -5,11 +5,11 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import minmax_scale
 from threadpoolctl import threadpool_limits
 
-from cloudvista.clusters.automatic.mixtures import fit_mixture
-from cloudvista.clusters.automatic.search import find_clusters
-from cloudvista.clusters.labeller import Labeller
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.clusters.maps.labeller import Labeller
+from cloudvista.clusters.search.mixtures import fit_mixture
+from cloudvista.clusters.search.pipeline import find_clusters
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.schemas.maps import ClusterMap
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -24,7 +24,7 @@ def search(values, clusters, *, sample=None, check=lambda: None):
             format_version=1, columns=names, view=view.plain(), resolution=688, regions=[], **bounds
         )
 
-    cloud = Cloud(values[:sample], (-1, 1), check=check)
+    cloud = NormalizedSample(values[:sample], (-1, 1), check=check)
     with threadpool_limits(1):  # threads only fight over arrays this small
         found = find_clusters(cloud, blank, rows=len(values), clusters=clusters, seed=0)
     map = ClusterMap.model_validate(found.document())

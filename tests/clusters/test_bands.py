@@ -5,11 +5,11 @@ from sklearn.mixture import GaussianMixture
 
 from cloudvista.clusters.bands.fitting import fit_bands
 from cloudvista.clusters.bands.mixture import Mixture, em_step, mixture_of, run_em
-from cloudvista.clusters.bands.quantiles import QUANTILE_ERROR, count_bands, describe
+from cloudvista.clusters.bands.quantiles import QUANTILE_ERROR, count_bands, describe_bands
 from cloudvista.clusters.bands.summary import LEVELS
-from cloudvista.clusters.summarizing import Chunk
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests.summaries import BandOptions
+from cloudvista.clusters.chunks import Chunk
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.schemas.summaries import BandOptions
 
 FLOOR = np.full(5, 1e-6)
 
@@ -27,7 +27,7 @@ def start(points):
 
 def codes_of(points, axes=None, **options):
     axes = axes or list(range(points.shape[1]))
-    banding = fit_bands(Cloud(points, (-1, 1)), axes, BandOptions(**options))
+    banding = fit_bands(NormalizedSample(points, (-1, 1)), axes, BandOptions(**options))
     return banding.codes(points[:, axes])
 
 
@@ -91,7 +91,7 @@ def test_quantiles_are_within_the_stated_error():
     codes = random.choice(2, 5000).astype(np.uint16)
     halves = [Chunk(points[s], s, codes[s]) for s in np.array_split(np.arange(5000), 2)]
     one, other = (count_bands(None, 3, 2, iter([half])) for half in halves)
-    bands = describe(one + other, {4: None, 7: "seven", 9: "empty"})
+    bands = describe_bands(one + other, {4: None, 7: "seven", 9: "empty"})
     assert [band.band for band in bands] == [4, 7]
     for code, band in enumerate(bands):
         exact = np.quantile(points[codes == code], LEVELS, axis=0, method="inverted_cdf").T

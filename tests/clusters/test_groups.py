@@ -68,7 +68,7 @@ def test_the_figures_are_the_papers_formulas(leaves):
 
 def test_many_groups_still_get_ten_links_each(leaves, monkeypatch):
     whole = grouped(leaves[0], cell_size=0.008).summary.groups
-    monkeypatch.setattr(links, "_MOST_VALUES", 1)
+    monkeypatch.setattr(links, "_MAX_VALUES", 1)
     some = grouped(leaves[0], cell_size=0.008).summary.groups
     assert len(some) > 21
     assert {len(group.links) for group in some} == {10}
@@ -115,7 +115,7 @@ def test_too_fine_a_grid_is_refused_with_a_size_that_works(sample):
 
 
 def test_a_task_gives_up_at_too_many_cells(monkeypatch):
-    monkeypatch.setattr(grid, "_MOST_VALUES", 3000)
+    monkeypatch.setattr(grid, "_MAX_VALUES", 3000)
     points = np.random.default_rng(0).uniform(-1, 1, (5000, 2))
     points[:1000] = points[:1000].round()  # the sample shows only nine cells
     with pytest.raises(InputError, match=r"1,000 occupied cells\. Give 0\.04 "):

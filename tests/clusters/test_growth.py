@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from cloudvista.clusters.growth import grow, grow_map
-from cloudvista.clusters.observer import find_anomalies
-from cloudvista.clusters.raster import rasterize
-from cloudvista.clusters.trees import as_map
+from cloudvista.clusters.maps.growth import grow, grow_map
+from cloudvista.clusters.maps.observer import find_anomalies
+from cloudvista.clusters.maps.raster import rasterize
+from cloudvista.clusters.maps.trees import as_map
 from tests.maps import disc, flat_map, histogram
 
 SIZE = 344

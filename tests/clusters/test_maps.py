@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from cloudvista import refine_map
-from cloudvista.clusters.labeller import Labeller
-from cloudvista.clusters.outlines import trace
-from cloudvista.clusters.raster import rasterize
-from cloudvista.clusters.trees import as_map
+from cloudvista.clusters.maps.labeller import Labeller
+from cloudvista.clusters.maps.outlines import trace
+from cloudvista.clusters.maps.raster import rasterize
+from cloudvista.clusters.maps.trees import as_map
 from cloudvista.errors import InputError
 from tests.maps import box, flat_map, owners
 

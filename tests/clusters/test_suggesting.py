@@ -3,8 +3,8 @@ import pytest
 from sklearn.datasets import make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 
-from cloudvista.clusters.raster import rasterize
-from cloudvista.clusters.suggesting import suggest_regions
+from cloudvista.clusters.maps.raster import rasterize
+from cloudvista.clusters.maps.suggestions import suggest_regions
 
 THREE = [[0, 0], [7, 0], [3, 7]]
 

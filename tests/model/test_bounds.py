@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from cloudvista.model.bounds import Bounds, choose_bounds
+from cloudvista.model.exact_sums import moments
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
-from cloudvista.model.sums import moments
 from cloudvista.model.views import Star, default_theta
 from cloudvista.model.zoom import fit_views
 from tests.reference import project

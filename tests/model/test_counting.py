@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cloudvista.model.counting import Limits, count_tiles
-from cloudvista.model.few import FewRows
-from cloudvista.model.layers import Layer, assemble
+from cloudvista.model.kernel.counting import Limits, count_tiles
+from cloudvista.model.kernel.sample_frames import SampleFrames
+from cloudvista.model.kernel.sparse_counts import SparseCounts, assemble_frame
+from cloudvista.model.kernel.tiles import Rows, tile_rows
+from cloudvista.model.kernel.view_weights import pack_views
 from cloudvista.model.normalization import Normalization
-from cloudvista.model.packs import pack_views
-from cloudvista.model.tiles import Rows, tile_rows
 from cloudvista.model.views import View, default_theta
 from cloudvista.spark.parcels import Merger, pack
 from cloudvista.spark.shelf import Shelf
@@ -65,7 +65,7 @@ def frames_of(
             for parcel in pack(partial.code, partial.layers):
                 merger.add(partial.frame, parcel)
     return [
-        assemble(index, view, resolution, merger.take(index), labelled=True)
+        assemble_frame(index, view, resolution, merger.take(index), labelled=True)
         for index, view in enumerate(views)
     ]
 
@@ -168,7 +168,7 @@ def test_a_folded_view_matches_the_contract_whatever_views_are_counted_beside_it
 
     rows = Rows(list(values))
     counted = frames_of([[rows]], unit(columns), tour, 32)
-    located = FewRows(rows, unit(columns)).frames(tour, range(len(tour)), 32)
+    located = SampleFrames(rows, unit(columns)).frames(tour, range(len(tour)), 32)
     for frame, other in zip(counted, located, strict=True):
         reference.assert_counts_match(frame, values.T)
         (alone,) = frames_of([[rows]], unit(columns), [frame.view], 32)
@@ -190,7 +190,7 @@ def test_a_cell_repeats_once_per_class_in_ascending_order():
     "limits", [{}, {"block_rows": 9000}, {"block_rows": 9000, "grid_bytes": 0}]
 )
 def test_crowded_cells_carry_exactly_over_many_runs_and_bands(limits, monkeypatch):
-    monkeypatch.setattr("cloudvista.model.counting._WRAP_BYTES", 20_000)
+    monkeypatch.setattr("cloudvista.model.kernel.counting._WRAP_BYTES", 20_000)
     random = np.random.default_rng(4)
     values = random.normal(0, 0.5, (3, 300_001))
     rows = Rows(list(values), (random.random(300_001) < 0.001).astype(np.int16))
@@ -202,16 +202,16 @@ def test_crowded_cells_carry_exactly_over_many_runs_and_bands(limits, monkeypatc
 
 @pytest.mark.parametrize("fold_bytes", [0, 2**20])
 def test_counts_past_32_bits_survive_the_merge(fold_bytes):
-    layer = Layer(3, np.zeros(1, np.uint32), np.eye(1, 32, dtype=np.uint8) * 128)
+    layer = SparseCounts(3, np.zeros(1, np.uint32), np.eye(1, 32, dtype=np.uint8) * 128)
     merger = Merger(2, fold_bytes)
     for parcel in list(pack(0, [layer])) * 5:
         merger.add(0, parcel)
-    assert assemble(0, None, 2, merger.take(0), labelled=False).counts.tolist() == [5 * 2**31]
+    assert assemble_frame(0, None, 2, merger.take(0), labelled=False).counts.tolist() == [5 * 2**31]
 
 
 FINGERPRINT = """
 import hashlib, numpy as np
-from cloudvista.model.tiles import Rows
+from cloudvista.model.kernel.tiles import Rows
 from tests.model.test_counting import frames_of, random_views, unit
 random = np.random.default_rng(3)
 rows = Rows(list(random.normal(0, 0.3, (10, 200_000))))

@@ -10,19 +10,19 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.preprocessing import minmax_scale
 
-from cloudvista.model.planning import plan_tour
-from cloudvista.model.pursuit import classes, starts
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.pursuit.clusters import climb_clusters
-from cloudvista.model.pursuit.modes import structure
-from cloudvista.model.pursuit.valleys import rank_columns
-from cloudvista.requests import BatchOptions
+from cloudvista.model.pursuit import class_separation, linear_views
+from cloudvista.model.pursuit.cluster_index import structure
+from cloudvista.model.pursuit.cluster_separation import climb_clusters
+from cloudvista.model.pursuit.multimodality import rank_columns
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.model.tours.planning import plan_tour
+from cloudvista.schemas import BatchOptions
 
 
 @pytest.fixture(scope="module")
 def wine():
     values, codes = load_wine(return_X_y=True)
-    return Cloud(minmax_scale(values, (-1, 1)), (-1, 1), codes.astype(np.int16))
+    return NormalizedSample(minmax_scale(values, (-1, 1)), (-1, 1), codes.astype(np.int16))
 
 
 def hidden_clusters(rows, count, seed):
@@ -43,18 +43,18 @@ def held_out_accuracy(cloud, values, codes, **options):
 
 def test_pca_and_lda_are_scikit_learns(wine):
     theirs = PCA(2).fit(wine.values).components_.T
-    ours = starts.pca(wine)
+    ours = linear_views.pca(wine)
     np.testing.assert_allclose(
         np.abs(ours.T @ theirs) / np.linalg.norm(ours, axis=0), np.eye(2), atol=1e-8
     )
     theirs = LinearDiscriminantAnalysis().fit(wine.values, wine.codes).scalings_
-    ratios = np.abs(starts.lda(wine) / theirs)
+    ratios = np.abs(linear_views.lda(wine) / theirs)
     np.testing.assert_allclose(ratios, ratios[0, 0], rtol=1e-3)
 
 
 def test_lda_of_two_classes_still_fills_a_plane(wine):
-    two = Cloud(wine.values, (-1, 1), np.minimum(wine.codes, 1))
-    axes = starts.lda(two)
+    two = NormalizedSample(wine.values, (-1, 1), np.minimum(wine.codes, 1))
+    axes = linear_views.lda(two)
     theirs = LinearDiscriminantAnalysis().fit(two.values, two.codes).scalings_
     assert subspace_angles(axes[:, :1], theirs)[0] < 1e-6
     assert np.linalg.cond(np.cov((two.values @ axes).T)) < 20
@@ -63,7 +63,7 @@ def test_lda_of_two_classes_still_fills_a_plane(wine):
 @pytest.mark.parametrize(("rows", "count", "seed"), [(600, 2, 0), (20_000, 3, 1), (3000, 5, 2)])
 def test_without_a_label_the_guided_tour_finds_clusters_in_2_of_20_columns(rows, count, seed):
     values, codes = hidden_clusters(rows, count, seed)
-    cloud = Cloud(values, (-1, 1))
+    cloud = NormalizedSample(values, (-1, 1))
     assert held_out_accuracy(cloud, values, codes, tour="guided") > 0.98
     assert held_out_accuracy(cloud, values, codes) < 0.8
 
@@ -73,12 +73,12 @@ def test_without_a_label_the_guided_tour_lays_no_cluster_on_another(count, colum
     random = np.random.default_rng(100 + count)
     codes = random.choice(count, 3000, p=np.arange(1, count + 1) / (count * (count + 1) / 2))
     values = random.normal(random.uniform(-0.7, 0.7, (count, columns))[codes], 0.07)
-    assert held_out_accuracy(Cloud(values, (-1, 1)), values, codes, tour="guided") > 0.99
+    assert held_out_accuracy(NormalizedSample(values, (-1, 1)), values, codes, tour="guided") > 0.99
 
 
 def test_the_index_never_falls_along_the_climb():
     random = np.random.default_rng(0)
-    cloud = Cloud(hidden_clusters(2000, 4, 3)[0], (-1, 1))
+    cloud = NormalizedSample(hidden_clusters(2000, 4, 3)[0], (-1, 1))
     found = climb_clusters(cloud, random.normal(size=(20, 2)), random)
     assert len(found) > 2
     assert all(a < b for a, b in pairwise(structure(cloud.points @ axes) for axes in found))
@@ -89,14 +89,14 @@ def test_with_a_label_it_separates_rings_that_neither_pca_nor_lda_can():
     codes, values = random.integers(2, size=1200), random.uniform(-1, 1, (1200, 6))
     angles = random.uniform(0, 7, 1200)
     values[:, :2] = (0.2 + 0.3 * codes[:, None]) * np.c_[np.cos(angles), np.sin(angles)]
-    cloud = Cloud(values[::2], (-1, 1), codes[::2].astype(np.int16))
+    cloud = NormalizedSample(values[::2], (-1, 1), codes[::2].astype(np.int16))
     assert held_out_accuracy(cloud, values, codes, tour="guided") > 0.98
     assert held_out_accuracy(cloud, values, codes, start_view="pca") < 0.9
     assert held_out_accuracy(cloud, values, codes, start_view="lda") < 0.9
 
 
 def test_the_class_index_has_the_gradient_that_it_claims(wine):
-    index = classes._Index(wine.points @ wine.whitening, wine.codes[wine.chosen], wine)
+    index = class_separation._Index(wine.points @ wine.whitening, wine.codes[wine.chosen], wine)
     at = np.random.default_rng(0).normal(0, 0.5, 26)
     expected = approx_fprime(at, lambda flat: index._loss(flat)[0], 1e-3)
     np.testing.assert_allclose(index._loss(at)[1], expected, atol=2e-3)
@@ -112,6 +112,8 @@ def test_only_dimensions_with_several_modes_dominate():
         "two apart": random.normal(random.choice([-0.7, 0.7], rows), 0.1),
         "constant": np.zeros(rows),
     }
-    ranks = rank_columns(Cloud(np.column_stack([*columns.values()]), (-1, 1)), list(columns))
+    ranks = rank_columns(
+        NormalizedSample(np.column_stack([*columns.values()]), (-1, 1)), list(columns)
+    )
     assert [rank.column for rank in ranks if rank.dominating] == ["two apart", "two close"]
     assert max(rank.score for rank in ranks[2:]) < 0.03

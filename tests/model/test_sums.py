@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cloudvista.model.sums import moments
+from cloudvista.model.exact_sums import moments
 
 FINITE = st.floats(allow_nan=False, allow_infinity=False)
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from cloudvista.errors import InputError
-from cloudvista.model.planning import plan_tour
-from cloudvista.model.pursuit.cloud import Cloud
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.model.tours.planning import plan_tour
 from cloudvista.model.views import default_theta, star_axes
-from cloudvista.requests import MODEL_RANGES, BatchOptions, parse
+from cloudvista.schemas import MODEL_RANGES, BatchOptions, parse
 
 
 def planned(*, columns=6, after=None, values=None, **options):
@@ -17,7 +17,7 @@ def planned(*, columns=6, after=None, values=None, **options):
         values[:, 2 % columns] = np.where(values[:, 2 % columns] > low / 2 + high / 2, high, low)
     codes = (np.arange(len(values)) % 3).astype(np.int16)
     names = [f"x{place}" for place in range(columns)]
-    cloud = Cloud(values, (low, high), codes)
+    cloud = NormalizedSample(values, (low, high), codes)
     return plan_tour(asked, cloud, columns=names, rows=len(values), after=after)
 
 

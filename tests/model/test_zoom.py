@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from cloudvista.model.planning import plan_tour
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.model.sampling import Sample, lots
-from cloudvista.requests import BatchOptions
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.model.sampling import Sample, row_hashes
+from cloudvista.model.tours.planning import plan_tour
+from cloudvista.schemas import BatchOptions
 from tests.reference import project
 
 SHAPES = {
@@ -16,7 +16,7 @@ SHAPES = {
 
 
 def fitted(points, zoom, *, sampled=None, frames=60):
-    cloud, names = Cloud(points[:sampled], (-1, 1)), [""] * points.shape[1]
+    cloud, names = NormalizedSample(points[:sampled], (-1, 1)), [""] * points.shape[1]
     options = BatchOptions(frames=frames, seed=1, zoom=zoom)
     return plan_tour(options, cloud, columns=names, rows=len(points)).views
 
@@ -95,7 +95,7 @@ def test_a_sample_may_exclude_less_than_its_share_and_a_whole_table_exactly_that
 
 
 def test_lots_are_uniform_and_have_no_period_that_a_sorted_table_could_match():
-    drawn = np.flatnonzero(lots(np.arange(1_000_000)) < 0.05)
+    drawn = np.flatnonzero(row_hashes(np.arange(1_000_000)) < 0.05)
     assert len(drawn) == pytest.approx(50_000, rel=0.02)
     for period in (2, 3, 7, 10, 16):
         np.testing.assert_allclose(np.bincount(drawn % period), len(drawn) / period, rtol=0.06)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.model.views import View, default_theta
+from cloudvista.render.frame_stream import StreamHeader, decode_stream, encode_stream
 from cloudvista.render.shading import fit_curve
-from cloudvista.render.wire import Opening, decode_stream, encode_stream
 
 ENTRIES = st.dictionaries(
     st.tuples(st.integers(0, 2048**2 - 1), st.integers(0, 63)), st.integers(1, 2**50)
@@ -30,7 +30,7 @@ def frame_of(entries, resolution=2048):
 
 def encoded(*frames):
     curve = fit_curve([frame_of({(0, 0): 1}, 2)])
-    opening = Opening(len(frames), 2048, ["a", "b"], None, None, None, curve)
+    opening = StreamHeader(len(frames), 2048, ["a", "b"], None, None, None, curve)
     return [b"".join(parts) for parts in encode_stream(opening, frames)]
 
 

@@ -10,8 +10,8 @@ import pytest
 import zstandard
 from PIL import Image
 
+from cloudvista.render.frame_stream import decode_stream
 from cloudvista.render.palettes import BACKGROUNDS
-from cloudvista.render.wire import decode_stream
 from tests.service.work import LONG_ROWS, frames, huge_batch, long_dataset, opening, refusal, state
 
 FORMS = ["frames", "preview", "frames.parquet", "frames/0.npy", "frames/0.png", "frames.gif"]

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from cloudvista.model.quality import measure_frame
-from cloudvista.render.wire import decode_stream
+from cloudvista.render.frame_stream import decode_stream
 from tests import reference
 
 

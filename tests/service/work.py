@@ -10,7 +10,7 @@ import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cloudvista.render.wire import decode_stream
+from cloudvista.render.frame_stream import decode_stream
 from tests.processes import wait_until
 from tests.reference import clusters
 

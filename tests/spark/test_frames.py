@@ -9,8 +9,8 @@ import pytest
 from pyspark.sql import SparkSession
 
 from cloudvista.errors import InputError
-from cloudvista.model.planning import check_size
-from cloudvista.requests import BatchOptions
+from cloudvista.model.tours.planning import check_size
+from cloudvista.schemas import BatchOptions
 from tests import reference
 
 PARTITIONS = [1, 2, 7]

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cloudvista.tables import table as tables
-from cloudvista.tables.files import SourceFile
-from cloudvista.tables.numbers import NumberFormat
-from cloudvista.tables.splits import FILE_ROWS, plan_splits
-from cloudvista.tables.table import Table, TableFile
+from cloudvista.tables.scan import table as tables
+from cloudvista.tables.scan.splits import FILE_ROWS, plan_splits
+from cloudvista.tables.scan.table import Table, TableFile
+from cloudvista.tables.sources.files import SourceFile
+from cloudvista.tables.text.numbers import NumberFormat
 from tests import reference
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import cloudvista
 from cloudvista.errors import ConflictError
-from cloudvista.model.tiles import Rows, tile_rows
+from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.spark.tile_cache import make_room, through_cache
 from tests.model.test_counting import unit
 from tests.reference import clusters

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from cloudvista.requests import DatasetOptions, parse
+from cloudvista.schemas import DatasetOptions, parse
 from cloudvista.store.copies import Copy
-from cloudvista.tables.blocks import Scan, read_blocks
-from cloudvista.tables.conversion import convert_pieces
-from cloudvista.tables.files import list_files
-from cloudvista.tables.labelled import plan_layout
-from cloudvista.tables.pieces import chain_pieces, cut_file, survey_piece
-from cloudvista.tables.selection import choose
-from cloudvista.tables.source import open_source
-from cloudvista.tables.splits import plan_splits
-from cloudvista.tables.table import open_table, read_footers
+from cloudvista.tables.readers.conversion import convert_pieces
+from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.scan.blocks import Scan, read_blocks
+from cloudvista.tables.scan.labelled_rows import plan_layout
+from cloudvista.tables.scan.selection import choose
+from cloudvista.tables.scan.splits import plan_splits
+from cloudvista.tables.scan.table import open_table, read_footers
+from cloudvista.tables.sources.files import list_files
+from cloudvista.tables.text.pieces import chain_pieces, cut_file, scan_piece
 
 
 @dataclass
@@ -33,28 +33,28 @@ class Read:
 def read(path, *, piece_bytes=2**30, labelled=False, **options):
     asked = parse(DatasetOptions, options)
     source = open_source(list_files(str(path)), asked.reading)
-    files, recipe, notices, pieces = source.listing.files, source.recipe, source.notices, []
+    files, read_plan, notices, pieces = source.listing.files, source.read_plan, source.notices, []
     with tempfile.TemporaryDirectory() as folder:
-        if recipe:
-            for cut in (cut_file(file, recipe, piece_bytes) for file in files):
-                surveys = (survey_piece(piece, recipe) for piece in cut)
+        if read_plan:
+            for cut in (cut_file(file, read_plan, piece_bytes) for file in files):
+                surveys = (scan_piece(piece, read_plan) for piece in cut)
                 pieces += chain_pieces(cut, list(surveys)) if len(cut) > 1 else cut
-            made = convert_pieces(pieces, recipe, folder)
+            made = convert_pieces(pieces, read_plan, folder)
             notices = notices + made.remarks.sentences()
             order = [file.path for file in files]
             parts = [(name, order.index(origin)) for name, origin in made.parts]
-            copies = Copy(parts, recipe.numbers, {}, [], 0, 0, []).files(folder, source.listing)
-            table, outline = open_table(
+            copies = Copy(parts, read_plan.numbers, {}, [], 0, 0, []).files(folder, source.listing)
+            table, schema = open_table(
                 copies,
                 read_footers(copies),
-                recipe.numbers,
+                read_plan.numbers,
                 origins=[origin for _, origin in made.parts],
                 census=made.census,
-                verbatim=recipe.verbatim,
+                verbatim=read_plan.verbatim,
             )
         else:
-            table, outline = open_table(files, read_footers(files), source.outline.numbers)
-        choice = choose(outline, asked)
+            table, schema = open_table(files, read_footers(files), source.schema.numbers)
+        choice = choose(schema, asked)
         scan = Scan(table.fields, table.numbers, choice.selection)
         blocks = read_blocks(scan, plan_splits(table, 1)[0])
         values = np.concatenate([np.array(b.columns, float).T[b.matching] for b in blocks])

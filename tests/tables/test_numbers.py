@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from cloudvista.errors import InputError
-from cloudvista.tables.numbers import parse_numbers
+from cloudvista.tables.text.numbers import parse_numbers
 from tests.tables.reading import lines, read
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from cloudvista.clusters.raster import rasterize
-from cloudvista.clusters.trees import as_map, with_child
+from cloudvista.clusters.maps.raster import rasterize
+from cloudvista.clusters.maps.trees import as_map, with_child
 from cloudvista.render.palettes import class_colors
-from cloudvista.requests.maps import Region
+from cloudvista.schemas.maps import Region
 from tests.web.editor import LEFT, RIGHT, Editor, box, star
 
 ROWS = 6000

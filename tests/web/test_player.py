@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from tests.processes import Server, wait_until
 from tests.web.explorer import EXACT, Explorer
 
-MOST_FRAMES_HELD = 512
+MAX_FRAMES_HELD = 512
 RECORD_ALPHAS = """async () => {
   const { store } = await import("/web/explorer/main.js");
   window.alphas = new Map();
@@ -222,9 +222,9 @@ def test_a_long_tour_is_held_in_a_bounded_window_that_follows_the_playhead(
     for index, absent in (0, 699), (699, 0), (3, 699):
         page.get_by_label("Frame", exact=True).fill(str(index))
         explorer.shows_frame(index)
-        explorer.until(f"state.reel.frames.size > {MOST_FRAMES_HELD - 32}")
+        explorer.until(f"state.reel.frames.size > {MAX_FRAMES_HELD - 32}")
         held = explorer.read("({ reel }) => [...reel.frames.keys()]")
-        assert len(held) <= MOST_FRAMES_HELD
+        assert len(held) <= MAX_FRAMES_HELD
         assert absent not in held
 
     # As if each frame were a crowded one of 1 MiB.

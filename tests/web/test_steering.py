@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 from playwright.sync_api import expect
 
-from cloudvista.render.wire import decode_stream
+from cloudvista.render.frame_stream import decode_stream
 from tests import reference
 from tests.processes import wait_until
 from tests.web.explorer import SAMPLE, Explorer, dense

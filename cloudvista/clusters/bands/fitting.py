@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.bands.mixture import Floats, Mixture, mixture_of, run_em, windows_of
-from cloudvista.clusters.summarizing import FIT_LIMIT
+from cloudvista.clusters.chunks import FIT_LIMIT
 from cloudvista.model.compiled import compiled
-from cloudvista.model.pursuit.cloud import Cloud
-from cloudvista.requests.summaries import BandOptions
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.schemas.summaries import BandOptions
 
 _FIT_TERMS = 300_000  # rows × axes × components, which keeps a refit quick
 _FEWEST_ROWS = 2000
@@ -43,7 +43,7 @@ class Banding:
         )
 
 
-def fit_bands(cloud: Cloud, axes: list[int], options: BandOptions) -> Banding:
+def fit_bands(cloud: NormalizedSample, axes: list[int], options: BandOptions) -> Banding:
     """`axes` are the cloud's columns from left to right."""
     rows = cloud.chosen[: max(_FEWEST_ROWS, _FIT_TERMS // (len(axes) * options.components))]
     values = cloud.values[rows[:, None], axes].T.clip(-FIT_LIMIT, FIT_LIMIT)

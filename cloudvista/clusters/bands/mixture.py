@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 _TOLERANCE = 1e-4  # of the mean log-likelihood of a row in a window
 _NO_ROWS = 1e-6
 
@@ -80,7 +80,7 @@ def run_em(
 ) -> Mixture:
     """Step until the likelihood rests. It need not rise, since the windows share parameters."""
     last = np.inf
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         check()
         mixture, likelihood = em_step(values, mixture, window, floor)
         if abs(likelihood - last) < _TOLERANCE:

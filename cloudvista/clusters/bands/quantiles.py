@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cloudvista.clusters.bands.fitting import Banding
 from cloudvista.clusters.bands.mixture import Floats
 from cloudvista.clusters.bands.summary import LEVELS, Band
-from cloudvista.clusters.summarizing import Chunk, figures
+from cloudvista.clusters.chunks import Chunk, round_sums
 from cloudvista.model.compiled import compiled
 
 # Even bins from -1 to 1, and on either side bins that widen with the distance.
@@ -20,7 +20,7 @@ _BEYOND = 2 ** (np.arange(1, _OUTER + 1) / _PER_DOUBLING)
 _EDGES = np.concatenate([-_BEYOND[::-1], np.linspace(-1, 1, _INNER + 1), _BEYOND])
 
 QUANTILE_ERROR = 1 / _INNER
-MOST_HISTOGRAMS = 2048
+MAX_HISTOGRAMS = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def count_bands(
     return found
 
 
-def describe(found: Histograms, names: Mapping[int, str | None]) -> list[Band]:
+def describe_bands(found: Histograms, names: Mapping[int, str | None]) -> list[Band]:
     """The bands that have rows. `names` has each band's number, in the order of the codes."""
     rows = found.counts.sum(axis=2)
     return [
@@ -83,7 +83,7 @@ def _quantiles(counts: NDArray[np.int64], lowest: float, highest: float) -> list
         return None
     bins = reached.searchsorted(np.array(LEVELS[1:-1]) * reached[-1])
     middles = ((_EDGES[bins] + _EDGES[bins + 1]) / 2).clip(lowest, highest)
-    return figures(np.array([lowest, *middles, highest]))
+    return round_sums(np.array([lowest, *middles, highest]))
 
 
 @compiled

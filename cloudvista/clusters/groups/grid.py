@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from cloudvista.clusters.chunks import Chunk
 from cloudvista.clusters.groups.space import Fit, Floats
-from cloudvista.clusters.summarizing import Chunk
 
-_MOST_VALUES = 2**21
+_MAX_VALUES = 2**21
 _FEW_ROWS = 10
 _SURE_ROWS = 100
 _TREE_AXES = 9  # with more, a k-d tree is little faster than comparing all cells
@@ -40,7 +40,7 @@ class Maxima:
 
 def most_cells(fit: Fit) -> int:
     axes = len(fit.origin)
-    return _MOST_VALUES // (axes if axes <= _TREE_AXES else 8 * axes)
+    return _MAX_VALUES // (axes if axes <= _TREE_AXES else 8 * axes)
 
 
 def grid_of(places: Floats, fit: Fit, cell_size: float) -> Grid:

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.clusters.chunks import Chunk
 from cloudvista.clusters.groups.space import Floats
-from cloudvista.clusters.summarizing import Chunk
 from cloudvista.model.compiled import compiled
 
-MOST_LINKS = 10
-_MOST_VALUES = 2**21
+MAX_LINKS = 10
+_MAX_VALUES = 2**21
 
 
 def choose_pairs(centroids: Floats, columns: int) -> NDArray[np.intp]:
     """Shape (pairs, 2), sorted, both ways round: all, or if too many those with near centroids."""
     groups = len(centroids)
     wanted = ~np.eye(groups, dtype=np.bool_)
-    if groups**2 * columns > _MOST_VALUES:
+    if groups**2 * columns > _MAX_VALUES:
         distances = np.array([((centroids - one) ** 2).sum(axis=1) for one in centroids])
         ranks = distances.argsort(axis=1, kind="stable").argsort(axis=1)
-        near = ranks <= max(MOST_LINKS, _MOST_VALUES // (2 * groups * columns))
+        near = ranks <= max(MAX_LINKS, _MAX_VALUES // (2 * groups * columns))
         wanted &= near | near.T
     return np.argwhere(wanted)
 

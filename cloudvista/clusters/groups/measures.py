@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.groups.links import MOST_LINKS, Facing
+from cloudvista.clusters.chunks import Chunk, round_sums
+from cloudvista.clusters.groups.links import MAX_LINKS, Facing
 from cloudvista.clusters.groups.space import Floats, Sites, Space
 from cloudvista.clusters.groups.summary import Group, Link
-from cloudvista.clusters.summarizing import Chunk, figures
 from cloudvista.model.compiled import compiled
 
 
@@ -71,7 +71,7 @@ def describe(
     density = (1 - spread / found.rows / ((spread / found.rows).max() or 1.0)).round(9)
     deviation = np.sqrt(found.squares / found.rows[:, None])
     links = _links(found.facing.distances(pairs, weights, len(numbers)), numbers)
-    spreads, areas = figures(spread), figures(area)
+    spreads, areas = round_sums(spread), round_sums(area)
     return [
         Group(
             group=int(numbers[site]),
@@ -81,10 +81,10 @@ def describe(
             density=float(density[site]),
             outlier=bool(found.rows[site] == 1),
             first_row=int(found.first[site]),
-            center=figures(found.mean[site].round(9)),
-            deviation=figures(deviation[site].round(9)),
-            min=figures(found.lowest[site].round(9)),
-            max=figures(found.highest[site].round(9)),
+            center=round_sums(found.mean[site].round(9)),
+            deviation=round_sums(deviation[site].round(9)),
+            min=round_sums(found.lowest[site].round(9)),
+            max=round_sums(found.highest[site].round(9)),
             links=links[site],
         )
         for site in numbers.argsort()
@@ -92,11 +92,11 @@ def describe(
 
 
 def _links(distances: Floats, numbers: NDArray[np.intp]) -> list[list[Link]]:
-    nearest = distances.argsort(axis=1, kind="stable")[:, : min(MOST_LINKS, len(numbers) - 1)]
+    nearest = distances.argsort(axis=1, kind="stable")[:, : min(MAX_LINKS, len(numbers) - 1)]
     lengths = np.take_along_axis(distances, nearest, axis=1)
     strengths = (1 - lengths / (lengths.max(initial=0.0) or 1.0)).round(9)
     return [
-        list(map(Link, numbers[others].tolist(), figures(length), strength.tolist()))
+        list(map(Link, numbers[others].tolist(), round_sums(length), strength.tolist()))
         for others, length, strength in zip(nearest, lengths, strengths, strict=True)
     ]
 

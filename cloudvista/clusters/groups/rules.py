@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.groups.space import Sites, Space
-from cloudvista.clusters.scaling import normalization_of, reduction_of
-from cloudvista.clusters.trees import Scale
-from cloudvista.requests import MODEL_RANGES
-from cloudvista.requests.summaries import RULE_VERSION, GroupRule, Site
+from cloudvista.clusters.maps.normalization import normalization_of, reduction_of
+from cloudvista.clusters.maps.trees import Scale
+from cloudvista.schemas import MODEL_RANGES
+from cloudvista.schemas.summaries import RULE_VERSION, GroupRule, Site
 
 
 def make_rule(scale: Scale, space: Space, sites: Sites, numbers: NDArray[np.intp]) -> GroupRule:

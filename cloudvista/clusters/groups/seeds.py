@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.clusters.groups.cell_sizes import CellSizes
 from cloudvista.clusters.groups.grid import Maxima
-from cloudvista.clusters.groups.sizing import Sizing
 from cloudvista.clusters.groups.space import Floats, Sites
 
-_MOST_FAINT = 100
+_MAX_FAINT = 100
 _CHANCE = 0.01  # of a normal group having any row beyond its rim
 _MARGIN = 1.2  # for groups that are not quite normal
 _TOUCHING = 2.0  # two groups touch if this many deviations of each span the gap between them
 
 
-def first_sites(maxima: Maxima, sizing: Sizing, cell_size: float) -> tuple[Sites, int]:
+def first_sites(maxima: Maxima, sizing: CellSizes, cell_size: float) -> tuple[Sites, int]:
     """The sites, and how many remote maxima there was no room for."""
     side = cell_size * sizing.fit.extent
     centers = sizing.fit.origin + (maxima.cells + 0.5) * side
@@ -22,14 +22,14 @@ def first_sites(maxima: Maxima, sizing: Sizing, cell_size: float) -> tuple[Sites
         remoteness = _remoteness(centers[firm], centers[faint], sizing, side)
         order = np.argsort(-remoteness, kind="stable")
         faint = faint[order[remoteness[order] > 1]]
-    room = min(_MOST_FAINT, sizing.most_groups - len(firm))
+    room = min(_MAX_FAINT, sizing.most_groups - len(firm))
     kept = np.append(firm, faint[:room])
     # A lone cell keeps to its own rows. Otherwise it would draw in the tail of its neighbour.
     corner = 0.501 * side * np.sqrt(centers.shape[1]) + 1e-12 * np.abs(centers[kept]).max(axis=1)
     return Sites(centers[kept], np.where(maxima.lone[kept], corner, np.inf)), len(faint[room:])
 
 
-def _remoteness(firm: Floats, faint: Floats, sizing: Sizing, side: float) -> NDArray[np.float64]:
+def _remoteness(firm: Floats, faint: Floats, sizing: CellSizes, side: float) -> NDArray[np.float64]:
     """For each faint maximum, its least Mahalanobis distance from a body, in rims."""
     from scipy.spatial import KDTree  # slow to import
     from scipy.special import chdtri

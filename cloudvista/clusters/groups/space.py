@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.summarizing import FIT_LIMIT
+from cloudvista.clusters.chunks import FIT_LIMIT
 from cloudvista.model.compiled import compiled
-from cloudvista.model.pursuit.cloud import upright
-from cloudvista.model.rounding import settle
-from cloudvista.requests.summaries import MAX_COMPONENTS
+from cloudvista.model.pursuit.normalized_sample import upright
+from cloudvista.model.rounding import round_repeatably
+from cloudvista.schemas.summaries import MAX_COMPONENTS
 
 Floats = NDArray[np.float64]
 
 _EXPLAINED = 0.99
-_MOST_CHOSEN = 8
+_MAX_CHOSEN = 8
 _ROWS_PER_COMPONENT = 4  # each further component takes this many times the rows to fill its cells
 
 
@@ -71,12 +71,12 @@ def fit_space(sample: Floats, weights: Floats, components: int | None) -> Fit:
     centred -= (mean := centred.mean(axis=0))
     scatter, most = centred.T @ centred, min(columns, MAX_COMPONENTS)
     variances, vectors = eigh(scatter, subset_by_index=[columns - most, columns - 1])
-    total, vectors = scatter.trace(), settle(upright(vectors[:, ::-1]))
+    total, vectors = scatter.trace(), round_repeatably(upright(vectors[:, ::-1]))
     shares = np.cumsum(variances[::-1]) / total if total else np.ones(most)
     if components is None:
         filled = int(np.log(len(sample)) / np.log(_ROWS_PER_COMPONENT))
         enough = int(np.count_nonzero(shares < _EXPLAINED)) + 1
-        components = max(2, min(enough, filled, _MOST_CHOSEN, most))
+        components = max(2, min(enough, filled, _MAX_CHOSEN, most))
     space = Space(weights, mean, vectors[:, :components], 0.0)
     places = space.place(near)
     extent = float(np.ptp(places[:, :-1], axis=0).max()) or float(weights.max())

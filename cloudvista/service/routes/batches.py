@@ -2,7 +2,7 @@
 
 from fastapi import Request
 
-from cloudvista.requests import BatchRequest, ContinuationRequest, OpeningRequest, parse
+from cloudvista.schemas import BatchRequest, ContinuationRequest, OpeningRequest, parse
 from cloudvista.service.resources import Batch
 from cloudvista.service.routes import bodies
 from cloudvista.service.routes.lifecycle import Kind, Posted, Running

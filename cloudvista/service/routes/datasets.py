@@ -8,11 +8,11 @@ from pydantic import BaseModel
 from starlette.datastructures import UploadFile
 
 from cloudvista.errors import InputError
-from cloudvista.model.pursuit.valleys import Rank
-from cloudvista.requests import BatchOptions, DatasetRequest, parse
-from cloudvista.requests.datasets import DrillRequest
-from cloudvista.requests.summaries import GroupDrillRequest
-from cloudvista.requests.views import FixedView, ModelName
+from cloudvista.model.pursuit.multimodality import Rank
+from cloudvista.schemas import BatchOptions, DatasetRequest, parse
+from cloudvista.schemas.datasets import DrillRequest
+from cloudvista.schemas.summaries import GroupDrillRequest
+from cloudvista.schemas.views import FixedView, ModelName
 from cloudvista.service.records import DatasetRecord
 from cloudvista.service.resources import Dataset, DatasetWithProfile, Page
 from cloudvista.service.routes import bodies

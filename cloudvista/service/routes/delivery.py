@@ -11,7 +11,7 @@ from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
 from cloudvista import __version__
-from cloudvista.render.compressing import Encoding, compress
+from cloudvista.render.compression import Encoding, compress
 
 PARQUET = "application/vnd.apache.parquet"
 

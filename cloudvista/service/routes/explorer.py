@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import FileResponse
 from pydantic import BaseModel, SecretStr
 
-from cloudvista.render import samples
-from cloudvista.requests.colorings import ColoringOptions
-from cloudvista.requests.views import ModelName
+from cloudvista.render import sample_stream
+from cloudvista.schemas.colorings import ColoringOptions
+from cloudvista.schemas.views import ModelName
 from cloudvista.service.access import COOKIE, SESSION_SECONDS
 from cloudvista.service.colorings import Coloring, color_sample
 from cloudvista.service.routes.datasets import Stored
@@ -61,8 +61,8 @@ async def get_sample(request: Request, dataset: Stored, model: ModelName = "vist
     }
     return await immutable(
         request,
-        samples.MEDIA_TYPE,
-        lambda: samples.encode_sample(dataset.cloud(model), about),
+        sample_stream.MEDIA_TYPE,
+        lambda: sample_stream.encode_sample(dataset.normalized_sample(model), about),
         compressible=True,
     )
 

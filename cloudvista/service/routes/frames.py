@@ -10,12 +10,12 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
-from cloudvista.render import wire
+from cloudvista.render import frame_stream
 from cloudvista.render.images import AnimationFormat
-from cloudvista.requests import MAX_RESOLUTION, AnimationOptions, PictureOptions
-from cloudvista.requests.batches import MAX_FRAMES
-from cloudvista.requests.labelings import MapOptions
-from cloudvista.requests.maps import ClusterMap
+from cloudvista.schemas import MAX_RESOLUTION, AnimationOptions, PictureOptions
+from cloudvista.schemas.batches import MAX_FRAMES
+from cloudvista.schemas.labelings import MapOptions
+from cloudvista.schemas.maps import ClusterMap
 from cloudvista.service.previews import preview_stream
 from cloudvista.service.routes.delivery import PARQUET, gives, immutable
 from cloudvista.service.routes.lifecycle import Running
@@ -41,7 +41,7 @@ Resolution = Annotated[
 ]
 
 
-@router.get("/frames", responses=gives(wire.MEDIA_TYPE))
+@router.get("/frames", responses=gives(frame_stream.MEDIA_TYPE))
 async def stream_frames(
     request: Request,
     batch: Stored,
@@ -54,11 +54,14 @@ async def stream_frames(
     indices = exports.frame_range(batch.manifest.frames, start, stop, stride)
     size = exports.checked_resolution(batch.manifest.resolution, resolution)
     return await immutable(
-        request, wire.MEDIA_TYPE, lambda: exports.as_stream(batch, indices, size), compressible=True
+        request,
+        frame_stream.MEDIA_TYPE,
+        lambda: exports.as_stream(batch, indices, size),
+        compressible=True,
     )
 
 
-@router.get("/preview", responses=gives(wire.MEDIA_TYPE))
+@router.get("/preview", responses=gives(frame_stream.MEDIA_TYPE))
 async def stream_preview(
     request: Request,
     id: str,
@@ -76,7 +79,7 @@ async def stream_preview(
     dataset, tour = await run_in_threadpool(service.batches.planned, record)
     return await immutable(
         request,
-        wire.MEDIA_TYPE,
+        frame_stream.MEDIA_TYPE,
         lambda: preview_stream(dataset, tour, asked.model, indices, size),
         compressible=True,
     )

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from fastapi import Depends, Query, Request, Response
 
-from cloudvista.render import wire
-from cloudvista.requests.labelings import LabelingRequest
-from cloudvista.requests.maps import MAX_CLUSTER, ClusterMap
+from cloudvista.render import frame_stream
+from cloudvista.schemas.labelings import LabelingRequest
+from cloudvista.schemas.maps import MAX_CLUSTER, ClusterMap
 from cloudvista.service.resources import Labeling
 from cloudvista.service.routes.delivery import PARQUET, gives, immutable
 from cloudvista.service.routes.lifecycle import Kind, Posted, Running
@@ -63,12 +63,14 @@ def get_snapshots(labeling: Stored, node: Node = 0) -> Snapshots:
     return Snapshots(labeling.snapshots(node))
 
 
-@router.get("/{id}/snapshots/frames", response_class=Response, responses=gives(wire.MEDIA_TYPE))
+@router.get(
+    "/{id}/snapshots/frames", response_class=Response, responses=gives(frame_stream.MEDIA_TYPE)
+)
 async def stream_snapshots(request: Request, labeling: Stored, node: Node = 0) -> Response:
     """The density of each snapshot, as a frame stream."""
     return await immutable(
         request,
-        wire.MEDIA_TYPE,
+        frame_stream.MEDIA_TYPE,
         lambda: downloads.snapshot_stream(labeling, node),
         compressible=True,
     )

@@ -7,7 +7,7 @@ from fastapi import Request, Response
 
 from cloudvista.clusters.bands.summary import BandSummary
 from cloudvista.clusters.groups.summary import GroupSummary
-from cloudvista.requests.summaries import BandsRequest, GroupingRequest
+from cloudvista.schemas.summaries import BandsRequest, GroupingRequest
 from cloudvista.service.resources import Bands, Grouping
 from cloudvista.service.routes.delivery import gives, immutable
 from cloudvista.service.routes.lifecycle import Kind, Posted, Running

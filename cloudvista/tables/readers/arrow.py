@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.feather as feather
 
-from cloudvista.tables import storage
-from cloudvista.tables.arrays import for_parquet
+from cloudvista.tables.readers.arrays import for_parquet
 from cloudvista.tables.readers.base import Reader
-from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.sources import storage
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.lines import Piece
 
@@ -20,7 +20,7 @@ class ArrowReader(Reader):
         with storage.open_file(self.file.path) as raw:
             self._magic = raw.read(4)
 
-    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
         with storage.open_file(self.file.path) as raw:
             if self._magic == b"FEA1":
                 batches = feather.read_table(raw).to_batches()

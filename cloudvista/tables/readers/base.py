@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from cloudvista.requests import ReadOptions
-from cloudvista.tables.files import SourceFile
-from cloudvista.tables.remarks import Remarks
+from cloudvista.schemas import ReadOptions
+from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.sources.files import SourceFile
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.lines import Piece, TextFile
 from cloudvista.tables.text.quotes import Quoting
@@ -36,5 +36,5 @@ class Reader(ABC):
     def _inspect(self, first: Dialect | None) -> None: ...
 
     @abstractmethod
-    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
         """The rows of `piece`, about `size` bytes at a time, with unique column names."""

@@ -10,11 +10,11 @@ import pyarrow.csv as arrow_csv
 
 from cloudvista.tables.names import counted
 from cloudvista.tables.readers.base import Reader
-from cloudvista.tables.remarks import Remarks, Topic
-from cloudvista.tables.text.asides import repeated_headers, total_row, without_rows
+from cloudvista.tables.readers.issues import ReadIssues, Topic
 from cloudvista.tables.text.dialect import BLANKS, Dialect, sniff, split_blanks, split_rows
+from cloudvista.tables.text.head_rows import COMMENT
 from cloudvista.tables.text.lines import Chunk, Piece, TextFile
-from cloudvista.tables.text.rows import COMMENT
+from cloudvista.tables.text.non_data_rows import repeated_headers, total_row, without_rows
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class DelimitedReader(Reader):
         self.guesses = {"encoding": self.text.encoding, **self.dialect.guesses}
         self.notices = self.dialect.layout.notices
 
-    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
         chunks = self.text.chunks(piece, remarks, size, skip=self.dialect.layout.data_line - 1)
         if self.quoting:
             chunks = self.quoting.whole_rows(chunks, self.file.path)
@@ -49,7 +49,7 @@ class DelimitedReader(Reader):
             elif len(block := self._parse(chunk, remarks, last=not (following or piece.stop))):
                 yield block
 
-    def _parse(self, chunk: Chunk, remarks: Remarks, *, last: bool) -> pa.Table:
+    def _parse(self, chunk: Chunk, remarks: ReadIssues, *, last: bool) -> pa.Table:
         data = self._tidy(self._without_comments(chunk, remarks))
         block, rejected = self._read(data)
         if mended := self._mend(data, rejected):
@@ -67,7 +67,7 @@ class DelimitedReader(Reader):
             repeats.append(place)
         return without_rows(block, repeats)
 
-    def _without_comments(self, chunk: Chunk, remarks: Remarks) -> bytes:
+    def _without_comments(self, chunk: Chunk, remarks: ReadIssues) -> bytes:
         """Blank out sure comments. Others are recognised by having the wrong number of values."""
         given, data = self.dialect.comment, chunk.data
         if given == "" or (given or "#").encode() not in data:
@@ -144,7 +144,7 @@ class DelimitedReader(Reader):
         return b"\n".join([mended.get(line.rstrip(b"\r"), line) for line in data.split(b"\n")])
 
     def _account(
-        self, chunk: Chunk, rejected: list[_Rejected], remarks: Remarks, *, last: bool
+        self, chunk: Chunk, rejected: list[_Rejected], remarks: ReadIssues, *, last: bool
     ) -> None:
         """Report each rejected row as a comment, a footer or malformed."""
         rejected = [row for row in rejected if row.text.strip(f" \t\x1a\u00a0{self._mark}")]
@@ -181,7 +181,7 @@ class DelimitedReader(Reader):
             end -= len(text)
         return len(rejected)
 
-    def _note_breaks(self, block: pa.Table, chunk: Chunk, remarks: Remarks) -> None:
+    def _note_breaks(self, block: pa.Table, chunk: Chunk, remarks: ReadIssues) -> None:
         """A stray quote can swallow rows up to the next one, so joined lines are reported."""
         contents = (part.buffers()[2] for column in block.columns for part in column.chunks)
         if breaks := sum(content.to_pybytes().count(b"\n") for content in contents if content):

@@ -10,17 +10,17 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from cloudvista.errors import InputError
-from cloudvista.tables import storage
-from cloudvista.tables.compression import compression_of, zip_members
 from cloudvista.tables.limits import MAX_WORKBOOK_BYTES, check_width
 from cloudvista.tables.names import listing, match
 from cloudvista.tables.readers.base import Reader
-from cloudvista.tables.remarks import Remarks
-from cloudvista.tables.text.asides import repeated_headers, total_row, without_rows
+from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.compression import compression_of, zip_members
 from cloudvista.tables.text.dialect import Dialect
+from cloudvista.tables.text.head_rows import Row
 from cloudvista.tables.text.layout import empty_table, find_layout
 from cloudvista.tables.text.lines import Piece
-from cloudvista.tables.text.rows import Row
+from cloudvista.tables.text.non_data_rows import repeated_headers, total_row, without_rows
 
 _LAYOUT_ROWS = 200
 _CELL_BYTES = 16
@@ -55,7 +55,7 @@ class ExcelReader(Reader):
             "skip_lines": self._layout.skip_lines,
         }
 
-    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
         names, line = self._layout.names, self._layout.data_line
         rows = islice(self._sheet.iter_rows(), line - 1, None)
         step = max(_LAYOUT_ROWS, size // (_CELL_BYTES * len(names)))

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.json as arrow_json
 
-from cloudvista.tables.arrays import column_of, storable
 from cloudvista.tables.names import unique_names
+from cloudvista.tables.readers.arrays import column_of, storable
 from cloudvista.tables.readers.base import Reader
-from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.readers.issues import ReadIssues
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.lines import Chunk, Piece, TextFile
 
@@ -22,7 +22,7 @@ class JsonLinesReader(Reader):
         self.guesses = {"encoding": self.text.encoding}
         self._arrays = self.text.start.lstrip().startswith("[")
 
-    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
         for chunk in self.text.chunks(piece, remarks, size, skip=self.options.skip_lines or 0):
             block = _with_arrow(chunk.data)
             if block is None:
@@ -34,7 +34,7 @@ class JsonLinesReader(Reader):
         given = self.options.comment
         return given != "none" and line.lstrip().startswith(given or ("#", "//"))
 
-    def _line_by_line(self, chunk: Chunk, remarks: Remarks) -> pa.Table:
+    def _line_by_line(self, chunk: Chunk, remarks: ReadIssues) -> pa.Table:
         """The slow way, which finds the faulty line and lets a key change its type."""
         records = []
         for number, line in enumerate(chunk.data.decode().split("\n"), start=chunk.first_line):

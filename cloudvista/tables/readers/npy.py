@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.lib import format as npy
 
-from cloudvista.tables import storage
-from cloudvista.tables.arrays import array_table, check_array
+from cloudvista.tables.readers.arrays import array_table, check_array
 from cloudvista.tables.readers.base import Reader
-from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.sources import storage
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.lines import Piece
 
@@ -32,7 +32,7 @@ class NpyReader(Reader):
         if self._start + np.prod(self._shape) * self._kind.itemsize > self.file.size:
             raise EOFError(f"too short for its shape {self._shape}")
 
-    def blocks(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
         rows, width, item = self._shape[0], int(np.prod(self._shape[1:])), self._kind.itemsize
         step = max(1, size // max(width * item, 1))
         with storage.open_file(self.file.path) as raw:

@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cloudvista.errors import InputError
-from cloudvista.requests import ReadOptions
-from cloudvista.tables.census import Census
+from cloudvista.schemas import ReadOptions
 from cloudvista.tables.names import listing
-from cloudvista.tables.numbers import NumberFormat, number_pattern, trim, without_unit
+from cloudvista.tables.schema.type_inference import TypeCounts
+from cloudvista.tables.schema.values import is_text
+from cloudvista.tables.text.numbers import NumberFormat, number_pattern, trim, without_unit
 from cloudvista.tables.text.units import common_unit
-from cloudvista.tables.values import is_text
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ def guess_numbers(
     return replace(numbers, comma=comma), notices[:1]
 
 
-def reconsider(
-    numbers: NumberFormat, census: Mapping[str, Census], options: ReadOptions
+def revise_number_format(
+    numbers: NumberFormat, census: Mapping[str, TypeCounts], options: ReadOptions
 ) -> NumberFormat:
     """`numbers`, corrected for columns whose first fractions came after the first rows."""
     if options.decimal:
@@ -66,7 +66,7 @@ def reconsider(
     return replace(numbers, exceptions=sorted(wrong.symmetric_difference(numbers.exceptions)))
 
 
-def refuse_mixed(census: Mapping[str, Census], options: ReadOptions) -> None:
+def refuse_mixed(census: Mapping[str, TypeCounts], options: ReadOptions) -> None:
     """Where a column has both marks, a value such as 1.234 cannot be trusted."""
     for name, found in census.items():
         mixed = found.foreign > max(3, found.numbers / 100) and 2 * found.foreign > found.words

@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cloudvista.requests import DELIMITERS, ReadOptions
+from cloudvista.schemas import DELIMITERS, ReadOptions
 from cloudvista.tables.limits import MAX_LINE_BYTES, check_width
 from cloudvista.tables.names import fold
+from cloudvista.tables.text.head_rows import Row, usual_width
 from cloudvista.tables.text.layout import Layout, find_layout
 from cloudvista.tables.text.lines import TextFile
 from cloudvista.tables.text.quotes import Quoting
-from cloudvista.tables.text.rows import Row, usual_width
 
 BLANKS = " "
 QUOTES = {"double": '"', "single": "'", "none": ""}

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from cloudvista.errors import InputError
-from cloudvista.requests import ReadOptions
+from cloudvista.schemas import ReadOptions
 from cloudvista.tables.names import counted, listing, unique_names
-from cloudvista.tables.text.rows import Row, kind_of, usual_width
-from cloudvista.tables.text.scales import is_scale
+from cloudvista.tables.text.head_rows import Row, kind_of, usual_width
+from cloudvista.tables.text.numeric_headers import is_scale
 
 _UNIT_ROWS = 2
 

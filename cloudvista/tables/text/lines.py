@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cloudvista.errors import InputError
-from cloudvista.tables.compression import compression_of, unpack
-from cloudvista.tables.files import SourceFile
 from cloudvista.tables.limits import MAX_LINE_BYTES
-from cloudvista.tables.remarks import Remarks
+from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.sources.compression import compression_of, unpack
+from cloudvista.tables.sources.files import SourceFile
 from cloudvista.tables.text.encodings import guess_encoding, splits_at_newlines
 
 _START_BYTES = 2**18
@@ -49,7 +49,7 @@ class TextFile:
         return plain and splits_at_newlines(self.encoding)
 
     def chunks(
-        self, piece: Piece, remarks: Remarks, size: int, *, skip: int = 0
+        self, piece: Piece, remarks: ReadIssues, size: int, *, skip: int = 0
     ) -> Iterator[Chunk]:
         """About `size` bytes at a time, without the first `skip` lines of the file."""
         line = piece.first_line
@@ -66,13 +66,13 @@ class TextFile:
     def first_lines(self, count: int, size: int) -> list[str]:
         """Up to `count` lines, or as many as about `size` bytes hold."""
         lines: list[str] = []
-        for chunk in self.chunks(Piece(self.file), Remarks(), 2**16):
+        for chunk in self.chunks(Piece(self.file), ReadIssues(), 2**16):
             lines += [line.rstrip("\r") for line in chunk.data.decode().split("\n")[:-1]]
             if len(lines) >= count or (size := size - len(chunk.data)) <= 0:
                 break
         return lines[:count]
 
-    def _whole_lines(self, piece: Piece, remarks: Remarks, size: int) -> Iterator[bytes]:
+    def _whole_lines(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.encoding)()
         line, rest, ended = piece.first_line, b"", False
         left = None if piece.stop is None else piece.stop - piece.start
@@ -96,7 +96,7 @@ class TextFile:
                     line += data.count(b"\n")
 
     def _decode(
-        self, decoder: codecs.IncrementalDecoder, data: bytes, line: int, remarks: Remarks
+        self, decoder: codecs.IncrementalDecoder, data: bytes, line: int, remarks: ReadIssues
     ) -> bytes:
         try:
             return decoder.decode(data, not data).encode(errors="replace")
@@ -105,7 +105,7 @@ class TextFile:
             decoder.errors = "replace"
             return decoder.decode(data, not data).encode(errors="replace")
 
-    def _valid(self, data: bytes, line: int, remarks: Remarks) -> bytes:
+    def _valid(self, data: bytes, line: int, remarks: ReadIssues) -> bytes:
         """A file that began as ASCII may turn out to be in a code page."""
         try:
             data.isascii() or data.decode()
@@ -114,7 +114,7 @@ class TextFile:
             return b"\n".join(map(_as_utf8, data.split(b"\n")))
         return data
 
-    def _undecodable(self, line: int, remarks: Remarks) -> None:
+    def _undecodable(self, line: int, remarks: ReadIssues) -> None:
         if not self._guessed:
             raise InputError(
                 f"{self.file.path} line {line} is not {self.encoding} text. Give another "

@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cloudvista.tables.numbers import NUMBER_MARKERS, is_marker, is_number, trim
+from cloudvista.tables.text.numbers import NUMBER_MARKERS, is_marker, is_number, trim
 
 _AMOUNT = re.compile(r"(.*\d)\s?((?:[^\W\d_]|°)[^\s\d]{0,9}[23]?)")
 _FEWEST_VALUES = 5  # fewer different ones, such as 1st class and 2nd class, are rather names

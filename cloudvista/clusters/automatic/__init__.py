@@ -1,1 +1,0 @@
-"""Finding clusters unaided: in a sample (`search`), or in one frame (`hills`)."""

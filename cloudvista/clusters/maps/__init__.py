@@ -1,0 +1,1 @@
+"""ClusterMaps: making them, growing them and applying them to rows."""

@@ -1,0 +1,84 @@
+"""A ClusterMap at work: from rows to cells, by the frames' own kernel, and on to clusters."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.clusters.maps.normalization import normalization_of, reduction_of
+from cloudvista.clusters.maps.raster import rasterize
+from cloudvista.model.kernel import loops
+from cloudvista.model.kernel.tiles import Rows, TileBlock
+from cloudvista.model.kernel.view_weights import pack_views
+from cloudvista.model.views import View
+from cloudvista.schemas.maps import ClusterMap
+
+# Is told a map's place in `ClusterMap.walk`, the rows that it looked at, and their cells.
+Witness = Callable[[int, NDArray[np.intp] | slice, NDArray[np.uint32]], None]
+
+
+def view_of(map: ClusterMap) -> View:
+    view = map.view
+    return View(np.array(view.alpha), np.array(view.theta), view.zoom, np.array(view.center))
+
+
+class Labeller:
+    """`clusters` are those of the whole tree, ascending. A code is a place among them."""
+
+    def __init__(self, map: ClusterMap) -> None:
+        self.clusters = np.array(list(map.clusters), np.int32)
+        self._root = _Node(map, self.clusters, count())
+
+    def codes(
+        self,
+        columns: Mapping[str, NDArray[np.floating]],
+        witness: Witness = lambda place, rows, cells: None,
+    ) -> NDArray[np.uint16]:
+        """The code of each row. `columns` holds the raw values of every map's inputs."""
+        return self._root.codes(columns, slice(None), witness)
+
+    def label(self, columns: Mapping[str, NDArray[np.floating]]) -> NDArray[np.int32]:
+        return self.clusters[self.codes(columns)]
+
+
+class _Node:
+    def __init__(self, map: ClusterMap, clusters: NDArray[np.int32], places: Iterator[int]) -> None:
+        self._place = next(places)
+        self._inputs, self._resolution = map.inputs, map.resolution
+        self._normalization = normalization_of(map, map.value_range)
+        self._reduction = reduction_of(map.reduction)
+        with np.errstate(over="ignore"):
+            (self._pack,) = pack_views([view_of(map)])
+        drawn = clusters.searchsorted(rasterize(map.regions, map.resolution).ravel())
+        self._grid = np.append(drawn, 0).astype(np.uint16)  # the last cell is out of area
+        self._children = [
+            (int(clusters.searchsorted(child.cluster)), _Node(child.map, clusters, places))
+            for child in map.children
+        ]
+
+    def codes(
+        self,
+        columns: Mapping[str, NDArray[np.floating]],
+        rows: NDArray[np.intp] | slice,
+        witness: Witness,
+    ) -> NDArray[np.uint16]:
+        cells = self._cells([columns[name][rows] for name in self._inputs])
+        witness(self._place, rows, cells)
+        codes = self._grid[cells]
+        for code, child in self._children:
+            if len(members := np.flatnonzero(codes == code)):
+                among = members if isinstance(rows, slice) else rows[members]
+                refined = child.codes(columns, among, witness)
+                codes[members] = np.where(refined, refined, code)
+        return codes
+
+    def _cells(self, columns: list[NDArray[np.floating]]) -> NDArray[np.uint32]:
+        if not len(columns[0]):
+            return np.zeros(0, np.uint32)
+        rows = Rows(self._reduction.apply(columns) if self._reduction else columns)
+        block = TileBlock(self._normalization, len(rows))
+        block.add(rows)
+        (members,) = block.by_class()
+        located = loops.locate(block.tiles, members.tiles, self._pack, self._resolution)
+        return located[0, : len(rows)]

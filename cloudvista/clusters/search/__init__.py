@@ -1,0 +1,1 @@
+"""The automatic search for clusters, which ends in a tree of ClusterMaps."""

@@ -1,0 +1,1 @@
+"""The compiled code that projects rows and counts them into cells."""

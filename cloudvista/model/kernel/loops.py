@@ -1,0 +1,126 @@
+"""The kernel: from tiles of normalized rows to cell indices, and from those to counts."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.model.compiled import compiled
+from cloudvista.model.kernel.buffers import aligned
+from cloudvista.model.kernel.codegen import GROUP_CELLS, locate_and_count, locate_tile, prefetch
+from cloudvista.model.kernel.simd import LINE_BYTES, TILE_ROWS
+from cloudvista.model.kernel.view_weights import GROUP_VIEWS, ViewWeights
+
+
+def locate(
+    tiles: NDArray[np.float32], chosen: NDArray[np.int64], pack: ViewWeights, resolution: int
+) -> NDArray[np.uint32]:
+    """The cell of each lane of the chosen tiles, under a pack of one group: shape (views, lanes).
+
+    `tiles` has shape (tiles, columns, 32).
+    """
+    (weights,) = pack.weights
+    cells = aligned((GROUP_VIEWS, len(chosen) * TILE_ROWS), np.uint32)
+    _locate(tiles, chosen, weights, pack.folded, resolution, cells)
+    return cells[: pack.views]
+
+
+@compiled
+def _locate(
+    tiles: NDArray[np.float32],
+    chosen: NDArray[np.int64],
+    weights: NDArray[np.float32],
+    folded: bool,
+    resolution: int,
+    cells: NDArray[np.uint32],
+) -> None:
+    columns, hop = tiles.shape[1], cells.shape[1]
+    for place in range(len(chosen)):
+        tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
+        into = cells.ctypes.data + place * TILE_ROWS * cells.itemsize
+        locate_tile((tile, columns, weights.ctypes.data, folded, resolution, into, hop))
+
+
+@compiled
+def count(
+    tiles: NDArray[np.float32],
+    chosen: NDArray[np.int64],
+    weights: NDArray[np.float32],
+    folded: bool,
+    resolution: int,
+    grids: NDArray[np.uint8],
+    cells: NDArray[np.uint32],
+    wraps: NDArray[np.uint32],
+) -> int:
+    """Add the rows of the chosen tiles, a multiple of GROUP_VIEWS, to the grid of a pack's views.
+
+    Bytes keep a grid in the CPU's cache. Each that wraps has its place in `grids.ravel()` put in
+    `wraps`, and the number of those is returned.
+
+    `cells` is scratch of shape (2, views in a band, rows in a run + 96). While a run is
+    located under a band's views into one half, the other half is counted, one grid at a time.
+    """
+    # Runs and bands of even size leave the fewest increments with no arithmetic to hide behind.
+    band = _even(len(weights), cells.shape[1] // GROUP_VIEWS)
+    run = _even(len(chosen) // GROUP_VIEWS, cells.shape[2] // GROUP_CELLS) * GROUP_VIEWS
+    columns, hop, last_tile = tiles.shape[1], cells.shape[2], len(chosen) - 1
+    origin = end = int(np.int64(wraps.ctypes.data))
+    half = 0
+    # What is still to count: from cell `at` of `view` on, in a band that began with `first_view`.
+    first_view = view = last_view = at = length = 0
+    for first_group in range(0, len(weights) + band, band):  # one round more counts the last band
+        groups = range(first_group, min(first_group + band, len(weights)))
+        lines = -(-tiles.strides[0] // (LINE_BYTES * max(len(groups), 1)))
+        for start in range(0, len(chosen), run):
+            stop = min(start + run, len(chosen))
+            for place in range(start, stop if len(groups) else 0):
+                tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
+                ahead = tiles.ctypes.data + chosen[min(place + 2, last_tile)] * tiles.strides[0]
+                for group in groups:
+                    for _ in range(lines):  # each group fetches its share of a later tile
+                        prefetch(ahead)
+                        ahead += LINE_BYTES
+                    axes = weights.ctypes.data + group * weights.strides[0]
+                    row = half * cells.shape[1] + (group - first_group) * GROUP_VIEWS
+                    into = cells.ctypes.data + 4 * (row * hop + (place - start) * TILE_ROWS)
+                    work = tile, columns, axes, folded, resolution, into, hop
+                    if view >= last_view:
+                        locate_tile(work)
+                        continue
+                    row = (1 - half) * cells.shape[1] + view - first_view
+                    earlier = cells.ctypes.data + 4 * (row * hop + at)
+                    offset = view * grids.shape[1]
+                    end = locate_and_count(work, earlier, grids.ctypes.data, offset, end)
+                    at += GROUP_CELLS
+                    if at == length:
+                        at, view = 0, view + 1
+            found = (end - origin) // 4
+            for rest in range(view, last_view):
+                some = cells[1 - half, rest - first_view, at:length]
+                found, at = _increment(grids[rest], some, rest * grids.shape[1], wraps, found), 0
+            end, half = origin + 4 * found, 1 - half
+            first_view = view = first_group * GROUP_VIEWS
+            last_view = min(view + band * GROUP_VIEWS, len(grids))
+            length = (stop - start) * TILE_ROWS
+    return (end - origin) // 4
+
+
+@compiled
+def _even(total: int, most: int) -> int:
+    """The size of each of the fewest equal parts of `total` that are no larger than `most`."""
+    return -(-total // -(-total // most))
+
+
+@compiled
+def _increment(
+    grid: NDArray[np.uint8],
+    cells: NDArray[np.uint32],
+    offset: int,
+    wraps: NDArray[np.uint32],
+    found: int,
+) -> int:
+    for cell in cells:
+        raised = np.uint8(grid[cell] + 1)
+        grid[cell] = raised
+        if raised == 0:
+            wraps[found] = offset + cell
+            found += 1
+    return found

@@ -1,0 +1,76 @@
+"""Frames of rows that fit in memory, such as a sample."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.model.compiled import compiled
+from cloudvista.model.frames import MAX_CLASSES, Frame
+from cloudvista.model.kernel import loops
+from cloudvista.model.kernel.tiles import Rows, TileBlock
+from cloudvista.model.kernel.view_weights import pack_views
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.views import View
+
+_DIGIT_BITS = 10  # three such digits hold any cell and class
+
+
+class SampleFrames:
+    """Counts by sorting.
+
+    The frames are those of `count_tiles`, at a cost that follows the rows and not the cells.
+    """
+
+    def __init__(self, rows: Rows, normalization: Normalization) -> None:
+        self._block = TileBlock(normalization, len(rows))
+        self._block.add(Rows(rows.columns))  # as one class, so that the rows keep their order
+        (self._members,) = self._block.by_class()
+        self._codes = None if rows.classes is None else rows.classes.astype(np.uint32)
+
+    def frames(
+        self, views: Sequence[View], indices: Sequence[int], resolution: int
+    ) -> Iterator[Frame]:
+        for pack in pack_views([views[index] for index in indices]):
+            located = loops.locate(self._block.tiles, self._members.tiles, pack, resolution)
+            for index, cells in zip(indices[pack.first :], located, strict=False):
+                yield self._frame(index, views[index], resolution, cells[: self._block.rows])
+
+    def _frame(self, index: int, view: View, resolution: int, cells: NDArray[np.uint32]) -> Frame:
+        keys = cells * np.uint32(MAX_CLASSES)
+        if self._codes is not None:
+            keys += self._codes
+        keys = _radix_sorted(keys)
+        keys = keys[: keys.searchsorted(np.uint32(resolution**2 * MAX_CLASSES))]
+        changes = np.ones(len(keys) + 1, np.bool_)
+        np.not_equal(keys[1:], keys[:-1], out=changes[1:-1])
+        edges = np.flatnonzero(changes)
+        found = keys[edges[:-1]]
+        return Frame(
+            index=index,
+            resolution=resolution,
+            view=view,
+            rows=len(cells),
+            out_of_area=len(cells) - len(keys),
+            cells=(found // MAX_CLASSES).astype(np.int32),
+            counts=np.diff(edges),
+            classes=None if self._codes is None else (found % MAX_CLASSES).astype(np.int16),
+        )
+
+
+@compiled
+def _radix_sorted(keys: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """`keys` is used up. NumPy's own sort is ten times slower where it has no vector code."""
+    spare, mask = np.empty_like(keys), np.uint32(2**_DIGIT_BITS - 1)
+    for place in range(3):
+        shift = np.uint32(place * _DIGIT_BITS)
+        starts = np.zeros(2**_DIGIT_BITS + 1, np.uint32)
+        for key in keys:
+            starts[(key >> shift & mask) + 1] += 1
+        for digit in range(2**_DIGIT_BITS):
+            starts[digit + 1] += starts[digit]
+        for key in keys:
+            spare[starts[key >> shift & mask]] = key
+            starts[key >> shift & mask] += 1
+        keys, spare = spare, keys
+    return keys

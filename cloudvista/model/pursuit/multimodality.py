@@ -1,0 +1,59 @@
+"""Cluster structure without labels: how deep the valleys are between the modes of a density.
+
+Along one direction, let f be the smoothed histogram and g the least unimodal curve above it. The
+depth is sum(g - f) / sum(g): 0 for any single mode, be it uniform, skewed or normal, and near 1
+for tight clusters far apart.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+
+_BINS = 128
+_REACH = 5.0  # deviations on either side of the mean
+_SHALLOW = 0.05
+_NOISE = 1.5  # a sample of n from a flat density has valleys up to about this / sqrt(n) deep
+
+
+@dataclass(frozen=True)
+class Rank:
+    column: str
+    score: float
+    dominating: bool
+
+
+def depths(lines: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The depth of each row of `lines`, shape (lines, values), which are centred."""
+    deviations = np.sqrt(np.einsum("ij,ij->i", lines, lines) / lines.shape[1])[:, None]
+    places = lines * (_BINS / 2 / _REACH / np.maximum(deviations, 1e-12)) + _BINS / 2
+    bins = places.clip(0, _BINS - 1).astype(np.intp) + _BINS * np.arange(len(lines))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=_BINS * len(lines)).reshape(-1, _BINS)
+    density = counts @ _blur(lines.shape[1])
+    rising = np.maximum.accumulate(density, axis=1)
+    falling = np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1]
+    return 1 - density.sum(axis=1) / np.minimum(rising, falling).sum(axis=1)
+
+
+def column_depths(cloud: NormalizedSample) -> NDArray[np.float64]:
+    return depths(cloud.points.T).round(6) + 0.0
+
+
+def dominating(cloud: NormalizedSample) -> NDArray[np.bool_]:
+    return column_depths(cloud) >= max(_SHALLOW, _NOISE / np.sqrt(len(cloud.points)))
+
+
+def rank_columns(cloud: NormalizedSample, names: list[str]) -> list[Rank]:
+    """Chen and Liu's visually dominating dimensions, those with several modes, come first."""
+    ranks = map(Rank, names, column_depths(cloud).tolist(), dominating(cloud).tolist())
+    return sorted(ranks, key=lambda rank: -rank.score)
+
+
+@lru_cache(16)
+def _blur(rows: int) -> NDArray[np.float64]:
+    """A Gaussian kernel as a matrix, with Silverman's bandwidth and a floor under it."""
+    width = max(0.9 * rows**-0.2, 0.18) * _BINS / 2 / _REACH
+    return np.exp(-0.5 * (np.subtract.outer(np.arange(_BINS), np.arange(_BINS)) / width) ** 2)

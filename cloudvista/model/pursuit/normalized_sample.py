@@ -1,0 +1,58 @@
+"""The sample as the searches see it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.model.sampling import row_hashes
+
+_MAX_ROWS = 10_000
+_MAX_DIRECTIONS = 100  # a wider table is searched in its leading principal components
+_FLAT = 1e-8  # a variance below this share of the largest is rounding noise
+
+
+@dataclass(frozen=True, eq=False)
+class NormalizedSample:
+    """Normalized rows of the sample. `check` is called now and then, and may raise to stop."""
+
+    values: NDArray[np.float64]  # (rows, columns)
+    value_range: tuple[float, float]
+    codes: NDArray[np.int16] | None = None  # (rows,)
+    check: Callable[[], None] = lambda: None
+
+    @cached_property
+    def chosen(self) -> NDArray[np.intp]:
+        """The rows that are searched, in a random order, so that any leading part is a sample."""
+        return np.argsort(row_hashes(np.arange(len(self.values)) + 2**40), kind="stable")[
+            :_MAX_ROWS
+        ]
+
+    @cached_property
+    def points(self) -> NDArray[np.float64]:
+        """The chosen rows, centred. A far outlier counts as nearer, or it would rule every fit."""
+        low, high = self.value_range
+        points = self.values[self.chosen].clip(1.5 * low - high / 2, 1.5 * high - low / 2)
+        return points - points.mean(axis=0)
+
+    @cached_property
+    def principal(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Deviations (directions,), falling, and their directions (columns, directions)."""
+        variances, vectors = np.linalg.eigh(self.points.T @ self.points / len(self.points))
+        variances, vectors = variances[::-1], vectors[:, ::-1]
+        kept = min(np.count_nonzero(variances > _FLAT * variances[0] + 1e-24), _MAX_DIRECTIONS)
+        return np.sqrt(variances[:kept]), upright(vectors[:, :kept])
+
+    @cached_property
+    def whitening(self) -> NDArray[np.float64]:
+        """Shape (columns, directions): `points @ whitening` has the identity as covariance."""
+        deviations, directions = self.principal
+        return directions / deviations
+
+
+def upright(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each column with its largest entry positive, since an eigenvector's sign is arbitrary."""
+    largest = np.abs(vectors).round(9).argmax(axis=0)
+    return vectors * np.where(vectors[largest, np.arange(vectors.shape[1])] < 0, -1, 1)

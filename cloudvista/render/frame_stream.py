@@ -1,0 +1,113 @@
+"""The frame stream, as docs/formats.md defines it. web/player/stream.js is the browser's reader."""
+
+import json
+import struct
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.errors import InputError
+from cloudvista.model.frames import Frame
+from cloudvista.model.views import View
+from cloudvista.render.byte_planes import from_planes, gaps, to_planes
+from cloudvista.render.palettes import as_palette
+from cloudvista.render.shading import Curve
+
+MEDIA_TYPE = "application/vnd.cloudvista.frames"
+FORMAT_VERSION = 1
+_MAGIC = b"CVFS"
+
+
+@dataclass(frozen=True)
+class StreamHeader:
+    """What a stream says before its frames: all that a player needs to draw them."""
+
+    frames: int
+    resolution: int
+    columns: list[str]
+    label: str | None
+    classes: list[str] | None
+    class_rows: list[int] | None
+    curve: Curve
+    approximate: bool = False  # whether the frames count the sample only
+
+
+def encode_stream(opening: StreamHeader, frames: Iterable[Frame]) -> Iterator[list[bytes]]:
+    """The opening and then each frame, as the parts that make it up."""
+    fields = vars(opening) | {
+        "curve": {"counts": opening.curve.counts.tolist(), "levels": opening.curve.levels.tolist()},
+        "palette": as_palette(len(opening.classes or ()), class_floor=opening.curve.floor),
+    }
+    yield [_MAGIC + _header({"format_version": FORMAT_VERSION, **fields})]
+    yield from map(encode_frame, frames)
+
+
+def encode_frame(frame: Frame) -> list[bytes]:
+    """The frame's header and planes. Each compresses best with a code table of its own."""
+    steps, counts = to_planes(gaps(frame.cells)), to_planes(frame.counts)
+    classes = [] if frame.classes is None else [frame.classes.astype(np.uint8)]
+    header = {
+        "frame": frame.index,
+        "resolution": frame.resolution,
+        **frame.view.plain(),
+        "rows": frame.rows,
+        "out_of_area": frame.out_of_area,
+        "entries": len(frame.cells),
+        "gap_planes": len(steps),
+        "count_planes": len(counts),
+        "class_planes": len(classes),
+    }
+    return [_header(header), *(plane.tobytes() for plane in (*steps, *counts, *classes))]
+
+
+def decode_stream(stream: BinaryIO) -> Iterator[Frame]:
+    """Yield each frame as soon as its bytes have been read."""
+    if _read(stream, len(_MAGIC)) != _MAGIC:
+        raise InputError("This is not a CloudVista frame stream. Check the address.")
+    opening = _read_header(stream)
+    if opening["format_version"] > FORMAT_VERSION:
+        raise InputError("The frame stream is in a newer format. Upgrade CloudVista to read it.")
+    for _ in range(opening["frames"]):
+        header = _read_header(stream)
+        steps, counts, classes = (
+            _read_integers(stream, header[planes], header["entries"])
+            for planes in ("gap_planes", "count_planes", "class_planes")
+        )
+        alpha, theta, center = (np.array(header[name]) for name in ("alpha", "theta", "center"))
+        yield Frame(
+            index=header["frame"],
+            resolution=header["resolution"],
+            view=View(alpha, theta, header["zoom"], center),
+            rows=header["rows"],
+            out_of_area=header["out_of_area"],
+            cells=np.cumsum(steps).astype(np.int32),
+            counts=counts.astype(np.int64),
+            classes=classes.astype(np.int16) if header["class_planes"] else None,
+        )
+
+
+def _header(fields: Mapping[str, Any]) -> bytes:
+    text = json.dumps(fields, separators=(",", ":")).encode()
+    return struct.pack("<I", len(text)) + text
+
+
+def _read_header(stream: BinaryIO) -> Any:
+    (size,) = struct.unpack("<I", _read(stream, 4))
+    return json.loads(_read(stream, size))
+
+
+def _read_integers(stream: BinaryIO, planes: int, entries: int) -> NDArray[np.uint64]:
+    data = np.frombuffer(_read(stream, planes * entries), np.uint8)
+    return from_planes(data.reshape(planes, entries))
+
+
+def _read(stream: BinaryIO, size: int) -> bytes:
+    data = bytearray()
+    while len(data) < size:
+        if not (more := stream.read(size - len(data))):
+            raise InputError("The frame stream ended early. Fetch it again.")
+        data += more
+    return bytes(data)

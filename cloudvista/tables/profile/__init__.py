@@ -1,0 +1,1 @@
+"""A table's statistics, bounds and sample, and the document that reports them."""

@@ -1,0 +1,80 @@
+"""From the profile pass's tally to a dataset's sample, bounds and classes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.model.bounds import Bounds, choose_bounds
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.sampling import Sample, row_hashes, sample_size
+from cloudvista.tables.profile.column_stats import ColumnStats, StatsPlan
+from cloudvista.tables.scan.blocks import Scan
+from cloudvista.tables.scan.classes import choose_classes
+
+_SAMPLE_SURPLUS = 1.2  # lets a pass drop a sixth of the rows and still fill the sample
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    tally: ColumnStats
+    sample: Sample  # not normalized; missing values are not filled
+    positions: NDArray[np.int64]  # (sample rows,), in the input
+    codes: NDArray[np.int16] | None  # (sample rows,), of the classes
+    classes: dict[str, int]
+    bounds: list[Bounds]
+    narrowed: frozenset[int]
+
+    def normalization(self, value_range: tuple[float, float]) -> Normalization:
+        lower, upper = np.array([(bounds.lower, bounds.upper) for bounds in self.bounds]).T
+        fill = np.array([moments.mean for moments in self.tally.moments])
+        return Normalization(lower, upper, fill, value_range)
+
+
+def sample_share(scan: Scan, rows: int) -> float:
+    """The share of `rows` to draw, so that the sample can be taken from them."""
+    return min(1.0, _SAMPLE_SURPLUS * sample_size(len(scan.selection.names)) / rows)
+
+
+def measure(
+    run: Callable[[StatsPlan], ColumnStats],
+    survey: StatsPlan,
+    tally: ColumnStats,
+    rule: str,
+    given: Mapping[str, tuple[float, float]],
+) -> Measures:
+    """Finish the `tally` of `survey`, running the pass again only if it fell short."""
+    selection = survey.scan.selection
+    size = min(sample_size(len(selection.names)), tally.usable)
+    while sum(map(len, tally.positions)) < size:
+        share = max(sample_share(survey.scan, tally.usable), survey.sample_share * _SAMPLE_SURPLUS)
+        tally = run(survey := replace(survey, sample_share=share))
+
+    positions = np.concatenate(tally.positions)
+    drawn = np.lexsort([positions, row_hashes(positions)])[:size]
+    drawn = drawn[np.argsort(positions[drawn])]
+    sample = Sample(np.concatenate(tally.values)[drawn], tally.usable)
+    tally.values.clear()
+
+    classes, codes = dict[str, int](), None
+    if selection.label:
+        labels = [tally.labels[place] for place in drawn.tolist()]
+        counts = tally.names[selection.label.name]
+        if counts is None:  # too many names to count them all; a common one is in the sample
+            recount = replace(survey, sample_share=0.0, scouted=(), only_classes=frozenset(labels))
+            counts = run(recount).names[selection.label.name]
+        classes = choose_classes(counts or {}, tally.usable)
+        code_of = {name: code for code, name in enumerate(classes)}
+        codes = np.array([code_of.get(name, len(classes) - 1) for name in labels], np.int16)
+
+    whole = [Bounds(moments.lowest, moments.highest) for moments in tally.moments]
+    bounds = [Bounds(*given[name]) if name in given else None for name in selection.names]
+    free = [place for place, chosen in enumerate(bounds) if chosen is None]
+    part = Sample(sample.values[:, free], sample.population) if given else sample
+    fitted = dict(
+        zip(free, choose_bounds(rule, [tally.moments[at] for at in free], part), strict=True)
+    )
+    narrowed = frozenset(at for at in free if rule == "auto" and fitted[at] != whole[at])
+    final = [chosen or fitted[place] for place, chosen in enumerate(bounds)]
+    return Measures(tally, sample, positions[drawn], codes, classes, final, narrowed)

@@ -1,0 +1,107 @@
+"""What a user is told of the columns and rows that were skipped, dropped or replaced."""
+
+from collections.abc import Iterator
+
+from cloudvista.model.frames import MAX_CLASSES
+from cloudvista.tables.names import counted, listing
+from cloudvista.tables.profile.measures import Measures
+from cloudvista.tables.scan.classes import MISSING, OTHER
+from cloudvista.tables.scan.map_columns import GroupMembership
+from cloudvista.tables.scan.selection import Choice
+from cloudvista.tables.scan.table import TableSchema
+from cloudvista.tables.schema import ids
+
+_STRAY_NOTICES = 5
+
+
+def profile_notices(
+    schema: TableSchema, choice: Choice, measures: Measures, input_rows: int, narrowed: list[str]
+) -> Iterator[str]:
+    yield from _column_notices(schema, choice, measures)
+    yield from _row_notices(choice, measures, input_rows)
+    yield from _shape_notices(schema, choice, measures, narrowed)
+
+
+def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> Iterator[str]:
+    for column in schema.columns:
+        if column.some_numbers and choice.skipped.get(column.name) == column.note:
+            yield f"Skipped {column.name!r} as {column.note}. To use it, name it in `columns`."
+    if found := [name for name, reason in choice.skipped.items() if reason == ids.REASON]:
+        yield f"Skipped {listing(found)} as a row id. To use it, name it in `columns`."
+    if ids.CLUSTER_REASON in choice.skipped.values():
+        yield f"Skipped 'cluster' as {ids.CLUSTER_REASON}. To colour by it, make it the `label`."
+    used = [column.field for column in choice.selection.dimensions]
+    if lacking := [field for field in dict.fromkeys(used) if field in schema.lacking]:
+        yield (
+            f"Some files lack {listing(lacking)}, such as {schema.lacking[lacking[0]]}. Those "
+            "values count as missing."
+        )
+    if others := [name for name in schema.numbers.exceptions if name in used]:
+        mark = "point" if schema.numbers.comma else "comma"
+        yield f"Read {listing(others)} with a decimal {mark}, unlike the other columns."
+    if units := {name: unit for name, unit in schema.numbers.units.items() if name in used}:
+        yield f"Read {listing(list(units))} without the unit {listing(list(units.values()))}."
+    wordy = [c for c in choice.selection.dimensions if c.name in measures.tally.strays]
+    for column in wordy[:_STRAY_NOTICES]:
+        name, strays = column.name, measures.tally.strays[column.name]
+        yield (
+            f"{name!r} has {counted(strays.count, 'value')} that cannot be read as a number, such "
+            f"as {listing(strays.examples)} (first in row {strays.first_position + 1:,}). They "
+            "count as missing; to accept them quietly, name them in `missing_values`."
+        )
+    if others := [column.name for column in wordy[_STRAY_NOTICES:]]:
+        yield f"Words count as missing in {listing(others)} too."
+
+
+def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:
+    tally, selection = measures.tally, choice.selection
+    if selection.within:
+        if isinstance(last := selection.within[-1], GroupMembership):
+            subset = f"group {last.group}"
+        else:
+            subset = f"cluster {last.cluster}" if last.cluster else "the outliers"
+        yield f"Kept {subset}: {tally.matching:,} of {counted(input_rows, 'row')}."
+    elif selection.conditions:
+        yield f"`where` keeps {tally.matching:,} of {counted(input_rows, 'row')}."
+    if dropped := tally.matching - tally.usable:
+        why = "a missing value" if selection.drop_incomplete else "no usable value"
+        yield f"Dropped {counted(dropped, 'row')} with {why}."
+    filled = {
+        column.name: int(count) - dropped
+        for column, count in zip(selection.dimensions, tally.missing, strict=True)
+        if count > dropped and not selection.drop_incomplete
+    }
+    if filled:
+        yield (
+            f"Replaced {counted(sum(filled.values()), 'missing value')} with the column's mean, "
+            f"in {listing(list(filled))}."
+        )
+    counts = tally.names.get(selection.label.name) if selection.label else None
+    if counts and counts[MISSING]:
+        yield f"The class {MISSING} holds {counted(counts[MISSING], 'row')} with no label."
+    if OTHER in measures.classes and len(measures.classes) == MAX_CLASSES:
+        yield (
+            f"The label has more than {MAX_CLASSES - 1} classes. The rarest, with "
+            f"{counted(measures.classes[OTHER], 'row')}, are shown as {OTHER!r}."
+        )
+
+
+def _shape_notices(
+    schema: TableSchema, choice: Choice, measures: Measures, narrowed: list[str]
+) -> Iterator[str]:
+    if narrowed:
+        yield (
+            f"Narrowed the bounds of {listing(narrowed, most=12)}, which a few outliers stretch; "
+            "99.9% of the values lie inside. For the whole range, set `bounds` to minmax."
+        )
+    leading, values = choice.selection.dimensions[0], measures.sample.values[:, 0]
+    if leading.name == schema.columns[0].name and ids.may_be_id(values):
+        yield (
+            f"{leading.name!r} may be an id: its whole numbers are nearly all different. If so, "
+            "name it in `exclude`."
+        )
+    if reduction := choice.selection.reduction:
+        yield (
+            f"Reduced {len(choice.selection.dimensions):,} columns to {len(reduction.names)} "
+            f"principal components, which hold {sum(reduction.explained):.1%} of the variance."
+        )

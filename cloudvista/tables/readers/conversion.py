@@ -1,0 +1,79 @@
+"""Converting pieces of a source to Parquet: the work of one task, and its merge."""
+
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cloudvista.tables.batching import join_small_tables
+from cloudvista.tables.limits import check_width
+from cloudvista.tables.names import align
+from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.readers.source import ReadPlan
+from cloudvista.tables.schema.type_inference import TypeCounts, blank_rows
+from cloudvista.tables.schema.values import is_text
+from cloudvista.tables.sources import storage
+from cloudvista.tables.text.lines import Piece
+from cloudvista.tables.text.pieces import CHUNK_BYTES
+
+_ROW_GROUP_BYTES = 32 * 2**20
+
+
+@dataclass
+class Converted:
+    """What some pieces became, in the order of their rows."""
+
+    remarks: ReadIssues
+    parts: list[tuple[str, str]] = field(default_factory=list)  # (file name, the user's file)
+    census: dict[str, TypeCounts] = field(default_factory=dict)
+    blank_rows: int = 0
+
+    def count(self, census: dict[str, TypeCounts]) -> None:
+        for name, held in zip(align(list(census), list(self.census)), census.values(), strict=True):
+            self.census[name] = self.census.get(name, TypeCounts()) + held
+
+    def extend(self, later: "Converted") -> "Converted":
+        self.remarks.extend(later.remarks)
+        self.parts += later.parts
+        self.blank_rows += later.blank_rows
+        self.count(later.census)
+        return self
+
+
+def convert_pieces(pieces: Iterable[Piece], read_plan: ReadPlan, folder: str) -> Converted:
+    """Write the rows of `pieces` to `folder`, with a new file wherever the types change."""
+    converted = Converted(ReadIssues(skip_malformed=read_plan.options.malformed == "skip"))
+    for piece in pieces:
+        for schema, blocks in groupby(
+            _typed_blocks(piece, read_plan, converted), lambda b: b.schema
+        ):
+            # A name of its own, so that a retried task never writes over another attempt's file.
+            name = f"{uuid.uuid4().hex}.parquet"
+            with (
+                storage.publish(f"{folder}/{name}") as file,
+                pq.ParquetWriter(
+                    file,
+                    schema,
+                    compression="snappy",
+                    use_dictionary=[column.name for column in schema if is_text(column.type)],
+                    write_statistics=False,
+                ) as writer,
+            ):
+                for group in join_small_tables(blocks, _ROW_GROUP_BYTES):
+                    writer.write_table(group)
+            converted.parts.append((name, piece.file.path))
+    return converted
+
+
+def _typed_blocks(piece: Piece, read_plan: ReadPlan, converted: Converted) -> Iterator[pa.Table]:
+    with piece.file.reading():
+        if reader := read_plan.reader(piece.file):
+            for block in reader.blocks(piece, converted.remarks, CHUNK_BYTES):
+                converted.blank_rows += blank_rows(block)
+                block, census = read_plan.typed(block, reader)
+                converted.count(census)
+                check_width(len(converted.census), piece.file.path)
+                yield block

@@ -1,0 +1,122 @@
+"""The rows of a split as every pass sees them, so that all passes agree on which rows count."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cloudvista.clusters.groups.rules import Grouper
+from cloudvista.clusters.maps.labeller import Labeller
+from cloudvista.errors import InputError
+from cloudvista.tables.scan.map_columns import BoundMap, GroupMembership, Membership
+from cloudvista.tables.scan.selection import Selection
+from cloudvista.tables.scan.splits import Split
+from cloudvista.tables.scan.table import Table, read_fields
+from cloudvista.tables.schema.cells import Cells
+from cloudvista.tables.schema.columns import Column
+from cloudvista.tables.text.numbers import NumberFormat
+
+Mask = NDArray[np.bool_] | slice  # a slice stands for every row, and selects without a copy
+EVERY_ROW = slice(None)
+
+
+@dataclass(frozen=True)
+class Scan:
+    """All that a task needs, besides its splits, to read a dataset's rows."""
+
+    fields: list[str]
+    numbers: NumberFormat
+    selection: Selection
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    position: int  # of the first row in the whole table
+    cells: Cells
+    columns: list[NDArray[np.floating]]  # one per dimension, with every row
+    matching: Mask  # rows that pass the filter
+    usable: Mask  # of those, the rows that are not dropped
+
+    def positions(self) -> NDArray[np.int64]:
+        """Where the usable rows stand in the whole table."""
+        return np.arange(self.position, self.position + len(self.cells))[self.usable]
+
+    def values(self, selection: Selection) -> list[NDArray[np.floating]]:
+        """The usable rows, one array per axis."""
+        columns = [column[self.usable] for column in self.columns]
+        return selection.reduction.apply(columns) if selection.reduction else columns
+
+    def inputs(self, mapped: BoundMap) -> dict[str, NDArray[np.floating]]:
+        """The usable rows of the columns that a map reads."""
+        named = _inputs(self.cells, mapped.columns)
+        return {name: values[self.usable] for name, values in named.items()}
+
+
+def read_blocks(
+    scan: Scan, splits: Iterable[Split], also: Sequence[Column] = (), *, whole: bool = False
+) -> Iterator[Block]:
+    """The blocks of `splits`. Their cells hold the selection's columns and `also`, or all."""
+    selection = scan.selection
+    needed = [*selection.dimensions, *(test.column for test in selection.conditions), *also]
+    needed += [selection.label] if selection.label else []
+    needed += [column for subset in selection.within for column in subset.columns.values()]
+    wanted = scan.fields if whole else list(dict.fromkeys(column.field for column in needed))
+    memberships = [_test_of(subset) for subset in selection.within]
+    for split in splits:
+        position = split.position
+        for stored in read_fields(split.part, scan.fields, wanted, split.rows):
+            cells = Cells(stored, scan.numbers, position)
+            columns = [cells.floats(column) for column in selection.dimensions]
+            tests = [condition.holds(cells) for condition in selection.conditions]
+            tests += [holds(cells) for holds in memberships]
+            usable = _has_values(columns, every=selection.drop_incomplete)
+            yield Block(position, cells, columns, _all_of(tests), _all_of([*tests, usable]))
+            position += len(cells)
+
+
+def read_rows(scan: Scan, table: Table, positions: Sequence[int]) -> NDArray[np.float64]:
+    """A few usable rows by their positions in the input: shape (rows, axes)."""
+    starts, found = [0, *accumulate(part.rows for part in table.files)], []
+    for position in positions:
+        if not 0 <= position < table.rows:
+            raise InputError(f"There is no row {position}. Give 0 to {table.rows - 1}.")
+        within = position - starts[file := bisect_right(starts, position) - 1]
+        (block,) = read_blocks(
+            scan, [Split(table.files[file], range(within, within + 1), position)]
+        )
+        found.append(np.concatenate(block.values(scan.selection)))
+        if not len(found[-1]):
+            raise InputError(f"Row {position} is dropped or filtered out. Choose another.")
+    return np.array(found, np.float64)
+
+
+def _test_of(subset: Membership | GroupMembership) -> Callable[[Cells], NDArray[np.bool_]]:
+    if isinstance(subset, Membership):
+        label, wanted = Labeller(subset.map).label, subset.cluster
+    else:
+        label, wanted = Grouper(subset.rule).label, subset.group
+    return lambda cells: label(_inputs(cells, subset.columns)) == wanted
+
+
+def _inputs(cells: Cells, columns: Mapping[str, Column]) -> dict[str, NDArray[np.floating]]:
+    return {name: cells.floats(column) for name, column in columns.items()}
+
+
+def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[np.bool_]:
+    found: NDArray[np.bool_] = np.isfinite(columns[0])
+    for column in columns[1:]:
+        if every:
+            found &= np.isfinite(column)
+        elif found.all():
+            break
+        else:
+            found |= np.isfinite(column)
+    return found
+
+
+def _all_of(tests: list[NDArray[np.bool_]]) -> Mask:
+    passed: NDArray[np.bool_] = np.logical_and.reduce(tests)
+    return EVERY_ROW if passed.all() else passed

@@ -1,0 +1,192 @@
+"""A table as every pass reads it: Parquet files, the user's own or converted from theirs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cloudvista.errors import InputError
+from cloudvista.tables.limits import HEAD_ROWS, check_width
+from cloudvista.tables.names import align, listing, unique_names
+from cloudvista.tables.schema.columns import Column, describe
+from cloudvista.tables.schema.type_inference import TypeCounts, retype
+from cloudvista.tables.sources import storage
+from cloudvista.tables.sources.files import SourceFile
+from cloudvista.tables.text.numbers import NumberFormat
+
+FEW_FILES = 64  # the driver reads no more footers than this
+
+_BATCH_ROWS = 65_536
+_BATCH_VALUES = 2**23
+_HEAD_BYTES = 2**26
+
+
+@dataclass(frozen=True)
+class TableFile:
+    file: SourceFile
+    row_groups: list[int]  # rows in each
+    origin: str  # the user's file that it was made from, or its own path
+
+    @property
+    def rows(self) -> int:
+        return sum(self.row_groups)
+
+
+@dataclass(frozen=True)
+class Table:
+    files: list[TableFile]
+    fields: list[str]  # the top-level columns of all the files, matched by name
+    numbers: NumberFormat
+
+    @property
+    def rows(self) -> int:
+        return sum(part.rows for part in self.files)
+
+
+@dataclass(frozen=True)
+class TableSchema:
+    """What is known of a table before a pass over it."""
+
+    columns: list[Column]
+    head: list[pa.Table]  # the first rows, in blocks that may differ in their types
+    numbers: NumberFormat
+    lacking: dict[str, str]  # for a field that some file lacks, the first such file
+
+
+@dataclass(frozen=True)
+class Footer:
+    schema: pa.Schema
+    row_groups: list[int]
+
+
+def read_footers(files: Sequence[SourceFile]) -> list[Footer]:
+    with ThreadPoolExecutor(8) as pool:
+        footers = list(pool.map(_footer, files))
+    # Files mostly share one schema, and pickle sends one object once.
+    shared: dict[pa.Schema, pa.Schema] = {}
+    return [Footer(shared.setdefault(f.schema, f.schema), f.row_groups) for f in footers]
+
+
+def open_table(
+    files: Sequence[SourceFile],
+    footers: Sequence[Footer],
+    numbers: NumberFormat,
+    *,
+    origins: Sequence[str] = (),
+    census: Mapping[str, TypeCounts] | None = None,
+    verbatim: Sequence[str] = (),
+) -> tuple[Table, TableSchema]:
+    """Match the columns of Parquet `files`, which may be copies of `origins`; read the head."""
+    parts, types, held = [], dict[str, list[pa.DataType]](), dict[str, set[str]]()
+    for file, origin, footer in zip(
+        files, origins or [file.path for file in files], footers, strict=True
+    ):
+        schema, row_groups = footer.schema, footer.row_groups
+        if not sum(row_groups):
+            continue
+        parts.append(TableFile(file, row_groups, origin))
+        names = align(unique_names(schema.names), list(types))
+        held.setdefault(origin, set()).update(names, file.partition)
+        for name, kind in zip(names, schema.types, strict=True):
+            if kind not in types.setdefault(name, []):
+                types[name].append(kind)
+    _refuse_strangers(held)
+    check_width(len(types), files[0].path if files else "")
+
+    in_folders = partition_census([part.file for part in parts], list(types))
+    types |= {name: [pa.string()] for name in in_folders}
+    table = Table(parts, list(types), numbers)
+    head = list(_head(table))
+    lacking = {
+        name: origin for origin, names in reversed(held.items()) for name in types.keys() - names
+    }
+    columns = describe(types, head, {**(census or {}), **in_folders}, verbatim, numbers)
+    return table, TableSchema(columns, head, numbers, lacking)
+
+
+def partition_census(files: Sequence[SourceFile], stored: Sequence[str]) -> dict[str, TypeCounts]:
+    """What the key=value folders hold, for the keys that are not stored in the files too."""
+    keys = dict.fromkeys(key for file in files for key in file.partition if key not in stored)
+    values = {key: pa.array([f.partition.get(key) for f in files], pa.string()) for key in keys}
+    return retype(pa.table(values), NumberFormat(), ())[1]
+
+
+def read_fields(
+    part: TableFile, known: Sequence[str], wanted: Sequence[str], rows: range, *, batch: int = 0
+) -> Iterator[pa.Table]:
+    """The `wanted` fields of some rows of a file, in blocks. A field that it lacks is null."""
+    groups, skip, position = list[int](), 0, 0
+    for index, size in enumerate(part.row_groups):
+        if rows.start < position + size and position < rows.stop and size:
+            skip = skip if groups else rows.start - position
+            groups.append(index)
+        position += size
+
+    with _opened(part.file) as parquet:
+        stored = parquet.schema_arrow.names
+        names = align(unique_names(stored), known)
+        asked = set(wanted)
+        needed = {raw for raw, name in zip(stored, names, strict=True) if name in asked}
+        paths = parquet.reader.column_paths
+        leaves = [leaf for leaf, path in enumerate(paths) if path[0] in needed]
+        given = [name for raw, name in zip(stored, names, strict=True) if raw in needed]
+        first = parquet.metadata.row_group(groups[0])
+        width = sum(first.column(leaf).num_values for leaf in leaves) // max(first.num_rows, 1)
+        size = batch or max(64, min(_BATCH_ROWS, _BATCH_VALUES // max(width, 1)))
+        left = len(rows)
+        for block in parquet.reader.iter_batches(size, groups, leaves, use_threads=False):
+            block, skip = block.slice(min(skip, len(block)), left), max(skip - len(block), 0)
+            if len(block):
+                yield complete(
+                    dict(zip(given, block.columns, strict=True)), len(block), part.file, wanted
+                )
+            if not (left := left - len(block)):
+                return
+
+
+def complete(
+    stored: Mapping[str, pa.Array], rows: int, file: SourceFile, wanted: Sequence[str]
+) -> pa.Table:
+    """The `wanted` fields: as stored, or else from the file's key=value folders, or else null."""
+
+    def field(name: str) -> pa.Array:
+        return stored[name] if name in stored else pa.repeat(file.partition.get(name), rows)
+
+    return pa.table([field(name) for name in wanted], names=list(wanted))
+
+
+@contextmanager
+def _opened(file: SourceFile) -> Iterator[pq.ParquetFile]:
+    # With a buffer, a row group of any size streams page by page.
+    with file.reading(), storage.open_file(file.path) as raw:
+        yield pq.ParquetFile(raw, buffer_size=2**16, pre_buffer=False)
+
+
+def _footer(file: SourceFile) -> Footer:
+    with _opened(file) as parquet:
+        groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
+        return Footer(parquet.schema_arrow.remove_metadata(), [group.num_rows for group in groups])
+
+
+def _head(table: Table) -> Iterator[pa.Table]:
+    rows, size = HEAD_ROWS, 0
+    for part in table.files:
+        wanted = range(min(rows, part.rows))
+        for block in read_fields(part, table.fields, table.fields, wanted, batch=HEAD_ROWS // 4):
+            yield block
+            rows, size = rows - len(block), size + block.nbytes
+            if not rows or size > _HEAD_BYTES:
+                return
+
+
+def _refuse_strangers(held: dict[str, set[str]]) -> None:
+    first, known = next(iter(held.items()), ("", set()))
+    for origin, names in held.items():
+        if known.isdisjoint(names):
+            raise InputError(
+                f"{origin} has none of the columns of {first}: it has {listing(sorted(names))}. "
+                "Name one file, or use a glob that matches the parts of one table."
+            )

@@ -1,0 +1,118 @@
+"""Reading the columns of one block of rows as floats or as class names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from cloudvista.errors import InputError
+from cloudvista.tables.schema import vectors
+from cloudvista.tables.schema.columns import Column, descend
+from cloudvista.tables.schema.values import is_numeric, plain, to_floats, to_names, to_strings
+from cloudvista.tables.text.numbers import NumberFormat
+
+_FEW_NAMES = 4096  # a longer dictionary may be mostly of other blocks' values
+
+
+@dataclass(frozen=True, eq=False)
+class Names:
+    """Row i has the name `names[codes[i]]`, or null if missing. Names may repeat, or go unused."""
+
+    names: pa.Array
+    codes: NDArray[np.int32]  # (rows,)
+
+    def __getitem__(self, rows: NDArray[np.bool_] | slice) -> "Names":
+        return Names(self.names, self.codes[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Words:
+    """What stood in a numeric column in place of numbers."""
+
+    rows: NDArray[np.intp]  # within the block
+    texts: pa.Array
+
+
+class Cells:
+    """One block of a table, whose first row is at `position`."""
+
+    def __init__(self, block: pa.Table, numbers: NumberFormat, position: int = 0) -> None:
+        self.words: dict[str, Words] = {}
+        self._block = block
+        self._fields = dict(zip(block.column_names, block.columns, strict=True))
+        self._numbers = numbers
+        self._marked = numbers.marker_numbers
+        self._position = position
+        self._floats: dict[str, NDArray[np.floating]] = {}
+        self._expanded: dict[str, NDArray[np.floating]] = {}
+
+    def __len__(self) -> int:
+        return len(self._block)
+
+    def floats(self, column: Column) -> NDArray[np.floating]:
+        """The column's numbers. Whatever is missing or no number is not finite."""
+        if column.name not in self._floats:
+            self._floats[column.name] = self._read_floats(column)
+        return self._floats[column.name]
+
+    def _read_floats(self, column: Column) -> NDArray[np.floating]:
+        if column.element is not None:
+            values: NDArray[np.floating] = self._vector(column)[column.element]
+        else:
+            array = self._stored(column)
+            if not is_numeric(array.type) and array.type != pa.null():
+                array = self._parse(column, to_strings(array))
+            values = to_floats(array)
+        if self._marked:
+            with np.errstate(over="ignore"):
+                marked = np.isin(values, np.array(self._marked, values.dtype))
+            values = np.where(marked, np.nan, values)
+        return values
+
+    def names(self, column: Column) -> Names:
+        array = self._stored(column) if column.element is None else pa.array(self.floats(column))
+        if pa.types.is_dictionary(array.type) and len(array.dictionary) <= _FEW_NAMES:
+            values = plain(array.dictionary)
+            codes = array.indices.cast(pa.int32()).fill_null(len(values)).to_numpy()
+            values = pa.concat_arrays([values, pa.nulls(1, values.type)])
+        else:
+            encoded = pc.dictionary_encode(_hashable(plain(array)), null_encoding="encode")
+            values, codes = encoded.dictionary, encoded.indices.to_numpy()
+        comma = None if column.verbatim else self._numbers.has_comma(column.field)
+        return Names(to_names(_hashable(values), self._numbers, comma=comma), codes)
+
+    def field(self, name: str) -> pa.Array:
+        """A top-level column, as it is stored."""
+        if (chunks := self._fields.get(name)) is None:
+            return pa.nulls(len(self))
+        return chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
+
+    def _stored(self, column: Column) -> pa.Array:
+        return descend(self.field(column.field), column.path)
+
+    def _parse(self, column: Column, strings: pa.Array) -> pa.Array:
+        parsed = self._numbers.parse(strings, column.field)
+        if parsed.words is not None:
+            rows = np.flatnonzero(parsed.words.to_numpy(zero_copy_only=False))
+            self.words[column.name] = Words(rows, strings.take(rows))
+        return parsed.values
+
+    def _vector(self, column: Column) -> NDArray[np.floating]:
+        if column.family not in self._expanded:
+            array = self._stored(column)
+            lengths = vectors.lengths(array)
+            if len(odd := np.flatnonzero((lengths != column.length) & (lengths != 0))):
+                raise InputError(
+                    f"Row {self._position + odd[0] + 1:,} has {lengths[odd[0]]} values in "
+                    f"{column.family!r}, where the first rows have {column.length}. Give every row "
+                    "the same length, or name the column in `exclude`."
+                )
+            self._expanded[column.family] = vectors.expand(array, column.length or 0)
+        return self._expanded[column.family]
+
+
+def _hashable(array: pa.Array) -> pa.Array:
+    common = pa.types.is_integer(array.type) or array.type in (pa.string(), pa.float64())
+    return array if common else to_strings(array)

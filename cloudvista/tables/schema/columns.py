@@ -1,0 +1,142 @@
+"""A table's columns: what each is called, where it is stored, and what kind of thing it holds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+
+from cloudvista.tables.limits import MAX_COLUMNS
+from cloudvista.tables.names import listing, unique_names
+from cloudvista.tables.schema import vectors
+from cloudvista.tables.schema.type_inference import TypeCounts, retype
+from cloudvista.tables.schema.values import is_bytes, is_numeric, is_text, plain, plain_type
+from cloudvista.tables.text.numbers import NumberFormat
+
+Kind = Literal["number", "text", "empty", "other"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    field: str  # the top-level column of the files that holds it
+    kind: Kind
+    note: str = ""  # what it holds, if not numbers
+    path: tuple[str, ...] = ()  # the way down through structs
+    element: int | None = None  # its place in a vector
+    length: int | None = None  # the vector's length
+    verbatim: bool = True  # False if text in it that is a number stands for that number
+    some_numbers: bool = False  # text, but with so many numbers that the user should be told
+
+    @property
+    def family(self) -> str:
+        """The name of the whole vector, or of the column itself."""
+        return ".".join([self.field, *self.path])
+
+
+def descend(array: pa.Array, path: Sequence[str]) -> pa.Array:
+    """The member of nested structs at `path`, or nulls where this block has none."""
+    for name in path:
+        array = plain(array)
+        if not pa.types.is_struct(array.type) or array.type.get_field_index(name) < 0:
+            return pa.nulls(len(array))
+        array = array.flatten()[array.type.get_field_index(name)]
+    return array
+
+
+def describe(
+    types: Mapping[str, Sequence[pa.DataType]],
+    head: Sequence[pa.Table],
+    census: Mapping[str, TypeCounts],
+    verbatim: Sequence[str],
+    numbers: NumberFormat,
+) -> list[Column]:
+    """The columns of a table whose fields have `types` in its various files.
+
+    A field in `census` came as untyped text, and is judged by what it was found to hold.
+    """
+    columns: list[Column] = []
+    blocks = [dict(zip(part.column_names, part.columns, strict=True)) for part in head]
+    for field, kinds in types.items():
+        if field in census and not any(pa.types.is_nested(kind) for kind in kinds):
+            columns.append(replace(_judge(field, census[field]), verbatim=field in verbatim))
+        else:
+            arrays = [block[field].combine_chunks() for block in blocks if field in block]
+            for column in _typed(Column(field, field, "empty"), kinds, arrays):
+                stored_text = column.note == "text" and field not in verbatim
+                columns.append(_look_into(column, arrays, numbers) if stored_text else column)
+    names = unique_names([column.name for column in columns])
+    return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+
+
+def _judge(field: str, census: TypeCounts) -> Column:
+    if census.numeric:
+        return Column(field, field, "number")
+    if not census.words:
+        return Column(field, field, "empty", "wholly empty")
+    if 10 * (census.numbers + census.foreign) < census.words:
+        return Column(field, field, "text", "text")
+    note = (
+        f"text: {census.numbers:,} of its {census.numbers + census.words:,} values are numbers, "
+        f"but not {listing(census.examples[:3])}"
+    )
+    return Column(field, field, "text", note, some_numbers=True)
+
+
+def _look_into(column: Column, head: list[pa.Array], numbers: NumberFormat) -> Column:
+    """Judge a column of a text type by its first rows. One ? makes pandas store numbers so."""
+    census, rows = TypeCounts(), 0
+    for array in (plain(descend(array, column.path)) for array in head):
+        if is_text(array.type):
+            census += retype(pa.table({column.field: array}), numbers, ())[1][column.field]
+            rows += len(array) - array.null_count
+    if census.numbers == rows > 0 and not census.fractions:
+        # Postcodes and account numbers are stored as text on purpose.
+        return replace(column, note="whole numbers stored as text", some_numbers=True)
+    judged = _judge(column.field, census)
+    if judged.kind == "empty":
+        return column
+    return replace(column, kind=judged.kind, note=judged.note, some_numbers=judged.some_numbers)
+
+
+def _typed(column: Column, kinds: Sequence[pa.DataType], head: list[pa.Array]) -> Iterator[Column]:
+    kinds = [plain_type(kind) for kind in kinds if not _holds_nothing(kind)]
+    if not kinds:
+        yield replace(column, note="wholly empty")
+    elif any(map(vectors.is_vector, kinds)):
+        yield from _elements(column, kinds, head)
+    elif structs := [kind for kind in kinds if pa.types.is_struct(kind)]:
+        for name in dict.fromkeys(member.name for kind in structs for member in kind):
+            inner = replace(column, name=f"{column.name}.{name}", path=(*column.path, name))
+            types = [member.type for kind in structs for member in kind if member.name == name]
+            yield from _typed(inner, types, [descend(array, [name]) for array in head])
+    elif any(map(pa.types.is_nested, kinds)):
+        yield replace(column, kind="other", note="nested values that are not a list of numbers")
+    elif any(map(is_numeric, kinds)):
+        yield replace(column, kind="number", verbatim=False)
+    elif any(map(pa.types.is_temporal, kinds)):
+        yield replace(column, kind="text", note="a date or time")
+    elif all(is_text(kind) or is_bytes(kind) for kind in kinds):
+        yield replace(column, kind="text", note="text")
+    else:
+        yield replace(column, kind="other", note=f"of type {kinds[0]}")
+
+
+def _holds_nothing(kind: pa.DataType) -> bool:
+    kind = plain_type(kind)
+    return bool(pa.types.is_null(kind.value_type if pa.types.is_list(kind) else kind))
+
+
+def _elements(column: Column, kinds: list[pa.DataType], head: list[pa.Array]) -> Iterator[Column]:
+    found = {kind.list_size for kind in kinds if pa.types.is_fixed_size_list(kind)}
+    found |= {int(size) for array in head for size in np.unique(vectors.lengths(array)) if size}
+    if len(found) == 1 and (length := min(found)) <= MAX_COLUMNS:
+        for place in range(length):
+            name = f"{column.name}[{place}]"
+            yield replace(column, name=name, kind="number", element=place, length=length)
+    elif len(found) == 1:
+        yield replace(column, kind="other", note=f"a list of more than {MAX_COLUMNS:,} numbers")
+    else:
+        note = "a list of varying length" if found else "a list that is empty in the first rows"
+        yield replace(column, kind="other", note=note)

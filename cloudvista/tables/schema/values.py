@@ -1,0 +1,93 @@
+"""From Arrow arrays of any type to the two things that a pass needs: floats and class names."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from cloudvista.tables.text.numbers import MARKERS, NumberFormat, is_marker, parse_numbers, trim
+
+
+def plain_type(kind: pa.DataType) -> pa.DataType:
+    """The type of the values themselves, without dictionary or extension."""
+    if isinstance(kind, pa.BaseExtensionType):
+        return plain_type(kind.storage_type)
+    return plain_type(kind.value_type) if pa.types.is_dictionary(kind) else kind
+
+
+def plain(array: pa.Array) -> pa.Array:
+    if isinstance(array.type, pa.BaseExtensionType):
+        return plain(array.storage)
+    return plain(array.dictionary_decode()) if pa.types.is_dictionary(array.type) else array
+
+
+def is_numeric(kind: pa.DataType) -> bool:
+    tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean
+    return any(test(plain_type(kind)) for test in tests)
+
+
+def is_text(kind: pa.DataType) -> bool:
+    return plain_type(kind) in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def is_bytes(kind: pa.DataType) -> bool:
+    kind = plain_type(kind)
+    sized = pa.types.is_fixed_size_binary(kind)
+    return sized or kind in (pa.binary(), pa.large_binary(), pa.binary_view())
+
+
+def to_floats(array: pa.Array) -> NDArray[np.floating]:
+    """A numeric array as float32 where it is stored so, or else float64. Nulls become NaN."""
+    array = plain(array)
+    if pa.types.is_decimal(array.type):
+        return _decimals(array)
+    if array.type == pa.float16():
+        array = array.cast(pa.float32())
+    elif array.type != pa.float32():
+        array = array.cast(pa.float64(), safe=False)
+    values: NDArray[np.floating] = array.to_numpy(zero_copy_only=False)
+    return values
+
+
+def to_strings(array: pa.Array) -> pa.Array:
+    """Any flat array as text. A whole number is spelled the same whatever type holds it."""
+    array = plain(array)
+    if pa.types.is_floating(array.type) or pa.types.is_decimal(array.type):
+        values = to_floats(array)
+        whole = (np.abs(values) < 2**53) & (values == np.rint(values))
+        integers = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(pa.string())
+        others = pa.array(values, mask=~np.isfinite(values)).cast(pa.string())
+        return pc.if_else(pa.array(whole), integers, others)
+    if is_bytes(array.type):
+        texts = [v and v.decode(errors="backslashreplace") for v in array.to_pylist()]
+        return pa.array(texts, pa.string())
+    return array.cast(pa.string())
+
+
+def to_names(array: pa.Array, numbers: NumberFormat, *, comma: bool | None) -> pa.Array:
+    """The class name of each value, or null if it is missing.
+
+    Unless `comma` is None, text that is a number is respelled, so that 1.0 in one block of a file
+    and 1 in another are one class.
+    """
+    names = trim(to_strings(array))
+    if comma is not None and is_text(array.type):
+        names = pc.coalesce(to_strings(parse_numbers(names, comma=comma).values), names)
+    own = [
+        *numbers.markers,
+        *to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist(),
+    ]
+    return pc.if_else(is_marker(names, MARKERS, own), None, names)
+
+
+def _decimals(array: pa.Array) -> NDArray[np.float64]:
+    """The nearest float64, as parsing the digits gives. Arrow's own cast can be one step off."""
+    kind = array.type
+    if kind.bit_width <= 128 and 0 <= kind.scale <= 22 and len(array) > array.null_count:
+        wide = array.cast(pa.decimal128(38, kind.scale))
+        words = np.frombuffer(wide.buffers()[1], np.int64, 2 * len(wide), 16 * wide.offset)
+        low, high = words[::2], words[1::2]
+        valid = wide.is_valid().to_numpy(zero_copy_only=False)
+        if ((high == low >> 63) & (low > -(2**53)) & (low < 2**53))[valid].all():
+            return np.where(valid, low / float(10**kind.scale), np.nan)
+    return np.asarray(to_floats(array.cast(pa.string()).cast(pa.float64())), np.float64)

@@ -1,0 +1,52 @@
+"""Lists and Spark ML vectors of fixed length, which expand into one dimension per element."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from cloudvista.tables.schema.values import is_numeric, plain, plain_type, to_floats
+
+_SPARK_FIELDS = ["type", "size", "indices", "values"]
+
+
+def is_vector(kind: pa.DataType) -> bool:
+    kind = plain_type(kind)
+    if pa.types.is_struct(kind):
+        return [member.name for member in kind] == _SPARK_FIELDS and is_vector(kind[3].type)
+    listed = pa.ListType | pa.LargeListType | pa.FixedSizeListType | pa.ListViewType
+    return isinstance(kind, listed) and is_numeric(kind.value_type)
+
+
+def lengths(array: pa.Array) -> NDArray[np.int64]:
+    """Each row's length; 0 where the whole vector is missing."""
+    array = plain(array)
+    if pa.types.is_struct(array.type):
+        _, size, _, values = array.flatten()
+        found = pc.coalesce(size.cast(pa.int64()), pc.list_value_length(values).cast(pa.int64()))
+    elif is_vector(array.type):
+        found = pc.list_value_length(array)
+    else:
+        return np.zeros(len(array), np.int64)
+    return np.asarray(found.fill_null(0), np.int64)
+
+
+def expand(array: pa.Array, length: int) -> NDArray[np.floating]:
+    """Vectors of `length` or 0 elements as shape (length, rows), with NaN for the missing."""
+    array = plain(array)
+    present = lengths(array) > 0
+    if not present.any():
+        return np.full((length, len(array)), np.nan)
+    indices = None
+    if pa.types.is_struct(array.type):
+        _, _, indices, array = array.flatten()
+    values = to_floats(array.flatten())
+    stored = lengths(array)
+    rows = np.repeat(np.arange(len(array)), stored)
+    places = np.arange(len(values)) - (np.cumsum(stored) - stored)[rows]
+    if indices is not None:
+        places[lengths(indices)[rows] > 0] = indices.flatten().to_numpy()
+    matrix = np.zeros((length, len(array)), values.dtype)
+    matrix[:, ~present] = np.nan
+    matrix[places, rows] = values
+    return matrix

@@ -1,0 +1,1 @@
+"""Finding and opening files, locally and in object stores."""

@@ -1,0 +1,76 @@
+"""Tables that live in the Python process: pandas, polars, Arrow and NumPy."""
+
+import sys
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cloudvista.errors import InputError
+from cloudvista.tables.readers.arrays import array_table, check_array, column_of, for_parquet
+from cloudvista.tables.sources import storage
+
+_ROW_GROUP_ROWS = 2**18
+
+
+def is_spark_frame(table: Any) -> bool:
+    return type(table).__module__.startswith("pyspark.sql") and hasattr(table, "write")
+
+
+def save_table(table: Any, path: str) -> None:
+    """Write `table` as Parquet, where Spark's workers can read it."""
+    batches = _batches(table)
+    schema = for_parquet(batches.schema.empty_table()).schema
+    try:
+        with storage.publish(path) as file, pq.ParquetWriter(file, schema) as writer:
+            for batch in batches:
+                writer.write_table(for_parquet(pa.table(batch)), _ROW_GROUP_ROWS)
+    except pa.ArrowNotImplementedError as error:
+        raise InputError(f"A column's type cannot be stored ({error}). Drop the column.") from None
+
+
+def _batches(table: Any) -> pa.RecordBatchReader:
+    if is_spark_frame(table):
+        raise InputError(
+            "A Spark DataFrame cannot be uploaded. Give it to cloudvista.Local, or write it as "
+            "Parquet where the service can read it and use `register`."
+        )
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if pandas and isinstance(table, pandas.DataFrame):
+        table = _from_pandas(table)
+    elif isinstance(table, np.ndarray):
+        check_array(table.dtype, table.shape, "The table", objects=True)
+        masked = isinstance(table, np.ma.MaskedArray) and not table.dtype.names
+        table = array_table(
+            np.asarray(np.ma.filled(table.astype(float), np.nan) if masked else table)
+        )
+    elif polars and isinstance(table, polars.DataFrame | polars.LazyFrame):
+        # Arrow has no 128-bit integers.
+        table = table.lazy().cast({polars.Int128: polars.Float64}).collect().to_arrow()
+    try:
+        return pa.RecordBatchReader.from_stream(table)
+    except (TypeError, pa.ArrowException):
+        raise InputError(
+            f"A {type(table).__name__} is not a table. Give a path, or a pandas, polars, Arrow, "
+            "NumPy or Spark table."
+        ) from None
+
+
+def _from_pandas(frame: Any) -> pa.Table:
+    """The columns, and the index if it has a name, as after `set_index` or `groupby`."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    names = [".".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
+    columns = []
+    for _, series in frame.items():
+        if hasattr(series, "sparse"):
+            series = series.sparse.to_dense()
+        categories = series.cat.categories if hasattr(series, "cat") else series
+        if categories.dtype.name.startswith(("interval", "period")):  # as `cut` gives
+            series = series.astype(object).map(str, na_action="ignore")
+        try:
+            columns.append(pa.array(series, from_pandas=True))
+        except (pa.ArrowException, OverflowError):
+            columns.append(column_of(series.astype(object).where(series.notna(), None).tolist()))
+    return pa.table(columns, names=names)
