@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from benchmarks.views import TABLES
 from cloudvista.clusters.bands.fitting import fit_bands
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.operations.datasets import make_dataset, open_checked
+from cloudvista.operations.session import LocalSession
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import DatasetOptions
 from cloudvista.schemas.summaries import MAX_AXES, BandOptions
 from cloudvista.settings import load_settings
-from cloudvista.spark.progress import Progress
-from cloudvista.spark.session import Session, look_at
 
 SEEDS = range(5)
 # The options, and whether each row is then held to one band on all axes.
@@ -45,25 +46,25 @@ def measures(points: NDArray[np.float64], codes: NDArray[np.uint16]) -> list[flo
     return [float(np.mean(some)) for some in (widths, overlaps, codes[:, 1:] == codes[:, :-1])]
 
 
-def score(cloud: NormalizedSample, options: BandOptions, whole: bool) -> list[float]:
-    banding = fit_bands(cloud, list(range(cloud.values.shape[1])), options)
+def score(sample: NormalizedSample, options: BandOptions, whole: bool) -> list[float]:
+    banding = fit_bands(sample, list(range(sample.values.shape[1])), options)
     if whole:
         every_axis = np.tile([0, len(banding.varying)], (len(banding.windows), 1))
         banding = replace(banding, windows=every_axis)
-    return measures(cloud.values, banding.codes(cloud.values))
+    return measures(sample.values, banding.codes(sample.values))
 
 
 def compare(folder: Path) -> None:
     print("| table | method | width | overlap | staying |")
-    with Session(load_settings()) as session:
+    with LocalSession(load_settings()) as session:
         for name, (file, label, exclude) in TABLES.items():
             options = DatasetOptions(label=label, exclude=exclude)
-            dataset = session.dataset(look_at(str(folder / file), options), options, Progress())
-            cloud = (
-                dataset.normalized_sample()
-            )  # these tables are small enough to be their own samples
+            dataset = make_dataset(
+                session, open_checked(str(folder / file), options), options, Progress()
+            )
+            sample = dataset.normalized_sample()  # of tables this small, it has every row
             for method, (asked, whole) in CONTENDERS.items():
-                runs = [score(cloud, asked.model_copy(update={"seed": s}), whole) for s in SEEDS]
+                runs = [score(sample, asked.model_copy(update={"seed": s}), whole) for s in SEEDS]
                 cells = [f"{100 * mean:.1f}" for mean in np.mean(runs, axis=0)]
                 print(f"| {name} | {method} |", " | ".join(cells), "|", flush=True)
 

@@ -127,9 +127,8 @@ def compare(local: cloudvista.Local, table: Table, folder: Path) -> list[float]:
     labeling = dataset.cluster(clusters=clusters)
     seconds, labels = time.perf_counter() - start, labeling.labels()
     map = ClusterMap.model_validate(labeling.map)
-    lower, upper, fill = np.array([map.lower, map.upper, map.fills])
     used = table.values[:, [int(name[1:]) for name in map.columns]]
-    values = Normalization(lower, upper, fill, map.value_range).apply(used)
+    values = Normalization.of(map).apply(used)
     results = [labels, *rivals(values, clusters), *rivals(scale(values), clusters)]
     scores = [adjusted_rand_score(table.classes, result) for result in results]
     accuracy = 1 - error_rate(Counter(zip(labels.tolist(), table.classes.tolist(), strict=True)))

@@ -18,10 +18,11 @@ from pyspark.sql import SparkSession
 from benchmarks.measuring import Peaks, machine, peak_memory, seconds, verdict
 from benchmarks.sparks import plain_spark
 from benchmarks.tables import mixture
+from cloudvista.operations.datasets import make_dataset, open_checked
+from cloudvista.operations.session import LocalSession
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import DatasetOptions
 from cloudvista.settings import load_settings
-from cloudvista.spark.progress import Progress
-from cloudvista.spark.session import Session, look_at
 
 COLUMNS = 16
 MAX_OF_SPARK = 1.5
@@ -50,8 +51,8 @@ def write_csv(path: Path, megabytes: float) -> int:
 def ingest(spark: SparkSession, path: Path, rows: int) -> None:
     """Convert and profile. With no cache, the copy goes when the session ends."""
     options = DatasetOptions(label="kind")
-    with Session(load_settings(max_cache_bytes=0), spark.sparkContext) as session:
-        dataset = session.dataset(look_at(str(path), options), options, Progress())
+    with LocalSession(load_settings(max_cache_bytes=0), spark.sparkContext) as session:
+        dataset = make_dataset(session, open_checked(str(path), options), options, Progress())
     profile = dataset.description.profile
     assert (profile.rows, len(profile.columns)) == (rows, COLUMNS)
 

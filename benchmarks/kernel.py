@@ -62,7 +62,7 @@ def increments(cells: NDArray[np.uint32], frames: int) -> None:
 
 def compare(rows: int, columns: int, rounds: int) -> list[Target]:
     values = np.concatenate([block for block, _ in mixture(rows, columns)], axis=1)
-    unit = Normalization(-np.ones(columns), np.ones(columns), np.zeros(columns), (-1.0, 1.0))
+    unit = Normalization([-1.0] * columns, [1.0] * columns, [0.0] * columns)
     cloud = NormalizedSample(values[:, :50_000].T.astype(float), unit.value_range)
     views = plan_tour(BatchOptions(), cloud, columns=[""] * columns, rows=rows).views
     first, peer = ours(values, unit, views), Peer.of(views, unit, RESOLUTION)

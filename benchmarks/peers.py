@@ -63,7 +63,7 @@ class Peer:
     @classmethod
     def of(cls, views: Sequence[View], scale: Normalization, resolution: int) -> "Peer":
         slope = scale.scale / 2
-        offset = scale.start - scale.lower * slope
+        offset = scale.start - np.array(scale.lower) * slope
         middles = [(view.center - offset @ view.axes, 1 / view.zoom) for view in views]
         return cls(
             np.concatenate([view.axes.T * slope for view in views]).astype(np.float32),

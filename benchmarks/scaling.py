@@ -20,10 +20,13 @@ import pyarrow.parquet as pq
 
 from benchmarks.measuring import Peaks, machine, peak_memory, seconds, verdict
 from benchmarks.tables import write_mixture
+from cloudvista.operations.batches import BATCHES
+from cloudvista.operations.datasets import make_dataset, open_checked
+from cloudvista.operations.kind import Target
+from cloudvista.operations.session import LocalSession
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import BatchOptions, DatasetOptions
 from cloudvista.settings import load_settings
-from cloudvista.spark.progress import Progress
-from cloudvista.spark.session import Session, look_at
 from cloudvista.store.batches import StoredBatch
 
 COLUMNS = 16
@@ -52,23 +55,24 @@ class Run:
 
 def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) -> Run:
     options, out = DatasetOptions(label=label), path.with_suffix(".frames")
-    settings = load_settings(master=tour.pop("master", None), max_tile_bytes=0)
-    with Session(settings) as session, peak_memory() as peaks:
+    target = Target(str(out), replace=True)
+    settings = load_settings(engine="spark", master=tour.pop("master", None), max_tile_bytes=0)
+    with LocalSession(settings) as session, peak_memory() as peaks:
         warm = write_mixture(path.with_suffix(".warm"), 2_000_000, COLUMNS)
-        small = session.dataset(look_at(str(warm), DatasetOptions()), DatasetOptions(), Progress())
-        session.batch(small, BatchOptions(), str(out), replace=True, progress=Progress())
+        small = make_dataset(
+            session, open_checked(str(warm), DatasetOptions()), DatasetOptions(), Progress()
+        )
+        BATCHES.run(session, small, BatchOptions(), target, Progress())
 
         made = []
         profiling = seconds(
-            lambda: made.append(session.dataset(look_at(str(path), options), options, Progress()))
+            lambda: made.append(
+                make_dataset(session, open_checked(str(path), options), options, Progress())
+            )
         )
         before = shuffled(session)
         times = [
-            seconds(
-                lambda: session.batch(
-                    made[0], BatchOptions(**tour), str(out), replace=True, progress=Progress()
-                )
-            )
+            seconds(lambda: BATCHES.run(session, made[0], BatchOptions(**tour), target, Progress()))
             for _ in range(rounds)
         ]
         shuffle = (shuffled(session) - before) / rounds
@@ -78,9 +82,9 @@ def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) ->
     return Run(profiling, statistics.median(times), peaks, shuffle, stored, entries)
 
 
-def shuffled(session: Session) -> int:
+def shuffled(session: LocalSession) -> int:
     """Bytes that Spark has written to the shuffle so far."""
-    context: Any = session.engine.context
+    context: Any = session.engine.spark.context
     context._jsc.sc().listenerBus().waitUntilEmpty()
     return int(context._jsc.sc().statusStore().executorList(True).head().totalShuffleWrite())
 

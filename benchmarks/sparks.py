@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pyspark.sql import SparkSession
 
-from cloudvista.spark.java import java_home
+from cloudvista.runners.spark.java import java_home
 
 
 def spark_variables(folder: Path) -> dict[str, str]:

@@ -15,10 +15,11 @@ from sklearn.neighbors import KNeighborsClassifier
 from benchmarks.measuring import verdict
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.tours.planning import plan_tour
+from cloudvista.operations.datasets import make_dataset, open_checked
+from cloudvista.operations.session import LocalSession
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import BatchOptions, DatasetOptions
 from cloudvista.settings import load_settings
-from cloudvista.spark.progress import Progress
-from cloudvista.spark.session import Session, look_at
 
 # The file, its label and what is left out.
 TABLES = {
@@ -66,10 +67,12 @@ def accuracy(cloud: NormalizedSample, options: BatchOptions) -> float:
 def compare_views(folder: Path) -> None:
     print("| table |", " | ".join(CONTENDERS), "|")
     wins = 0
-    with Session(load_settings()) as session:
+    with LocalSession(load_settings()) as session:
         for name, (file, label, exclude) in TABLES.items():
             options = DatasetOptions(label=label, exclude=exclude)
-            dataset = session.dataset(look_at(str(folder / file), options), options, Progress())
+            dataset = make_dataset(
+                session, open_checked(str(folder / file), options), options, Progress()
+            )
             scores = {
                 key: accuracy(dataset.normalized_sample(), asked)
                 for key, asked in CONTENDERS.items()

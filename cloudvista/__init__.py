@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cloudvista import errors
-    from cloudvista.client import Client
+    from cloudvista.library.backends.folder import open_batch, open_labeling
     from cloudvista.library.batch import Batch
-    from cloudvista.library.dataset import Dataset
-    from cloudvista.library.folder import open_batch, open_labeling
+    from cloudvista.library.client import Client
+    from cloudvista.library.dataset import Dataset, Grouping
+    from cloudvista.library.job import Job
     from cloudvista.library.labeling import Labeling
+    from cloudvista.library.local import Local
     from cloudvista.library.maps import refine_map
-    from cloudvista.library.summaries import Bands, Grouping
-    from cloudvista.local import Local
+    from cloudvista.library.summary import Bands
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "Client",
     "Dataset",
     "Grouping",
+    "Job",
     "Labeling",
     "Local",
     "__version__",
@@ -36,15 +38,16 @@ __all__ = [
 
 # Each is imported on first use, so that a client never loads Spark and a worker never loads HTTP.
 _HOMES = {
-    "Bands": "library.summaries",
+    "Bands": "library.summary",
     "Batch": "library.batch",
-    "Client": "client",
+    "Client": "library.client",
     "Dataset": "library.dataset",
-    "Grouping": "library.summaries",
+    "Grouping": "library.dataset",
+    "Job": "library.job",
     "Labeling": "library.labeling",
-    "Local": "local",
-    "open_batch": "library.folder",
-    "open_labeling": "library.folder",
+    "Local": "library.local",
+    "open_batch": "library.backends.folder",
+    "open_labeling": "library.backends.folder",
     "refine_map": "library.maps",
 }
 

@@ -4,6 +4,8 @@ A message names the cause and the remedy. It writes an option as `its_name` in b
 command line shows as --its-name.
 """
 
+import errno
+
 __all__ = [
     "BusyError",
     "CancelledError",
@@ -61,7 +63,7 @@ class BusyError(CloudVistaError):
 
 
 class EngineError(CloudVistaError):
-    """Java or Spark could not do the work."""
+    """Java, Spark or a task could not do the work."""
 
 
 class UnreachableError(CloudVistaError):
@@ -83,6 +85,12 @@ STATUS: dict[type[CloudVistaError], int] = {
     BusyError: 429,
     EngineError: 503,
 }
+
+
+def disk_is_full(error: BaseException) -> bool:
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return "disk is full" in str(error)  # as SQLite says
 
 
 def status_of(error: BaseException) -> int:

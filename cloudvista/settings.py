@@ -5,8 +5,9 @@ import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
+from platformdirs.unix import Unix
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import (
     BaseSettings,
@@ -18,6 +19,8 @@ from pydantic_settings import (
 )
 
 from cloudvista.errors import InputError
+
+EngineName = Literal["auto", "embedded", "spark"]
 
 
 def conf_file(name: str) -> Path:
@@ -33,7 +36,7 @@ def conf_file(name: str) -> Path:
 
 
 def user_cache() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cloudvista"
+    return Unix("cloudvista").user_cache_path  # on macOS too, where existing copies lie
 
 
 class Settings(BaseSettings):
@@ -53,6 +56,8 @@ class Settings(BaseSettings):
     max_upload_bytes: int = Field(default=10 * 2**30, ge=1)
     max_batch_cells: int = Field(default=2**32, ge=1)
     max_queued: int = Field(default=64, ge=1)
+    temporary_seconds: float = Field(default=300.0, gt=0)
+    engine: EngineName = "auto"
     master: str | None = None
     partitions: int | None = Field(default=None, ge=1)
     cache: str | None = None

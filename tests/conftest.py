@@ -1,4 +1,4 @@
-"""One Spark in this process, one server and one browser serve most of the tests."""
+"""Most passes run on the embedded runner. One Spark, one server and one browser serve the rest."""
 
 import os
 import shutil
@@ -10,11 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from cloudvista.operations.batches import BATCHES
+from cloudvista.operations.datasets import make_dataset, open_checked
+from cloudvista.operations.kind import Target
+from cloudvista.operations.session import LocalSession
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import BatchOptions, DatasetOptions, parse
 from cloudvista.settings import load_settings
-from cloudvista.spark.progress import Progress
-from cloudvista.spark.session import Session, look_at
-from cloudvista.store.batches import StoredBatch
 from tests.processes import ROOT, Server
 
 hypothesis.settings.register_profile(
@@ -38,19 +40,18 @@ def _own_environment(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def spark_context():
-    with Session(load_settings()) as session:
-        yield session.engine.context
+    with LocalSession(load_settings(engine="spark")) as session:
+        yield session.engine.spark.context
 
 
 class Passes:
     """Runs the real passes on a path, or on a dict of columns that it first saves as Parquet."""
 
-    def __init__(self, context, folder):
-        self._context = context
+    def __init__(self, folder):
         self._folder = folder
 
     def dataset(self, table, *, partitions=None, **options):
-        with Session(load_settings(partitions=partitions), self._context) as session:
+        with LocalSession(load_settings(engine="embedded", partitions=partitions)) as session:
             return self._dataset(session, table, options)
 
     def profile(self, table, **options):
@@ -60,12 +61,10 @@ class Passes:
         """Takes the options of both the dataset and the tour."""
         tour = {name: options.pop(name) for name in BatchOptions.model_fields if name in options}
         target = str(self._folder / uuid.uuid4().hex)
-        with Session(load_settings(partitions=partitions), self._context) as session:
+        with LocalSession(load_settings(engine="embedded", partitions=partitions)) as session:
             dataset = self._dataset(session, table, options)
-            session.batch(
-                dataset, parse(BatchOptions, tour), target, replace=False, progress=Progress()
-            )
-        return StoredBatch(target)
+            asked = parse(BatchOptions, tour)
+            return BATCHES.run(session, dataset, asked, Target(target), Progress())
 
     def _dataset(self, session, table, options):
         if isinstance(table, dict | pa.Table):
@@ -73,12 +72,12 @@ class Passes:
             pq.write_table(pa.table(table), path)
             table = path
         asked = parse(DatasetOptions, options)
-        return session.dataset(look_at(str(table), asked), asked, Progress())
+        return make_dataset(session, open_checked(str(table), asked), asked, Progress())
 
 
 @pytest.fixture(scope="session")
-def passes(spark_context, tmp_path_factory):
-    return Passes(spark_context, tmp_path_factory.mktemp("passes"))
+def passes(tmp_path_factory):
+    return Passes(tmp_path_factory.mktemp("passes"))
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""ClusterMaps for tests, and the contract's rule for a cell, independent of ours."""
+"""ClusterMaps for tests, and the even-odd rule for a cell's centre, written apart from ours."""
 
 import numpy as np
 from matplotlib.path import Path

@@ -6,7 +6,7 @@ import numpy as np
 
 from cloudvista.clusters.chunks import Chunk
 from cloudvista.clusters.groups.pipeline import find_groups, plan_grid
-from cloudvista.clusters.maps.trees import Scale
+from cloudvista.model.normalization import Normalization
 from cloudvista.schemas.summaries import GroupOptions
 
 
@@ -23,7 +23,7 @@ def grouped(points, *, parts=1, sample=None, weights=None, **options):
         return functools.reduce(merge, [task(iter([Chunk(points[s], s)])) for s in shares])
 
     names = [f"x{place}" for place in range(columns)]
-    scale = Scale(names, [-1.0] * columns, [1.0] * columns, [0.0] * columns, (-1, 1), None)
+    scale = Normalization([-1.0] * columns, [1.0] * columns, [0.0] * columns, columns=names)
     weights = np.ones(columns) if weights is None else np.array(weights, float)
     asked = GroupOptions(**options)
     return find_groups(plan_grid(points[:sample], rows, weights, asked), scale, asked, sweep)

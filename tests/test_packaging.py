@@ -53,8 +53,9 @@ def test_the_wheel_makes_frames_and_serves_the_player_outside_the_checkout_with_
             text=True,
         )
 
+    assert list(installed.parents[1].glob("lib/*/site-packages/cloudvista/py.typed"))
     assert str(ROOT) not in run("-c", "import cloudvista; print(cloudvista.__file__)").stdout
-    done = run("-m", "cloudvista", "frames", "t.csv", "--out", "out")
+    done = run("-m", "cloudvista", "frames", "t.csv", "--out", "out", "--engine", "spark")
     assert "Wrote 100 frames" in done.stdout, done.stderr
     assert list((tmp_path / "cache/cloudvista").glob("java-*/bin/java"))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from cloudvista.cli.options import model_options, request_from, table_options
+from cloudvista.cli.options import model_options, request_from, table_command
 from cloudvista.errors import InputError
 from cloudvista.schemas import DatasetOptions, EvaluationOptions
 
@@ -15,19 +15,15 @@ _MODELS = {"vista": "VISTA", "kandogan": "Kandogan"}
 _BAR = 32
 
 
-@click.command()
+@table_command(
+    "wine.csv --label cultivar --picture ranges.png",
+    common=["label", "picture", "columns", "exclude", "overwrite"],
+    title="The experiment",
+)
 @click.option("--picture", metavar="FILE", help="Also draw the result, to a .png or .svg file.")
 @click.option("--overwrite", is_flag=True, help="Replace the picture if it is already there.")
 @model_options(EvaluationOptions)
-@table_options
-def evaluate(
-    source: str,
-    picture: str | None,
-    overwrite: bool,
-    as_json: bool,
-    master: str | None,
-    **flags: Any,
-) -> None:
+def evaluate(source: str, picture: str | None, overwrite: bool, **flags: Any) -> None:
     """Compare the VISTA and Kandogan ranges on a labelled table.
 
     Each round is a RandGen tour, zoomed about the origin. Here --bounds defaults to minmax.
@@ -38,27 +34,27 @@ def evaluate(
         raise InputError("Purity needs classes. Name the column that holds them in `label`.")
     from cloudvista.cli import terminal
     from cloudvista.cli.working import working
+    from cloudvista.operations.datasets import open_checked
+    from cloudvista.operations.evaluation import column_error, evaluate_model
     from cloudvista.render import charts
-    from cloudvista.spark.evaluation import column_error, evaluate_model
-    from cloudvista.spark.session import look_at
     from cloudvista.store.files import check_file, write_file
     from cloudvista.tables.names import counted
     from cloudvista.tables.scan.selection import one_column
 
     target = check_file(picture, charts.SUFFIXES, overwrite=overwrite) if picture else None
-    opened = look_at(source, options)
+    opened = open_checked(source, options)
     against = asked.against and one_column(asked.against, opened.schema.columns, "against")
     if against:
         options = options.model_copy(update={"exclude": [*options.exclude, against.name]})
-    with working(master, as_json) as (session, bar):
-        dataset = session.dataset(opened, options, bar.part("", 0, 0.1))
-        reading = session.open(dataset, bar.part("", 0.1, 0.1))
+    with working(flags) as run:
+        dataset, bar = run.dataset(opened, options, 0.1)
+        reading = run.session.open(dataset.description, bar)
         scores = {
             "vista": evaluate_model(
-                reading, dataset, "vista", asked, bar.part("Touring with VISTA", 0.1, 0.55)
+                reading, dataset, "vista", asked, bar.part("Touring with VISTA", 0, 0.5)
             ),
             "kandogan": evaluate_model(
-                reading, dataset, "kandogan", asked, bar.part("Touring with Kandogan", 0.55, 1)
+                reading, dataset, "kandogan", asked, bar.part("Touring with Kandogan", 0.5, 1)
             ),
         }
         error = column_error(reading, against, bar.part("Matching", 1, 1)) if against else None
@@ -78,15 +74,12 @@ def evaluate(
     )
     if target:
         write_file(target, charts.bar_panels(panels, method, target.suffix))
-    terminal.print_notices(profile.notices, as_json=as_json)
-    if as_json:
-        about = {"rows": profile.rows, "columns": profile.columns, "error_rate": error}
-        terminal.print_json(found | about | asked.model_dump())
-        return
-    click.echo(f"{terminal.printable(source)}: {method}\n")
-    _print_bars(panels)
-    if error is not None:
-        click.echo(terminal.printable(f"Error rate of {asked.against!r}: {error:.2%}"))
+    about = {"rows": profile.rows, "columns": profile.columns, "error_rate": error}
+    run.reply(profile.notices, found | about | asked.model_dump(), [f"{source}: {method}", ""])
+    if not run.as_json:
+        _print_bars(panels)
+        if error is not None:
+            terminal.print_lines([f"Error rate of {asked.against!r}: {error:.2%}"])
 
 
 def _print_bars(panels: dict[str, dict[str, tuple[float, float]]]) -> None:

@@ -30,14 +30,15 @@ def export(folder: str, out: str, overwrite: bool, **flags: Any) -> None:
     """
     request_from(AnimationOptions, flags)
     from cloudvista.cli.terminal import printable
-    from cloudvista.library.folder import open_batch, open_labeling
+    from cloudvista.library.backends.folder import open_batch, open_labeling
     from cloudvista.store.labelings import MANIFEST
     from cloudvista.tables.sources import storage
 
     given = {name: value for name, value in flags.items() if value is not None}
     labeling = storage.is_file(f"{storage.absolute(folder)}/{MANIFEST}")
     made = open_labeling(folder) if labeling else open_batch(folder)
-    if others := [name for name in given if (name in ("cluster", "node")) != labeling]:
+    others = [name for name in given if (name in ("cluster", "node")) != labeling]
+    if others:
         kind = "a labeling" if labeling else "a batch"
         raise InputError(f"{folder} is {kind}, which has no use for --{others[0]}. Leave it out.")
     made.save(out, overwrite=overwrite, **given)

@@ -1,23 +1,34 @@
 """`cloudvista label` and `cloudvista cluster`."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from cloudvista.cli.options import model_options, out_options, request_from, table_options
-from cloudvista.cli.subsets import read_subset
+from cloudvista.cli.options import (
+    model_options,
+    out_options,
+    read_subset,
+    request_from,
+    table_command,
+)
 from cloudvista.render.numbers import readable
 from cloudvista.schemas import DatasetOptions, parse
-from cloudvista.schemas.labelings import LabelingSettings, LabelOptions
+from cloudvista.schemas.labelings import LabelingOptions, LabelingSettings, LabelOptions
 
 if TYPE_CHECKING:
+    from cloudvista.cli.working import Run
     from cloudvista.store.labelings import Summary
 
 _TRAITS = 3
 _TELLING = 0.5  # the least effect that is worth a mention
 
 
-@click.command()
+@table_command(
+    "flights.csv --map map.json --out labels",
+    common=["file", "out", "where", "label", "overwrite"],
+    title="The map",
+)
 @click.option("--map", "file", required=True, metavar="FILE", help="A ClusterMap.")
 @click.option(
     "--child",
@@ -28,16 +39,8 @@ _TELLING = 0.5  # the least effect that is worth a mention
 )
 @out_options("labeling")
 @model_options(LabelOptions)
-@table_options
 def label(
-    source: str,
-    file: str,
-    children: tuple[str, ...],
-    out: str,
-    overwrite: bool,
-    as_json: bool,
-    master: str | None,
-    **flags: Any,
+    source: str, file: str, children: tuple[str, ...], out: str, overwrite: bool, **flags: Any
 ) -> None:
     """Label every row by the regions of a ClusterMap.
 
@@ -46,72 +49,65 @@ def label(
     """
     options, asked = request_from(DatasetOptions, flags), request_from(LabelOptions, flags)
     from cloudvista.cli.working import working
-    from cloudvista.clusters.maps.raster import check_drawn
     from cloudvista.clusters.maps.trees import with_child
     from cloudvista.library.maps import load_map
+    from cloudvista.operations.labelings import LABELINGS, label_source
     from cloudvista.schemas.maps import Subset
-    from cloudvista.spark.session import look_with
-    from cloudvista.store.labelings import check_target
+    from cloudvista.tables.readers.source import open_source
+    from cloudvista.tables.sources.files import list_files
 
     map = load_map(file)
     for child in (parse(Subset, read_subset(text, "child")) for text in children):
         map = with_child(map, child.cluster, child.map)
-    check_drawn(map)
-    target = check_target(out, overwrite=overwrite)
-    opened = look_with(source, options, map)
-    with working(master, as_json, target) as (session, bar):
-        summary = session.label(
-            opened, options, map, asked, target, replace=overwrite, progress=bar
-        )
-    _report(summary, out, as_json)
+    target = LABELINGS.target(out, overwrite=overwrite)
+    opened = open_source(list_files(source), options.reading)
+    with working(flags, target.folder) as run:
+        made = label_source(run.session, opened, options, map, asked, target, run.progress)
+    _reply(run, made.summary, [], out)
 
 
-@click.command()
+@table_command(
+    "flights.csv --clusters 5 --out labels",
+    common=["out", "clusters", "columns", "exclude", "where", "label", "overwrite"],
+    title="The search",
+)
 @out_options("labeling")
 @model_options(LabelingSettings)
-@table_options
-def cluster(
-    source: str, out: str, overwrite: bool, as_json: bool, master: str | None, **flags: Any
-) -> None:
+def cluster(source: str, out: str, overwrite: bool, **flags: Any) -> None:
     """Search for clusters, and label every row.
 
     Besides the labels, --out gets the tree of ClusterMaps as _map.json and a picture of each map.
     The search never sees --label, which only gives the error rate.
     """
     options, asked = request_from(DatasetOptions, flags), request_from(LabelingSettings, flags)
-    from cloudvista.cli import terminal
     from cloudvista.cli.working import working
-    from cloudvista.spark.labeling import label_dataset
-    from cloudvista.spark.session import look_at
-    from cloudvista.store.labelings import check_target
+    from cloudvista.operations.datasets import open_checked
+    from cloudvista.operations.labelings import LABELINGS
 
-    target = check_target(out, overwrite=overwrite)
-    opened = look_at(source, options)
-    with working(master, as_json, target) as (session, bar):
-        dataset = session.dataset(opened, options, bar.part("", 0, 0.3))
-        reading = session.open(dataset, rest := bar.part("", 0.3, 1))
-        summary = label_dataset(
-            reading, dataset, None, asked, target=target, replace=overwrite, progress=rest
-        )
-    terminal.print_notices(dataset.description.profile.notices, as_json=as_json)
-    _report(summary, out, as_json)
+    target = LABELINGS.target(out, overwrite=overwrite)
+    opened = open_checked(source, options)
+    with working(flags, target.folder) as run:
+        dataset, rest = run.dataset(opened, options, 0.3)
+        made = LABELINGS.run(run.session, dataset, LabelingOptions(**dict(asked)), target, rest)
+    _reply(run, made.summary, dataset.description.profile.notices, out)
 
 
-def _report(summary: "Summary", out: str, as_json: bool) -> None:
-    from cloudvista.cli import terminal
-    from cloudvista.store.documents import as_json as plain
-    from cloudvista.tables.names import counted, shorten
+def _reply(run: "Run", summary: "Summary", notices: list[str], out: str) -> None:
+    from cloudvista.store.documents import as_json
 
     warnings = [
-        f"Map {node}: " * bool(node) + anomaly.message
+        f"Map {node}: {anomaly.message}" if node else anomaly.message
         for node, found in enumerate(summary.warnings)
         for anomaly in found[:3]
     ]
-    terminal.print_notices([*summary.notices, *warnings], as_json=as_json)
-    if as_json:
-        terminal.print_json({"out": out} | plain(summary))
-        return
-    click.echo(f"{'cluster':<24}{'rows':>14}{'share':>8}  set apart by (mean, and the others')")
+    notices = [*notices, *summary.notices, *warnings]
+    run.reply(notices, {"out": out} | as_json(summary), list(_lines(summary, out)))
+
+
+def _lines(summary: "Summary", out: str) -> Iterator[str]:
+    from cloudvista.tables.names import counted, shorten
+
+    yield f"{'cluster':<24}{'rows':>14}{'share':>8}  set apart by (mean, and the others')"
     for size in [*summary.clusters[1:], summary.clusters[0]]:
         name = f"{size.cluster} {size.name or ''}" if size.cluster else "0 (outliers)"
         traits = ", ".join(
@@ -121,8 +117,7 @@ def _report(summary: "Summary", out: str, as_json: bool) -> None:
             if abs(trait.effect) >= _TELLING and trait.others_mean is not None
         )
         line = f"{shorten(name, 23):<24}{size.rows:>14,}{size.rows / summary.rows:>8.1%}  {traits}"
-        click.echo(terminal.printable(line.rstrip()))
+        yield line.rstrip()
     if summary.error_rate is not None:
-        click.echo(terminal.printable(f"Error rate by {summary.label!r}: {summary.error_rate:.2%}"))
-    written = counted(summary.rows + summary.dropped_rows, "row")
-    click.echo(f"Wrote {written} to {terminal.printable(out)}")
+        yield f"Error rate by {summary.label!r}: {summary.error_rate:.2%}"
+    yield f"Wrote {counted(summary.rows + summary.dropped_rows, 'row')} to {out}"

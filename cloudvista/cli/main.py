@@ -8,11 +8,11 @@ from typing import NoReturn
 import click
 
 from cloudvista import __version__
+from cloudvista.cli import summaries
 from cloudvista.cli.evaluate import evaluate
 from cloudvista.cli.export import export
 from cloudvista.cli.labels import cluster, label
 from cloudvista.cli.serving import demo, play, serve
-from cloudvista.cli.summaries import bands, summarize
 from cloudvista.cli.tables import frames, inspect
 from cloudvista.errors import CloudVistaError, InputError
 
@@ -33,8 +33,7 @@ class _InOrder(click.Group):
         cluster,
         label,
         export,
-        summarize,
-        bands,
+        *summaries.COMMANDS,
         evaluate,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

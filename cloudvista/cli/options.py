@@ -2,25 +2,20 @@
 
 import csv
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
-from cloudvista.cli.subsets import read_subset
+from cloudvista.cli.help import TableCommand
 from cloudvista.errors import InputError
 from cloudvista.schemas import (
-    AnimationOptions,
-    BatchOptions,
     DatasetOptions,
-    EvaluationOptions,
     Model,
-    ReadOptions,
     Request,
     parse,
 )
-from cloudvista.schemas.labelings import LabelingRequest
-from cloudvista.schemas.summaries import BandOptions, GroupOptions
+from cloudvista.schemas.summaries import is_rule
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -38,26 +33,9 @@ _METAVARS = {
     "zoom": "auto|origin|NUMBER",
 }
 _BY_TYPE: dict[Any, str] = {int: "N", float: "NUMBER"}
-_MODELS = (
-    DatasetOptions,
-    BatchOptions,
-    AnimationOptions,
-    EvaluationOptions,
-    LabelingRequest,
-    GroupOptions,
-    BandOptions,
-)
-_OTHER_FLAGS = (
-    "child",
-    "out",
-    "overwrite",
-    "master",
-    "port",
-    "host",
-    "workspace",
-    "data_root",
-    "results",
-)
+_names: set[str] = set()  # of the options of all commands, which messages spell as flags
+_names |= {"child", "map", "out", "overwrite", "engine", "master"}
+_names |= {"port", "host", "workspace", "data_root", "results"}
 
 
 def flag(name: str) -> str:
@@ -66,16 +44,16 @@ def flag(name: str) -> str:
 
 def with_flags(message: str) -> str:
     """`message` with the options that it names spelled as flags."""
-    known = {*_OTHER_FLAGS, *(name for model in _MODELS for name in model.model_fields)}
     message = message.replace("switch `header` off", "give --no-header")
     return re.sub(
-        r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
+        r"`(\w+)`", lambda found: flag(found[1]) if found[1] in _names else found[0], message
     )
 
 
 def model_options(model: type[Request]) -> Callable[[Command], Command]:
     """One option per field. Values stay text, so that the model alone validates them."""
-    names = sorted(model.model_fields, key=lambda name: name in ReadOptions.model_fields)
+    names = list(model.model_fields)
+    _names.update(names)
 
     def decorate(command: Command) -> Command:
         for name in reversed(names):
@@ -103,27 +81,60 @@ def out_options(noun: str) -> Callable[[Command], Command]:
     return lambda command: out(overwrite(command))
 
 
-def table_options(command: Command) -> Command:
-    """What every command that takes INPUT has."""
-    command = click.option(
-        "--master", metavar="URL", help="The Spark master.  [default: local[*]]"
-    )(command)
-    command = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")(
-        command
-    )
-    return click.argument("source", metavar="INPUT")(model_options(DatasetOptions)(command))
+def table_command(
+    example: str, *, common: Sequence[str], title: str = ""
+) -> Callable[[Callable[..., None]], click.Command]:
+    """A command that takes INPUT, with the options that all of those have."""
+    shared = [
+        click.argument("source", metavar="INPUT"),
+        model_options(DatasetOptions),
+        click.option(
+            "--engine",
+            type=click.Choice(["auto", "embedded", "spark"]),
+            metavar="auto|embedded|spark",
+            help="embedded runs on threads, with no Java. auto takes Spark if there is a master or "
+            "spark-submit, or if the work is big.  [default: auto]",
+        ),
+        click.option("--master", metavar="URL", help="The Spark master.  [default: local[*]]"),
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+    ]
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        for add in reversed(shared):
+            function = add(function)
+        make = click.command(cls=TableCommand, example=example, common=common, title=title)
+        return make(function)
+
+    return decorate
 
 
 def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
     fields = {name: flags[name] for name in model.model_fields if flags[name] not in (None, ())}
     for name in fields.keys() & _LISTS:
         items = [item for text in fields[name] for item in _split(text)]
-        fields[name] = (
-            dict(map(_weight if name == "weights" else _bounds, items)) if name in _PAIRS else items
-        )
+        if name in _PAIRS:
+            fields[name] = dict(map(_weight if name == "weights" else _bounds, items))
+        else:
+            fields[name] = items
     if "within" in fields:
         fields["within"] = [read_subset(text, "within") for text in fields["within"]]
     return parse(model, fields)
+
+
+def read_subset(text: str, option: str) -> dict[str, Any]:
+    """One cluster of a map, or one group of a rule, from FILE:NUMBER."""
+    from cloudvista.store.files import read_json
+
+    name, _, cluster = text.rpartition(":")
+    if not name or not cluster.isdecimal():
+        raise InputError(
+            f"`{option}` cannot be {text!r}. Write FILE:CLUSTER, as in map.json:2, with 0 for the "
+            "outliers."
+        )
+    document = read_json(name, option)
+    if option == "within" and is_rule(document):
+        return {"rule": document, "group": cluster}
+    return {"map": document, "cluster": cluster}
 
 
 def _metavar(name: str, annotation: Any) -> str:

@@ -65,7 +65,7 @@ def play(batch: str, port: int | None) -> None:
     }
 
     def announce(url: str, service: Service) -> None:
-        service.batches.submit(OpeningRequest(source=folder))
+        service.batches.open_folder(OpeningRequest(source=folder))
         click.echo(f"The batch is playing at {url}  (Ctrl+C stops it)")
 
     with TemporaryDirectory(prefix="cloudvista-play-") as workspace:

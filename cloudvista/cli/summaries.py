@@ -1,133 +1,92 @@
 """`cloudvista summarize` and `cloudvista bands`."""
 
 from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from cloudvista.cli.options import Command, model_options, request_from, table_options
+from cloudvista.cli.options import Command, model_options, request_from, table_command
 from cloudvista.render.numbers import readable
-from cloudvista.schemas import DatasetOptions, parse
+from cloudvista.schemas import DatasetOptions, Request, parse
 from cloudvista.schemas.summaries import BandOptions, BandSettings, GroupOptions
 
 if TYPE_CHECKING:
     from cloudvista.clusters.bands.summary import BandSummary
     from cloudvista.clusters.groups.summary import GroupSummary
-    from cloudvista.store.datasets import StoredDataset
+    from cloudvista.operations.kind import SummaryKind
 
-Found = TypeVar("Found")
-
-
-def _pictured(command: Command) -> Command:
-    command = click.option("--overwrite", is_flag=True, help="Replace files that are there.")(
-        command
-    )
-    return click.option("--picture", metavar="FILE", help="Draw it as .png or .svg.")(command)
+_COMMON = ["picture", "columns", "exclude", "where", "overwrite"]
 
 
-@click.command()
+def _picture_options(command: Command) -> Command:
+    picture = click.option("--picture", metavar="FILE", help="Draw it as .png or .svg.")
+    overwrite = click.option("--overwrite", is_flag=True, help="Replace files that are there.")
+    return picture(overwrite(command))
+
+
+@table_command("flights.csv --picture groups.png", common=_COMMON, title="The groups")
 @model_options(GroupOptions)
 @click.option("--rule", metavar="FILE", help="Save the groups as .json, for --within FILE:GROUP.")
-@_pictured
-@table_options
-def summarize(
-    source: str,
-    rule: str | None,
-    picture: str | None,
-    overwrite: bool,
-    as_json: bool,
-    master: str | None,
-    **flags: Any,
-) -> None:
+@_picture_options
+def summarize(rule: str | None, **flags: Any) -> None:
     """Group every row around the density maxima.
 
     A row that lies far from all others is a group of its own: an outlier.
     """
-    options, asked = request_from(DatasetOptions, flags), request_from(GroupOptions, flags)
-    from cloudvista.render.glyphs import glyph_picture
-    from cloudvista.spark.groups import group_dataset
+    asked = request_from(GroupOptions, flags)
+    from cloudvista.operations.groupings import GROUPINGS
     from cloudvista.store.files import check_file, write_file
     from cloudvista.store.summaries import rule_document
 
-    image = _image(picture, overwrite)
-    document = check_file(rule, (".json",), overwrite=overwrite) if rule else None
-    dataset, found = _run(source, options, partial(group_dataset, options=asked), master, as_json)
+    document = check_file(rule, (".json",), overwrite=flags["overwrite"]) if rule else None
+    found = _summarize(GROUPINGS, asked, flags, _group_lines)
     if document:
         write_file(document, rule_document(found.rule))
-    if image:
-        write_file(
-            image, glyph_picture(found.summary, dataset.normalized_sample().values, image.suffix)
-        )
-    _report(found.summary, _group_lines(found.summary), as_json)
 
 
-@click.command()
+@table_command("flights.csv --components 4 --picture bands.png", common=_COMMON, title="The bands")
 @model_options(BandOptions)
 @click.option("--map", "file", metavar="FILE", help="Show this ClusterMap's clusters instead.")
-@_pictured
-@table_options
-def bands(
-    source: str,
-    file: str | None,
-    picture: str | None,
-    overwrite: bool,
-    as_json: bool,
-    master: str | None,
-    **flags: Any,
-) -> None:
+@_picture_options
+def bands(file: str | None, **flags: Any) -> None:
     """Summarize every row as quantile bands in parallel coordinates."""
-    options, fit = request_from(DatasetOptions, flags), request_from(BandOptions, flags)
+    fit = request_from(BandOptions, flags)
     from cloudvista.library.maps import load_map
-    from cloudvista.render.bands import band_picture
-    from cloudvista.spark.bands import band_dataset
-    from cloudvista.store.files import write_file
+    from cloudvista.operations.bands import BANDS
 
     asked = parse(BandSettings, dict(fit, map=load_map(file) if file else None))
-    image = _image(picture, overwrite)
-    _, summary = _run(source, options, partial(band_dataset, options=asked), master, as_json)
-    if image:
-        write_file(image, band_picture(summary, image.suffix))
-    _report(summary, _band_lines(summary), as_json)
+    _summarize(BANDS, asked, flags, _band_lines)
 
 
-def _image(name: str | None, overwrite: bool) -> Path | None:
-    from cloudvista.render.charts import SUFFIXES
-    from cloudvista.store.files import check_file
-
-    return check_file(name, SUFFIXES, overwrite=overwrite) if name else None
+COMMANDS = [summarize, bands]
 
 
-def _run(
-    source: str,
-    options: DatasetOptions,
-    work: Callable[..., Found],
-    master: str | None,
-    as_json: bool,
-) -> tuple["StoredDataset", Found]:
-    from cloudvista.cli import terminal
+def _summarize(
+    kind: "SummaryKind[Any, Any]",
+    asked: Request,
+    flags: dict[str, Any],
+    lines: Callable[[Any], list[str]],
+) -> Any:
+    """Compute, draw and print a summary of any kind, and return the result."""
     from cloudvista.cli.working import working
-    from cloudvista.spark.session import look_at
+    from cloudvista.operations.datasets import open_checked
+    from cloudvista.render.charts import SUFFIXES
+    from cloudvista.store.documents import as_json
+    from cloudvista.store.files import check_file, write_file
 
-    opened = look_at(source, options)
-    with working(master, as_json) as (session, bar):
-        dataset = session.dataset(opened, options, bar.part("", 0, 0.3))
-        rest = bar.part("", 0.3, 1)
-        found = work(partial(session.open, dataset, rest), dataset, progress=rest)
-    terminal.print_notices(dataset.description.profile.notices, as_json=as_json)
-    return dataset, found
-
-
-def _report(summary: "GroupSummary | BandSummary", lines: list[str], as_json: bool) -> None:
-    from cloudvista.cli import terminal
-    from cloudvista.store.documents import as_json as plain
-
-    terminal.print_notices(summary.notices, as_json=as_json)
-    if as_json:  # the command shows no sample that `sample_groups` could be matched with
-        terminal.print_json({k: v for k, v in plain(summary).items() if k != "sample_groups"})
-    else:
-        click.echo("\n".join(map(terminal.printable, lines)))
+    options, picture = request_from(DatasetOptions, flags), flags["picture"]
+    image = check_file(picture, SUFFIXES, overwrite=flags["overwrite"]) if picture else None
+    opened = open_checked(flags["source"], options)
+    with working(flags) as run:
+        dataset, rest = run.dataset(opened, options, 0.3)
+        result = kind.compute(run.session, dataset, asked, rest)
+    if image:
+        write_file(image, kind.picture(result, dataset, image.suffix))
+    summary = kind.summary(result)
+    fields = as_json(summary)
+    fields.pop("sample_groups", None)  # the command shows no sample to match them with
+    run.reply([*dataset.description.profile.notices, *summary.notices], fields, lines(summary))
+    return result
 
 
 def _group_lines(summary: "GroupSummary") -> list[str]:

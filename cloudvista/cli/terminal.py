@@ -1,17 +1,17 @@
 """What the commands say: results on standard output, progress and notices on standard error."""
 
 import json
-import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import click
-from rich import progress as bars
 from rich.console import Console
 
 from cloudvista.cli.options import with_flags
-from cloudvista.spark.progress import Progress
+from cloudvista.library.feedback import terminal_bar
+from cloudvista.runners.progress import Progress
+from cloudvista.runners.spark.options import under_spark_submit
 
 
 def printable(text: str) -> str:
@@ -21,6 +21,11 @@ def printable(text: str) -> str:
 
 def say(prefix: str, message: str, colour: str) -> None:
     click.echo(f"{click.style(prefix, fg=colour)} {printable(with_flags(message))}", err=True)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(printable(line))
 
 
 def print_json(fields: object) -> None:
@@ -47,14 +52,10 @@ def progress_bar(*, as_json: bool) -> Iterator[Progress]:
 
         yield Progress(announce)
         return
-    columns = bars.TextColumn("{task.description:<22}"), bars.BarColumn(), bars.TaskProgressColumn()
-    with bars.Progress(
-        bars.SpinnerColumn(), *columns, bars.TimeElapsedColumn(), console=console, transient=True
-    ) as bar:
-        task = bar.add_task("", total=1.0)
-        yield Progress(lambda step, done: bar.update(task, description=step, completed=done))
+    with terminal_bar(console) as listener:
+        yield Progress(listener)
 
 
 def _must_be_quiet(as_json: bool) -> bool:
     """spark-submit merges standard error into standard output, where only the JSON may go."""
-    return as_json and "PYSPARK_GATEWAY_PORT" in os.environ
+    return as_json and under_spark_submit()

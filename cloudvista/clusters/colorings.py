@@ -16,17 +16,18 @@ _SMALLEST_SHARE = 0.01
 
 
 def algorithm_codes(
-    cloud: NormalizedSample, options: ColoringOptions
+    sample: NormalizedSample, options: ColoringOptions
 ) -> tuple[list[str], NDArray[np.intp]]:
     """Class names, and a code for each row. Cluster 1 is the largest, and noise comes last."""
     from sklearn.cluster import KMeans  # slow to import
     from sklearn.mixture import GaussianMixture
 
-    points = cloud.values
-    if points.shape[1] > _DIRECTIONS and cloud.principal[1].size:
-        points = points @ cloud.principal[1][:, :_DIRECTIONS]
-    fitted, count, seed = points[cloud.chosen], options.clusters, options.seed
-    if len(fitted) < (fewest := 5 if options.method == "hdbscan" else max(count, 2)):
+    points = sample.values
+    if points.shape[1] > _DIRECTIONS and sample.principal[1].size:
+        points = points @ sample.principal[1][:, :_DIRECTIONS]
+    fitted, count, seed = points[sample.chosen], options.clusters, options.seed
+    fewest = 5 if options.method == "hdbscan" else max(count, 2)
+    if len(fitted) < fewest:
         raise InputError(
             f"{options.method} needs {fewest} rows here, and there are {len(fitted)}. Lower "
             "`clusters`, or choose another `method`."

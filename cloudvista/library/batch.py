@@ -2,11 +2,10 @@
 
 import json
 import operator
-import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, Unpack, cast, overload
 
 import numpy as np
 from cachetools import LRUCache
@@ -14,6 +13,9 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.maps.trees import as_map
 from cloudvista.errors import InputError
+from cloudvista.library.documents import FrameViewDict, MapDict, QualityDict
+from cloudvista.library.job import Job, outcome
+from cloudvista.library.keywords import PathLike, SaveKeywords, show_keywords
 from cloudvista.library.page import inline_frame, player_page
 from cloudvista.model.frames import Frame
 from cloudvista.render.images import AnimationFormat
@@ -28,7 +30,7 @@ _INLINE_BYTES = 12 * 2**20  # a notebook file carries this much, and a third mor
 _COARSEST_INLINE = 128
 
 
-class Backing(ABC):
+class BatchBacking(ABC):
     """Where a batch's frames come from."""
 
     @abstractmethod
@@ -50,7 +52,7 @@ class Backing(ABC):
     def map(self, index: int, options: MapOptions) -> dict[str, Any]: ...
 
     @abstractmethod
-    def more(self, frames: int) -> "Batch": ...
+    def more(self, frames: int, wait: bool) -> "Job[Batch]": ...
 
     @abstractmethod
     def delete(self) -> None: ...
@@ -69,7 +71,7 @@ class Batch:
 
     def __init__(
         self,
-        backing: Backing,
+        backing: BatchBacking,
         *,
         id: str,
         frames: int,
@@ -114,15 +116,16 @@ class Batch:
         counts[frame.classes, frame.cells] = frame.counts
         return counts.reshape(-1, self.resolution, self.resolution)
 
-    def view(self, index: int) -> dict[str, Any]:
+    def view(self, index: int) -> FrameViewDict:
         """One frame's `alpha`, `theta`, `zoom` and `center`, and its rows `out_of_area`."""
         frame = self._frame(index)
-        return frame.view.plain() | {"out_of_area": frame.out_of_area}
+        return cast("FrameViewDict", frame.view.plain() | {"out_of_area": frame.out_of_area})
 
-    def quality(self) -> dict[str, NDArray[np.float64]]:
+    def quality(self) -> QualityDict:
         """Each frame's `coverage`, `out_of_area` and, given a label, `purity`, as fractions."""
         found = self._backing.quality()
-        return {name: np.array(series) for name, series in found.items() if series is not None}
+        arrays = {name: np.array(series) for name, series in found.items() if series is not None}
+        return cast("QualityDict", arrays)
 
     def map(
         self,
@@ -130,21 +133,28 @@ class Batch:
         regions: Sequence[Mapping[str, Any]] | None = None,
         *,
         clusters: int | None = None,
-    ) -> dict[str, Any]:
+    ) -> MapDict:
         """A ClusterMap on one frame, with your `regions` or else with suggested ones.
 
         A region is {"cluster": 1, "polygon": [[u, v], …]}, with u and v from -1 to 1.
         """
         options = parse(MapOptions, {"suggest": regions is None, "clusters": clusters})
         found = self._backing.map(self._frame(index).index, options)
-        return found if regions is None else as_map(found | {"regions": regions}).document()
+        if regions is not None:
+            found = as_map(found | {"regions": regions}).document()
+        return cast("MapDict", found)
 
-    def more(self, frames: int = 100) -> "Batch":
+    @overload
+    def more(self, frames: int = 100, *, wait: Literal[True] = True) -> "Batch": ...
+    @overload
+    def more(self, frames: int = 100, *, wait: Literal[False]) -> "Job[Batch]": ...
+    def more(self, frames: int = 100, *, wait: bool = True) -> Any:
         """A new batch with the next frames of the same tour."""
-        return self._backing.more(frames)
+        return outcome(self._backing.more(frames, wait), wait)
 
+    @show_keywords(AnimationOptions)
     def save(
-        self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any
+        self, path: PathLike, *, overwrite: bool = False, **options: Unpack[SaveKeywords]
     ) -> None:
         """Write a .gif or .webp animation, or the player as a .html page; or frame `start` as a
         .png, or as a .json ClusterMap with suggested regions.
@@ -181,7 +191,8 @@ class Batch:
         probe = range(min(len(self), 4))
         for size in [sizes[0], *(size for size in sizes[1:] if size >= _COARSEST_INLINE)]:
             each = len(self._backing.gzipped_stream(probe, size)) / len(probe)
-            if (fitting := max(1, int(_INLINE_BYTES / each))) >= len(self):
+            fitting = max(1, int(_INLINE_BYTES / each))
+            if fitting >= len(self):
                 break
         else:
             warnings.warn(f"Only the first {fitting:,} frames fit in the notebook.", stacklevel=1)
@@ -190,9 +201,11 @@ class Batch:
         )
 
     def _frame(self, index: int, *, ahead: int = 1) -> Frame:
-        if not -len(self) <= (index := operator.index(index)) < len(self):
+        index = operator.index(index)
+        if not -len(self) <= index < len(self):
             raise IndexError(f"There is no frame {index}. The batch has {len(self)}.")
-        if (index := index % len(self)) not in self._cache:
+        index %= len(self)
+        if index not in self._cache:
             for frame in reversed(self._backing.frames(range(len(self))[index : index + ahead])):
                 self._cache[frame.index] = frame
         return self._cache[index]

@@ -1,16 +1,17 @@
 """A labeling in a Python program."""
 
 import json
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from cloudvista.library.documents import LabelingDict, MapDict, SnapshotDict
+from cloudvista.library.keywords import PathLike
 from cloudvista.model.frames import Frame
 from cloudvista.store.files import check_file, write_file
 from cloudvista.tables.names import counted
@@ -51,7 +52,8 @@ class Labeling:
 
     def __init__(self, backing: LabelingBacking, id: str, summary: dict[str, Any]) -> None:
         self.id = id
-        self.summary = summary | {"traits": {int(c): t for c, t in summary["traits"].items()}}
+        traits = {int(cluster): found for cluster, found in summary["traits"].items()}
+        self.summary = cast("LabelingDict", summary | {"traits": traits})
         self.sizes: dict[int, int] = {one["cluster"]: one["rows"] for one in summary["clusters"]}
         self._backing = backing
 
@@ -60,9 +62,9 @@ class Labeling:
         return f"<Labeling {self.id}: {clusters}, {counted(self.sizes[0], 'outlier')}>"
 
     @cached_property
-    def map(self) -> dict[str, Any]:
+    def map(self) -> MapDict:
         """The ClusterMap that gave the labels: as grown if adaptive, as found if automatic."""
-        return self._backing.map()
+        return cast("MapDict", self._backing.map())
 
     def labels(self) -> NDArray[np.int32]:
         """The cluster of each input row: 0 for an outlier, and -1 for a dropped row."""
@@ -72,14 +74,15 @@ class Labeling:
         """The input's columns with `row` and `cluster`, in memory and in the input's order."""
         return self._backing.table(cluster, bare=False)
 
-    def snapshots(self, node: int = 0) -> list[dict[str, Any]]:
+    def snapshots(self, node: int = 0) -> list[SnapshotDict]:
         """How an adaptive map grew: `share`, `rows`, `map`, `warnings`, `density`."""
         items, frames = self._backing.snapshots(node)
-        return [item | {"density": f.dense()} for item, f in zip(items, frames, strict=True)]
+        found = [item | {"density": f.dense()} for item, f in zip(items, frames, strict=True)]
+        return cast("list[SnapshotDict]", found)
 
     def save(
         self,
-        path: str | os.PathLike[str],
+        path: PathLike,
         *,
         cluster: int | None = None,
         node: int = 0,
@@ -87,7 +90,8 @@ class Labeling:
     ) -> None:
         """Write the rows as .csv or .parquet, the map as .json, or map number `node` as .png."""
         path = check_file(path, (".csv", ".parquet", ".json", ".png"), overwrite=overwrite)
-        if (suffix := path.suffix.lower()) == ".json":
+        suffix = path.suffix.lower()
+        if suffix == ".json":
             write_file(path, json.dumps(self.map).encode())
         elif suffix == ".png":
             write_file(path, self._backing.picture(node))

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from cloudvista.clusters.maps.trees import as_map, with_child
 from cloudvista.errors import InputError
+from cloudvista.library.documents import MapDict
 from cloudvista.schemas.maps import ClusterMap
 from cloudvista.schemas.summaries import is_rule
 from cloudvista.store.files import read_json
@@ -20,9 +21,9 @@ def load_map(map: MapLike) -> ClusterMap:
     return as_map(document)
 
 
-def refine_map(parent: MapLike, cluster: int, child: MapLike) -> dict[str, Any]:
+def refine_map(parent: MapLike, cluster: int, child: MapLike) -> MapDict:
     """One map from two: `child` was drawn on the rows of `cluster`, and subdivides it.
 
     The child's clusters take the next free numbers. Rows in none of them keep `cluster`.
     """
-    return with_child(load_map(parent), cluster, load_map(child)).document()
+    return cast("MapDict", with_child(load_map(parent), cluster, load_map(child)).document())

@@ -3,13 +3,28 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cloudvista.errors import InputError
 
 
 class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Posted(Request):
+    """What any request for work may say to the service. It is no part of the result's identity."""
+
+    temporary: bool = Field(
+        default=False,
+        exclude=True,
+        description="Let the service delete the result once no request has named it for a while. "
+        "Asking for the same without this makes it last.",
+    )
+
+
+class DatasetWork(Posted):
+    dataset: str = Field(max_length=64, description="The dataset's id.")
 
 
 Model = TypeVar("Model", bound=Request)

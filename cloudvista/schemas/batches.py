@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from cloudvista.errors import InputError
-from cloudvista.schemas.base import Request
+from cloudvista.schemas.base import DatasetWork, Posted, Request
+from cloudvista.schemas.tours import TOURS, TourName, TourTraits
 from cloudvista.schemas.views import (
     MAX_RESOLUTION,
     MAX_ZOOM,
@@ -18,8 +19,6 @@ from cloudvista.schemas.views import (
 
 MAX_FRAMES = 10_000
 MAX_BOOKMARKS = 100
-
-_TOUR_OF = {"beta": "arr", "dimension": "addr", "views": "path", "index": "guided"}
 
 
 class BatchOptions(Request):
@@ -40,7 +39,7 @@ class BatchOptions(Request):
     resolution: int = Field(
         default=512, ge=1, le=MAX_RESOLUTION, description="Cells along each side of a frame."
     )
-    tour: Literal["randgen", "arr", "addr", "path", "grand", "guided"] = Field(
+    tour: TourName = Field(
         default="randgen", description="How the views follow on. With views, it is path."
     )
     beta: float | None = Field(
@@ -75,9 +74,12 @@ class BatchOptions(Request):
 
     @model_validator(mode="before")
     @classmethod
-    def _views_make_a_path(cls, fields: Any) -> Any:
-        has_views = isinstance(fields, dict) and fields.get("views") is not None
-        return {"tour": "path", **fields} if has_views else fields
+    def _option_chooses_its_tour(cls, fields: Any) -> Any:
+        for tour, traits in TOURS.items():
+            given = isinstance(fields, dict) and fields.get(traits.option) is not None
+            if given and traits.needs_option:
+                return {"tour": tour, **fields}
+        return fields
 
     @field_validator("zoom", mode="wrap")
     @classmethod
@@ -91,11 +93,12 @@ class BatchOptions(Request):
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
-        for name, tour in _TOUR_OF.items():
-            if getattr(self, name) is not None and self.tour != tour:
-                raise ValueError(f"`{name}` is for the {tour} tour. Set `tour` to {tour}")
-        if self.tour == "path" and not self.views:
-            raise ValueError("A path needs `views` to pass through. Give them")
+        own = self.traits.option
+        for tour, traits in TOURS.items():
+            if traits.option and traits.option != own and getattr(self, traits.option) is not None:
+                raise ValueError(f"`{traits.option}` is for the {tour} tour. Set `tour` to {tour}")
+        if own and self.traits.needs_option and getattr(self, own) is None:
+            raise ValueError(f"A {self.tour} needs `{own}`. Give them, or choose another `tour`")
         given = [name for name in ("alpha", "theta") if getattr(self, name) is not None]
         starts = [*given[:1], *(name for name in ("start_view", "views") if getattr(self, name))]
         if len(starts) > 1:
@@ -118,6 +121,10 @@ class BatchOptions(Request):
                     )
         return self
 
+    @property
+    def traits(self) -> TourTraits:
+        return TOURS[self.tour]
+
     def check_table(self, columns: list[str], *, labelled: bool, fewest: int | None = None) -> None:
         """Refuse what cannot fit `columns`, of which only `fewest` may prove usable."""
         fewest = len(columns) if fewest is None else fewest
@@ -136,15 +143,17 @@ class BatchOptions(Request):
             raise InputError(f"{asked} separates classes, and there are none. Give a `label`.")
 
     def check_continues(self) -> None:
-        if self.tour in ("path", "guided"):
+        if not self.traits.continues:
             raise InputError(
                 f"A {self.tour} tour has an end. Start a new tour from its last view instead."
             )
 
     def swept(self, columns: list[str]) -> int | None:
         """The place of `dimension`. Case and surrounding blanks count only where they must."""
-        if self.dimension is None or self.dimension in columns:
-            return None if self.dimension is None else columns.index(self.dimension)
+        if self.dimension is None:
+            return None
+        if self.dimension in columns:
+            return columns.index(self.dimension)
         wanted = self.dimension.strip().casefold()
         found = [at for at, name in enumerate(columns) if name.strip().casefold() == wanted]
         return found[0] if len(found) == 1 else None
@@ -158,18 +167,18 @@ class BatchOptions(Request):
         return [(name, values) for name, values in lists if values is not None]
 
 
-class BatchRequest(BatchOptions):
-    dataset: str = Field(max_length=64, description="The dataset's id.")
+class BatchRequest(DatasetWork, BatchOptions):
+    """A tour of a dataset."""
 
 
-class ContinuationRequest(Request):
+class ContinuationRequest(Posted):
     """The next frames of a batch's tour, from its last view and random state."""
 
     after: str = Field(max_length=64, description="The id of the batch to continue.")
     frames: int = Field(default=100, ge=1, le=MAX_FRAMES, description="Frames to add.")
 
 
-class OpeningRequest(Request):
+class OpeningRequest(Posted):
     """A batch that `cloudvista frames` or a job wrote, to be played where it lies."""
 
     source: str = Field(min_length=1, max_length=4096, description="The batch's folder.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from cloudvista.schemas.base import Request, narrow
+from cloudvista.schemas.base import Posted, Request, narrow, parse
 from cloudvista.schemas.maps import Subset
 from cloudvista.schemas.summaries import GroupSubset
 
@@ -138,18 +138,19 @@ class DatasetOptions(ReadOptions):
         return narrow(self, ReadOptions)
 
 
-class DatasetRequest(DatasetOptions):
+class DatasetRequest(Posted, DatasetOptions):
     source: str = Field(min_length=1, max_length=4096, description="A file, folder or glob.")
 
 
-class DrillRequest(Subset):
+class DrillRequest(Posted, Subset):
     """A dataset of the rows of one cluster, with a sample and bounds of its own."""
 
     parent: str = Field(max_length=64, description="The id of the dataset that holds the rows.")
 
 
-def drilled(options: DatasetOptions, subset: Subset | GroupSubset) -> dict[str, Any]:
+def drilled(options: DatasetOptions, subset: Subset | GroupSubset) -> DatasetOptions:
     """The options of a child dataset."""
     bare = narrow(subset, Subset) if isinstance(subset, Subset) else subset
     within = [*options.within, bare]
-    return dict(options) | {"within": within, "column_bounds": {}}
+    inherited = dict(narrow(options, DatasetOptions))
+    return parse(DatasetOptions, inherited | {"within": within, "column_bounds": {}})

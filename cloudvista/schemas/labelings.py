@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, field_serializer, field_validator
 
 from cloudvista.errors import InputError
-from cloudvista.schemas.base import Request
+from cloudvista.schemas.base import DatasetWork, Request
 from cloudvista.schemas.maps import ClusterMap
 
 MAX_FOUND_CLUSTERS = 63  # that may be asked for; each then has a colour of its own
@@ -45,15 +45,22 @@ class ClusterOptions(Request):
 class LabelingSettings(LabelOptions, ClusterOptions):
     """All that a labeling is asked besides its map."""
 
-    def check_for(self, map: ClusterMap | None) -> None:
-        if map is not None and (self.clusters or self.seed):
+
+class LabelingOptions(LabelingSettings):
+    map: ClusterMap | None = None  # None asks for a search
+
+    def check_search(self) -> None:
+        if self.map is not None and (self.clusters or self.seed):
             raise InputError(
                 "`clusters` and `seed` steer the search. With a `map`, leave them out."
             )
 
+    @field_serializer("map", mode="wrap")
+    def _none_is_auto(self, map: ClusterMap | None, serialize: Any) -> Any:
+        return "auto" if map is None else serialize(map)
 
-class LabelingRequest(LabelingSettings):
-    dataset: str = Field(max_length=64, description="The dataset's id.")
+
+class LabelingRequest(DatasetWork, LabelingOptions):
     map: ClusterMap | None = Field(
         description='The map to apply, or "auto" to search for the clusters.'
     )
@@ -64,7 +71,3 @@ class LabelingRequest(LabelingSettings):
         if given is None:
             raise ValueError('give a ClusterMap, or "auto"')
         return None if given == "auto" else given
-
-    @field_serializer("map", mode="wrap")
-    def _none_is_auto(self, map: ClusterMap | None, serialize: Any) -> Any:
-        return "auto" if map is None else serialize(map)

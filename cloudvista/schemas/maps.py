@@ -57,10 +57,6 @@ class Scaled(Request):
                 raise ValueError(f"the lower bound of {name[:60]!r} is above its upper. Swap them")
         return self
 
-    @property
-    def fills(self) -> list[float]:
-        return self.fill or [a / 2 + b / 2 for a, b in zip(self.lower, self.upper, strict=True)]
-
     def _check_length(self, name: str, values: list[Any] | None) -> None:
         if values is not None and len(values) != len(self.columns):
             raise ValueError(

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cloudvista.schemas.base import Request
+from cloudvista.schemas.base import DatasetWork, Posted, Request
 from cloudvista.schemas.maps import ClusterMap, Components, Scaled
 from cloudvista.schemas.views import check_version
 
@@ -39,8 +39,8 @@ class GroupOptions(Request):
     iterations: int = Field(default=3, ge=1, le=20, description="The most rounds of k-means.")
 
 
-class GroupingRequest(GroupOptions):
-    dataset: str = Field(max_length=64, description="The dataset's id.")
+class GroupingRequest(DatasetWork, GroupOptions):
+    """The groups of a dataset."""
 
 
 class BandOptions(Request):
@@ -67,14 +67,14 @@ class BandSettings(BandOptions):
 
     @model_validator(mode="after")
     def _map_or_fit(self) -> Self:
-        for name, field in BandOptions.model_fields.items() if self.map else ():
-            if name != "axes" and getattr(self, name) != field.default:
+        for name, field in BandOptions.model_fields.items():
+            if self.map and name != "axes" and getattr(self, name) != field.default:
                 raise ValueError(f"`{name}` steers the fit. With a `map`, leave it out")
         return self
 
 
-class BandsRequest(BandSettings):
-    dataset: str = Field(max_length=64, description="The dataset's id.")
+class BandsRequest(DatasetWork, BandSettings):
+    """The bands of a dataset."""
 
 
 class Site(Request):
@@ -135,12 +135,13 @@ class GroupSubset(Request):
 
     @model_validator(mode="after")
     def _is_there(self) -> Self:
-        if self.group not in (known := {site.group for site in self.rule.sites}):
+        known = {site.group for site in self.rule.sites}
+        if self.group not in known:
             raise ValueError(f"there is no group {self.group}. Give 1 to {max(known)}")
         return self
 
 
-class GroupDrillRequest(Request):
+class GroupDrillRequest(Posted):
     """A dataset of the rows of one group, with a sample and bounds of its own."""
 
     grouping: str = Field(max_length=64, description="The grouping's id.")

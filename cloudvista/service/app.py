@@ -12,16 +12,16 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 from cloudvista import __version__
-from cloudvista.service import problems
-from cloudvista.service.access import Access
-from cloudvista.service.gate import Gate
-from cloudvista.service.routes import (
+from cloudvista.service.http import problems
+from cloudvista.service.http.access import Access
+from cloudvista.service.http.middleware import RequestGuard
+from cloudvista.service.http.routes import (
     batches,
     datasets,
     explorer,
     frames,
     labelings,
-    operations,
+    probes,
     summaries,
 )
 from cloudvista.service.service import Service
@@ -50,23 +50,24 @@ def create_app(settings: Settings | None = None, service: Service | None = None)
     )
     app.state.access = Access(settings)
     problems.add_handlers(app)
-    # The gate checks the token. This only declares it in the OpenAPI document.
+    # RequestGuard checks the token. This only declares it in the OpenAPI document.
     bearer = Depends(HTTPBearer(auto_error=False, description="Needed if the service has a token."))
     for router in (
         datasets.router,
         batches.router,
         frames.router,
         labelings.router,
-        summaries.groupings.router,
-        summaries.bands.router,
+        *summaries.routers,
         explorer.router,
     ):
         app.include_router(router, dependencies=[bearer], responses=problems.DOCUMENTED)
-    app.include_router(operations.router, responses=problems.DOCUMENTED)
+    app.include_router(probes.router, responses=problems.DOCUMENTED)
 
     mimetypes.add_type("text/javascript", ".js")  # some systems map it to plain text
     app.mount("/web", StaticFiles(directory=explorer.WEB))
-    app.add_middleware(Gate, access=app.state.access, max_upload_bytes=settings.max_upload_bytes)
+    app.add_middleware(
+        RequestGuard, access=app.state.access, max_upload_bytes=settings.max_upload_bytes
+    )
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,

@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import BatchRequest, DatasetRequest
-from cloudvista.service.records import Record, Records
+from cloudvista.service.jobs.records import Record, Records
 from cloudvista.service.service import Service
-from cloudvista.spark.progress import Progress
 
 ROWS = 1_000_000
 _COLUMNS = 8
@@ -25,7 +25,7 @@ def prepare_demo(service: Service, folder: Path, progress: Progress) -> None:
         ("wine.parquet", wine_table(), "cultivar"),
         ("shapes.parquet", shapes_table(ROWS), "shape"),
     ]
-    made: list[tuple[Records[Any], Record]] = []
+    made: list[tuple[Records[Any], Record[Any]]] = []
     for name, table, label in examples:  # the explorer opens the newest, so that comes last
         pq.write_table(table, folder / name, row_group_size=125_000)
         asked = DatasetRequest(source=str(folder / name), label=label)

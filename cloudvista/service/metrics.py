@@ -2,14 +2,14 @@
 
 import prometheus_client as prometheus
 
-from cloudvista.service.queue import WorkQueue
-from cloudvista.spark.engine import Engine
+from cloudvista.runners.spark.runner import SparkRunner
+from cloudvista.service.jobs.queue import JobQueue
 
 _WORK_BUCKETS = (0.25, 1, 4, 15, 60, 240, 900, 3600)
 
 
 class Metrics:
-    def __init__(self, queue: WorkQueue, engine: Engine) -> None:
+    def __init__(self, queue: JobQueue, spark: SparkRunner) -> None:
         self._registry = registry = prometheus.CollectorRegistry()
         prometheus.ProcessCollector(registry=registry)
         self._requests = prometheus.Histogram(
@@ -33,7 +33,7 @@ class Metrics:
         starts = prometheus.Gauge(
             "cloudvista_spark_starts", "Times that Spark has started.", registry=registry
         )
-        starts.set_function(lambda: engine.starts)
+        starts.set_function(lambda: spark.starts)
 
     def request_answered(self, method: str, route: str, status: int, seconds: float) -> None:
         self._requests.labels(method, route, status).observe(seconds)

@@ -11,8 +11,8 @@ from types import FrameType
 import uvicorn
 
 from cloudvista.errors import CloudVistaError, InputError
-from cloudvista.service.access import Access
 from cloudvista.service.app import create_app
+from cloudvista.service.http.access import Access
 from cloudvista.service.service import Service
 from cloudvista.settings import Settings
 
@@ -67,7 +67,8 @@ def run_server(
             try:
                 ready(url, service)
             except CloudVistaError as error:
-                faults.extend([] if service.closing.is_set() else [error])
+                if not service.closing.is_set():
+                    faults.append(error)
                 server.should_exit = True
 
         threading.Thread(target=announce, name="announce", daemon=True).start()

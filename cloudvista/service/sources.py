@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from cloudvista.errors import ForbiddenError, InputError
-from cloudvista.service.workspace import Workspace
+from cloudvista.service.jobs.workspace import Workspace
 from cloudvista.settings import Settings
 from cloudvista.tables.sources import storage
 from cloudvista.tables.sources.files import Listing, SourceFile, fixed_part, list_files
@@ -63,12 +63,10 @@ class Sources:
             )
 
     def list(self, source: str) -> Listing:
-        if upload := _UPLOAD.fullmatch(source):
-            entry = (
-                storage.find(f"{self._uploads}/{upload[1]}/{upload[2]}")
-                if len(source) < 250
-                else None
-            )
+        upload = _UPLOAD.fullmatch(source)
+        if upload:
+            path = f"{self._uploads}/{upload[1]}/{upload[2]}"
+            entry = storage.find(path) if len(source) < 250 else None
             if entry is None:
                 raise InputError("That upload has been deleted. Upload the file again.")
             return Listing(

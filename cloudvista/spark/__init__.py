@@ -1,1 +1,1 @@
-"""Starting Spark, and one module per pass. Spark only schedules; rows never enter the JVM."""
+"""Only `python -m cloudvista.spark.java`, which is public. The runner is in runners/spark."""

@@ -3,25 +3,24 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from cloudvista.clusters.maps.trees import Scale
 from cloudvista.errors import ConflictError, InputError, NotFoundError
 from cloudvista.model.frames import Frame
+from cloudvista.model.normalization import Normalization
 from cloudvista.render.shading import Curve, fit_curve
-from cloudvista.store import folders
-from cloudvista.store.documents import read_document, write_document
+from cloudvista.store.documents import as_json, read_document, write_document
 from cloudvista.store.frame_files import read_part
 from cloudvista.tables.sources import storage
 
 FORMAT_VERSION = 1
 MANIFEST = "_manifest.json"
 
-_OWN_FILE = re.compile(r"part-\d+-[0-9a-f]+\.parquet|_manifest\.json")
+OWN_FILES = re.compile(r"part-\d+-[0-9a-f]+\.parquet|_manifest\.json")
 _CURVE_FRAMES = 12
 
 
@@ -37,26 +36,19 @@ class Manifest:
     frames: int
     resolution: int
     rows: int
-    columns: list[str]
-    lower: list[float]
-    upper: list[float]
-    fill: list[float]
-    value_range: tuple[float, float]
+    normalization: Normalization  # in the file, its fields stand beside the others
     first_step: int  # steps that earlier batches of the same walk have taken
     label: str | None
     classes: list[str] | None
     class_rows: list[int] | None
-    reduction: dict[str, Any] | None
     notices: list[str]
     request: dict[str, Any]
     parts: list[Part]
 
-    @property
-    def scale(self) -> Scale:
-        return Scale(**{field.name: getattr(self, field.name) for field in fields(Scale)})
-
     def write(self, folder: str) -> None:
-        write_document(f"{folder}/{MANIFEST}", self, FORMAT_VERSION)
+        fields = as_json(self) | self.normalization.document()
+        del fields["normalization"]
+        write_document(f"{folder}/{MANIFEST}", fields, FORMAT_VERSION)
 
 
 class StoredBatch:
@@ -67,7 +59,7 @@ class StoredBatch:
                 "`cloudvista frames` wrote."
             )
         self.folder = folder
-        self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION)
+        self.manifest = read_document(f"{folder}/{MANIFEST}", Manifest, FORMAT_VERSION, _nest)
         self.paths = [f"{folder}/{os.path.basename(part.name)}" for part in self.manifest.parts]
         self._curves: dict[int, Curve] = {}
 
@@ -81,9 +73,8 @@ class StoredBatch:
     def frames(self, indices: Sequence[int]) -> Iterator[Frame]:
         """The frames at ascending `indices`, one in memory at a time."""
         for part, path in zip(self.manifest.parts, self.paths, strict=True):
-            if places := [
-                index - part.start for index in indices if part.start <= index < part.stop
-            ]:
+            places = [index - part.start for index in indices if part.start <= index < part.stop]
+            if places:
                 try:
                     yield from read_part(path, places)
                 except FileNotFoundError:
@@ -104,5 +95,5 @@ class StoredBatch:
         return self._curves[resolution]
 
 
-def check_target(out: str, *, overwrite: bool) -> str:
-    return folders.check_target(out, "batch", _OWN_FILE, overwrite=overwrite)
+def _nest(fields: dict[str, Any]) -> dict[str, Any]:
+    return fields | {"normalization": Normalization.from_document(fields)}

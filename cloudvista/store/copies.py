@@ -61,7 +61,7 @@ def find_copy(folder: str) -> Copy | None:
     return copy if all(name in stored for name, _ in copy.parts) else None
 
 
-def trim_copies(parent: str, most_bytes: int) -> None:
+def trim_copies(parent: str, max_bytes: int) -> None:
     """Delete the copies unused for longest. Those used in the last day may be in use, and stay."""
     found = (
         storage.find(f"{entry.path}/{_RECORD}")
@@ -70,6 +70,6 @@ def trim_copies(parent: str, most_bytes: int) -> None:
     )
     for record in sorted(filter(None, found), key=lambda record: -record.modified_ns):
         folder = os.path.dirname(record.path)
-        most_bytes -= sum(part.size for part in folders.entries(folder))
-        if most_bytes < 0 and record.modified_ns / 1e9 < time.time() - _IN_USE_SECONDS:
+        max_bytes -= sum(part.size for part in folders.entries(folder))
+        if max_bytes < 0 and record.modified_ns / 1e9 < time.time() - _IN_USE_SECONDS:
             storage.delete(folder)

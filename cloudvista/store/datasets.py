@@ -1,7 +1,7 @@
 """A dataset: a source, what was chosen of it, its bounds and its sample."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
@@ -10,15 +10,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from cloudvista.clusters.maps.trees import Scale
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.pursuit.multimodality import Rank, rank_columns
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.sampling import Sample
 from cloudvista.model.tours.planning import Tour, check_size, plan_tour
-from cloudvista.schemas import MODEL_RANGES, BatchOptions, DatasetOptions, Request
+from cloudvista.schemas import BatchOptions, DatasetOptions, Request
 from cloudvista.schemas.maps import ClusterMap
-from cloudvista.store.documents import read_document, write_document
+from cloudvista.store.documents import as_json, identity, read_document, write_document
 from cloudvista.store.folders import draft_of
 from cloudvista.tables.names import match
 from cloudvista.tables.profile.document import Profile
@@ -39,34 +38,20 @@ class Description:
     listing: Listing
     options: DatasetOptions
     selection: Selection
-    lower: list[float]
-    upper: list[float]
-    fill: list[float]
+    normalization: Normalization
     profile: Profile
     table: Table | None  # if the source is read in place, so that no footer is read twice
 
-    def scale(self, model: str = "vista") -> Scale:
-        names = [column.name for column in self.selection.dimensions]
-        reduction = self.selection.reduction
-        return Scale(
-            self.profile.columns,
-            self.lower,
-            self.upper,
-            self.fill,
-            MODEL_RANGES[model],
-            {"columns": names, **asdict(reduction)} if reduction else None,
-        )
-
-    def normalization(self, model: str) -> Normalization:
-        lower, upper, fill = np.array([self.lower, self.upper, self.fill])
-        return Normalization(lower, upper, fill, MODEL_RANGES[model])
+    @property
+    def id(self) -> str:
+        return dataset_id(self.listing, self.options)
 
     def place(self, name: str, option: str) -> int:
         """The number of the axis that the user names in `option`."""
         columns = self.profile.columns
         return columns.index(match(name, columns, option, noun="dimension"))
 
-    def mapped(self, map: ClusterMap) -> BoundMap:
+    def bind_map(self, map: ClusterMap) -> BoundMap:
         """`map` with the source's columns that it reads, which need not be dimensions."""
         known = self.selection.dimensions
         if not {name for each in map.walk() for name in each.inputs} <= {c.name for c in known}:
@@ -85,7 +70,7 @@ class StoredDataset:
     def normalized_sample(
         self, model: str = "vista", check: Callable[[], None] = lambda: None
     ) -> NormalizedSample:
-        scaled = self.description.normalization(model)
+        scaled = self.description.normalization.for_model(model)
         return NormalizedSample(
             scaled.apply(self.sample.values), scaled.value_range, self.codes, check
         )
@@ -96,9 +81,10 @@ class StoredDataset:
         after: Tour | None = None,
         check: Callable[[], None] = lambda: None,
     ) -> Tour:
-        profile, cloud = self.description.profile, self.normalized_sample(options.model, check)
+        profile = self.description.profile
         check_batch(options, profile)
-        return plan_tour(options, cloud, columns=profile.columns, rows=profile.rows, after=after)
+        sample = self.normalized_sample(options.model, check)
+        return plan_tour(options, sample, columns=profile.columns, rows=profile.rows, after=after)
 
     def ranking(self) -> list[Rank]:
         return rank_columns(self.normalized_sample(), self.description.profile.columns)
@@ -115,7 +101,14 @@ class StoredDataset:
         with draft_of(folder, replace=True) as draft:
             with storage.publish(f"{draft}/{_SAMPLE}") as file:
                 pq.write_table(sample, file, compression="zstd", use_dictionary=False)
-            write_document(f"{draft}/{_DESCRIPTION}", self.description, FORMAT_VERSION)
+            write_document(f"{draft}/{_DESCRIPTION}", _flatten(self.description), FORMAT_VERSION)
+
+
+def dataset_id(listing: Listing, options: DatasetOptions) -> str:
+    # The source counts too: a folder and its only file list the same today, but may not tomorrow.
+    source = listing.upload or listing.source
+    chosen = options.model_dump(exclude_defaults=True)
+    return identity("dataset", source, listing.fingerprint, chosen)
 
 
 def check_batch(options: BatchOptions, profile: Profile) -> None:
@@ -126,7 +119,7 @@ def check_batch(options: BatchOptions, profile: Profile) -> None:
 
 
 def load_description(folder: str) -> Description:
-    return read_document(f"{folder}/{_DESCRIPTION}", Description, FORMAT_VERSION)
+    return read_document(f"{folder}/{_DESCRIPTION}", Description, FORMAT_VERSION, _nest)
 
 
 def load_dataset(folder: str) -> StoredDataset:
@@ -137,6 +130,26 @@ def load_dataset(folder: str) -> StoredDataset:
     codes = stored["class"].to_numpy() if description.profile.label else None
     sample = Sample(values, description.profile.rows)
     return StoredDataset(description, sample, stored["row"].to_numpy(), codes)
+
+
+def _flatten(description: Description) -> dict[str, Any]:
+    """The file has the bounds beside the other fields, and the reduction in the selection."""
+    fields = as_json(description) | description.normalization.bounds_document()
+    fields["selection"]["reduction"] = description.normalization.document()["reduction"]
+    del fields["normalization"], fields["columns"]
+    return fields
+
+
+def _nest(fields: dict[str, Any]) -> dict[str, Any]:
+    selection = fields["selection"]
+    reduction = selection.get("reduction")
+    if reduction:
+        reduction["columns"] = [column["name"] for column in selection["dimensions"]]
+    normalization = Normalization.from_document(
+        fields | {"columns": fields["profile"]["columns"], "reduction": reduction}
+    )
+    selection["reduction"] = normalization.reduction
+    return fields | {"normalization": normalization}
 
 
 def request_of(listing: Listing, *options: Request) -> dict[str, Any]:

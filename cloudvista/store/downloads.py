@@ -23,11 +23,12 @@ _SIGNED_NUMBER = r"^[+-](?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?$"
 def as_csv(labeling: StoredLabeling, cluster: int | None) -> Iterator[bytes]:
     """UTF-8. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     for place, table in enumerate(labeling.tables(cluster)):
-        names = _disarmed(pa.array(table.column_names)).to_pylist()
+        names = _escape_formulas(pa.array(table.column_names)).to_pylist()
         for start in range(0, len(table) or int(not place), _CSV_ROWS):
             columns = [_flat(c.combine_chunks()) for c in table.slice(start, _CSV_ROWS).columns]
             options = csv.WriteOptions(include_header=not (place or start))
-            csv.write_csv(pa.table(columns, names=names), file := io.BytesIO(), options)
+            file = io.BytesIO()
+            csv.write_csv(pa.table(columns, names=names), file, options)
             yield file.getvalue()
 
 
@@ -35,7 +36,8 @@ def as_parquet(
     labeling: StoredLabeling, cluster: int | None, *, bare: bool = False
 ) -> Iterator[bytes]:
     tables, sink = labeling.tables(cluster, bare=bare), Pipe()
-    with label_writer(sink, (first := next(tables)).schema) as writer:
+    first = next(tables)
+    with label_writer(sink, first.schema) as writer:
         writer.write_table(first)
         for table in filter(len, tables):
             yield sink.take()
@@ -46,10 +48,10 @@ def as_parquet(
 def snapshot_stream(labeling: StoredLabeling, node: int) -> Iterator[list[bytes]]:
     """The density of each snapshot, as a frame stream."""
     frames, columns = labeling.snapshot_frames(node), labeling.snapshots(node)[0].map.columns
-    opening = StreamHeader(
+    header = StreamHeader(
         len(frames), frames[0].resolution, columns, None, None, None, fit_curve(frames[-1:])
     )
-    return encode_stream(opening, frames)
+    return encode_stream(header, frames)
 
 
 def _flat(array: pa.Array) -> pa.Array:
@@ -58,10 +60,10 @@ def _flat(array: pa.Array) -> pa.Array:
         texts = [None if v is None else json.dumps(v, default=str) for v in array.to_pylist()]
         return pa.array(texts, pa.string())
     if is_text(array.type) or is_bytes(array.type):
-        return _disarmed(to_strings(array))
+        return _escape_formulas(to_strings(array))
     return array.cast(pa.float32()) if array.type == pa.float16() else array
 
 
-def _disarmed(texts: pa.Array) -> pa.Array:
+def _escape_formulas(texts: pa.Array) -> pa.Array:
     runs = pc.and_not(*(pc.match_substring_regex(texts, p) for p in (_FORMULA, _SIGNED_NUMBER)))
     return pc.if_else(runs, pc.binary_join_element_wise("'", texts, ""), texts)

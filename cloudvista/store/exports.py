@@ -34,17 +34,17 @@ def checked_resolution(stored: int, wanted: int | None) -> int:
 
 
 def as_stream(batch: StoredBatch, indices: range, resolution: int) -> Iterator[list[bytes]]:
-    about = batch.manifest
-    opening = StreamHeader(
+    manifest = batch.manifest
+    header = StreamHeader(
         len(indices),
         resolution,
-        about.columns,
-        about.label,
-        about.classes,
-        about.class_rows,
+        manifest.normalization.columns,
+        manifest.label,
+        manifest.classes,
+        manifest.class_rows,
         batch.curve(resolution),
     )
-    return encode_stream(opening, _frames(batch, indices, resolution))
+    return encode_stream(header, _frames(batch, indices, resolution))
 
 
 def as_quality(batch: StoredBatch, indices: range) -> dict[str, Any]:
@@ -55,7 +55,7 @@ def as_quality(batch: StoredBatch, indices: range) -> dict[str, Any]:
 def as_map(batch: StoredBatch, index: int, options: MapOptions) -> ClusterMap:
     """A ClusterMap on one frame, whose cells are then exactly the frame's."""
     frame = batch.frame(index)
-    blank = blank_map(batch.manifest.scale, frame.view, frame.resolution)
+    blank = blank_map(batch.manifest.normalization, frame.view, frame.resolution)
     if not options.suggest:
         return blank
     from cloudvista.clusters.maps.suggestions import suggest_regions  # loads the compiler

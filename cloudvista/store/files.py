@@ -34,7 +34,8 @@ def write_file(path: Path, data: bytes | Iterable[bytes]) -> None:
 
 def read_json(name: str | os.PathLike[str], option: str) -> Any:
     """A document that the user names in `option`, by path or URL."""
-    found = storage.find(storage.absolute(name := os.fspath(name)))
+    name = os.fspath(name)
+    found = storage.find(storage.absolute(name))
     if not found:
         raise InputError(f"There is no file {name}. Check `{option}`.")
     if not found.is_file:

@@ -14,7 +14,6 @@ from cloudvista.clusters.maps.trees import as_map, check_cluster
 from cloudvista.errors import ConflictError, InputError, NotFoundError
 from cloudvista.model.frames import Frame
 from cloudvista.schemas.maps import ClusterMap
-from cloudvista.store import folders
 from cloudvista.store.documents import read_document, write_document
 from cloudvista.store.files import read_json
 from cloudvista.store.frame_files import read_part, write_part
@@ -25,7 +24,7 @@ FORMAT_VERSION = 1
 MANIFEST = "_labeling.json"
 MAP = "_map.json"
 
-_OWN_FILE = re.compile(
+OWN_FILES = re.compile(
     r"part-\d+-\d+-[0-9a-f]+\.parquet|_labeling\.json|_map\.json|_map-\d+\.png"
     r"|_snapshots-\d+\.(json|parquet)"
 )
@@ -71,10 +70,6 @@ class Snapshot:
 @dataclass(frozen=True)
 class Snapshots:
     items: list[Snapshot]
-
-
-def check_target(out: str, *, overwrite: bool) -> str:
-    return folders.check_target(out, "labeling", _OWN_FILE, overwrite=overwrite)
 
 
 def write_snapshots(folder: str, node: int, items: list[Snapshot], frames: list[Frame]) -> None:
@@ -140,6 +135,7 @@ class StoredLabeling:
         return list(read_part(self._of(node, "_snapshots-{}.parquet"), places))
 
     def _of(self, node: int, name: str) -> str:
-        if not 0 <= node < (maps := len(self.summary.warnings)):
+        maps = len(self.summary.warnings)
+        if not 0 <= node < maps:
             raise NotFoundError(f"There is no map {node}. The tree has maps 0 to {maps - 1}.")
         return f"{self.folder}/{name.format(node)}"

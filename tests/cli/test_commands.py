@@ -83,7 +83,7 @@ def test_frames_prints_one_json_object_and_no_spark_noise_and_replaces_only_if_a
     assert os.listdir(tmp_path) == ["out"]
 
 
-def test_inspect_gives_the_contracts_json(tmp_path):
+def test_inspect_gives_the_documented_json(tmp_path):
     (tmp_path / "t.csv").write_text("a,b,name\n1.5,2,x\n,4,y\n,,z\n")
     found = json.loads(cloudvista("inspect", tmp_path / "t.csv", "--json").stdout)
     assert (found["rows"], found["dropped_rows"], found["columns"]) == (2, 1, ["a", "b"])

@@ -11,14 +11,15 @@ from tests.maps import box, flat_map
 
 
 @pytest.fixture
-def run(spark_context, tmp_path, monkeypatch, capsys):
-    """The command in this process, which borrows the running Spark: (status, output, errors)."""
+def run(tmp_path, monkeypatch, capsys):
+    """The command in this process: (status, output, errors)."""
     random = np.random.default_rng(0)
     codes = np.arange(600) % 3
     values = random.normal(np.array([[-0.5, 0.5], [-0.5, -0.5], [0.5, 0]])[codes], 0.04)
     table = pd.DataFrame(values, columns=["a", "b"]).assign(kind=np.array(list("xyz"))[codes])
     table.to_csv(tmp_path / "t.csv", index=False)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CLOUDVISTA_ENGINE", "embedded")
     monkeypatch.setattr("signal.signal", lambda *arguments: None)
 
     def command(line, **documents):
@@ -67,7 +68,7 @@ def test_a_path_of_exported_views_gives_a_frame_whose_suggested_map_labels(run):
     assert json.loads(output)["error_rate"] < 0.03
 
 
-def test_evaluate_gives_the_contracts_json_and_a_chart(run, tmp_path):
+def test_evaluate_gives_the_documented_json_and_a_chart(run, tmp_path):
     pd.read_csv("t.csv").assign(side=lambda table: table.a > 0).to_csv("s.csv", index=False)
     line = "evaluate s.csv --label kind --rounds 2 --steps 5 --against side --picture c.png --json"
     status, output, _ = run(line)

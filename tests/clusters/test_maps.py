@@ -37,7 +37,7 @@ def test_traced_regions_give_back_exactly_the_cells(grid):
     np.testing.assert_array_equal(rasterize(trace(grid), len(grid)), grid)
 
 
-def test_the_contracts_smallest_map_labels_and_fills_with_the_middle():
+def test_the_smallest_map_labels_and_fills_with_the_middle():
     map = flat_map((1, [[-0.5, -0.5], [0.5, -0.5], [0, 0.5]]), lower=[0, 0], resolution=688)
     assert labels(map, a=[0.5, 0.9, np.nan, 7], b=[0.5, 0.9, 0.4, 0.5]) == [1, 0, 1, 0]
 

@@ -8,11 +8,14 @@ import pytest
 
 import cloudvista
 from cloudvista import errors
-from cloudvista.library import connection
+from cloudvista.library.backends import connection
 
 DONE = {
     "id": "one",
+    "name": "t.csv",
     "status": "done",
+    "progress": 1.0,
+    "step": None,
     "rows": 1,
     "columns": ["a", "b"],
     "classes": None,

@@ -16,8 +16,8 @@ from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.model.kernel.view_weights import pack_views
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.views import View, default_theta
-from cloudvista.spark.parcels import Merger, pack
-from cloudvista.spark.shelf import Shelf
+from cloudvista.passes.shuffle import Merger, pack
+from cloudvista.passes.spill import SpilledCounts
 from tests import reference
 from tests.processes import ROOT
 
@@ -49,7 +49,7 @@ def frames_of(
 ):
     merger = Merger(resolution, fold_bytes)
     for stream in streams:
-        with closing(Shelf()) as shelf:
+        with closing(SpilledCounts()) as shelf:
             found = list(
                 count_tiles(
                     tile_rows(stream, normalization, block_rows),
@@ -109,7 +109,7 @@ def test_a_value_that_is_not_finite_takes_the_fill(missing):
     kind=st.sampled_from([np.float32, np.float64]),
     seed=st.integers(0, 2**16),
 )
-def test_counts_match_the_contract_in_float64(rows, columns, views, resolution, kind, seed):
+def test_counts_match_the_float64_reference(rows, columns, views, resolution, kind, seed):
     random = np.random.default_rng(seed)
     values = random.normal(0, 0.4, (columns, rows)).astype(kind)
     tour = random_views(random, columns, views)
@@ -158,7 +158,7 @@ def test_a_row_counted_alone_falls_in_the_cell_where_the_whole_frame_counted_it(
 
 
 @pytest.mark.parametrize("columns", [4, 6, 8, 10, 68, 70, 3000])
-def test_a_folded_view_matches_the_contract_whatever_views_are_counted_beside_it(columns):
+def test_a_folded_view_matches_the_reference_whatever_views_are_counted_beside_it(columns):
     random = np.random.default_rng(columns)
     values = random.integers(-8, 9, (columns, 1000)) / 8  # many rows lie exactly on edges
     even = View(random.choice([-1, 0.5, 1], columns), default_theta(columns), 0.125, np.zeros(2))

@@ -27,7 +27,7 @@ def python(*arguments):
 def frame_digests(folder):
     """A digest of each tour's counts. The searches are left out: they differ a little by CPU."""
     pq.write_table(pa.table(reference.clusters(60_000, 6, seed=3)), folder / "t.parquet")
-    with cloudvista.Local(progress=False) as local:
+    with cloudvista.Local(engine="embedded", progress=False) as local:
         dataset = local.dataset(folder / "t.parquet", label="kind")
         batches = {tour: dataset.batch(tour=tour, seed=7, frames=6) for tour in TOURS}
         batches["continued"] = batches["randgen"].more(3)

@@ -8,8 +8,8 @@ import pytest
 from starlette.requests import HTTPConnection
 
 from cloudvista.errors import ForbiddenError, InputError, UnauthorizedError
-from cloudvista.service import access
-from cloudvista.service.routes import explorer
+from cloudvista.service.http import access
+from cloudvista.service.http.routes import explorer
 from cloudvista.settings import load_settings
 from tests.processes import cloudvista, wait_until
 from tests.service.work import TOKEN, family, refusal, small_table

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.service.workspace import Workspace
+from cloudvista.service.jobs.workspace import Workspace
 from tests.processes import Server, cloudvista, wait_until
 from tests.service.work import (
     LONG_ROWS,

@@ -39,8 +39,8 @@ def read(path, *, piece_bytes=2**30, labelled=False, **options):
             for cut in (cut_file(file, read_plan, piece_bytes) for file in files):
                 surveys = (scan_piece(piece, read_plan) for piece in cut)
                 pieces += chain_pieces(cut, list(surveys)) if len(cut) > 1 else cut
-            made = convert_pieces(pieces, read_plan, folder)
-            notices = notices + made.remarks.sentences()
+            made = convert_pieces(pieces, read_plan, folder, lambda: None)
+            notices = notices + made.issues.sentences()
             order = [file.path for file in files]
             parts = [(name, order.index(origin)) for name, origin in made.parts]
             copies = Copy(parts, read_plan.numbers, {}, [], 0, 0, []).files(folder, source.listing)

@@ -69,13 +69,12 @@ def test_a_source_with_no_files_is_refused(name, cause, tmp_path):
         read(tmp_path / name)
 
 
-@pytest.mark.usefixtures("spark_context")
 @pytest.mark.parametrize(
     ("write", "name", "how"), [("to_csv", "1", "has changed"), ("to_parquet", "2", "is new")]
 )
 def test_a_source_that_changed_is_never_mixed_with_its_profile(write, name, how, tmp_path):
     getattr(pd.DataFrame({"a": [1, 2], "b": [3, 4]}), write)(tmp_path / "1")
-    with cloudvista.Local(progress=False) as local:
+    with cloudvista.Local(engine="embedded", progress=False) as local:
         dataset = local.dataset(tmp_path)
         getattr(pd.DataFrame({"a": [5, 60], "b": [7, 8]}), write)(tmp_path / name)
         with pytest.raises(ConflictError, match=f"/{name} {how}"):

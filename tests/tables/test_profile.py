@@ -13,7 +13,7 @@ GAPS = {"a": [1, None, 3, None, 8], "b": [2, 4, np.inf, np.nan, 6], "same": [5, 
 def test_missing_values_get_the_mean_and_a_row_with_none_is_dropped(passes):
     described = passes.dataset(GAPS).description
     profile = described.profile
-    assert (profile.rows, profile.dropped_rows, described.fill) == (4, 1, [4, 4, 5])
+    assert (profile.rows, profile.dropped_rows, described.normalization.fill) == (4, 1, [4, 4, 5])
     assert profile.missing == {"a": 2, "b": 2, "same": 1}
     assert profile.notices == [
         "Dropped 1 row with no usable value.",
@@ -44,7 +44,7 @@ def test_a_row_of_delimiters_is_dropped_and_not_counted_as_missing_too(passes, s
 def test_bounds_come_from_the_rows_that_pass_the_filter_or_from_the_user(passes):
     table = {"a": [1, 2, 3, 100], "b": [0, 2, 4, 100]}
     described = passes.dataset(table, where="a < 9", column_bounds={"B": (-1, 1)}).description
-    assert (described.lower, described.upper) == ([1, -1], [3, 1])
+    assert (described.normalization.lower, described.normalization.upper) == ([1, -1], [3, 1])
     assert (described.profile.rows, described.profile.filtered_rows) == (3, 1)
 
 

@@ -62,8 +62,8 @@ FORMS = {
 
 
 @pytest.fixture(scope="module")
-def local(spark_context):
-    with cloudvista.Local(progress=False) as local:
+def local():
+    with cloudvista.Local(engine="embedded", progress=False) as local:
         yield local
 
 

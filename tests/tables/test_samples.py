@@ -71,7 +71,10 @@ def test_shuttle_is_narrowed_and_says_so(shared_data, passes):
 
 def test_iris_has_plain_min_max_bounds(shared_data, passes):
     described = passes.dataset(shared_data / "uci/iris.data").description
-    assert (described.lower, described.upper) == ([4.3, 2, 1, 0.1], [7.9, 4.4, 6.9, 2.5])
+    assert (described.normalization.lower, described.normalization.upper) == (
+        [4.3, 2, 1, 0.1],
+        [7.9, 4.4, 6.9, 2.5],
+    )
     assert described.profile.notices == []
 
 

@@ -10,6 +10,7 @@ from cloudvista.clusters.bands.mixture import Floats, Mixture, mixture_of, run_e
 from cloudvista.clusters.chunks import FIT_LIMIT
 from cloudvista.model.compiled import compiled
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
+from cloudvista.model.threads import single_threaded
 from cloudvista.schemas.summaries import BandOptions
 
 _FIT_TERMS = 300_000  # rows × axes × components, which keeps a refit quick
@@ -71,12 +72,11 @@ def _kmeans(points: Floats, options: BandOptions) -> NDArray[np.intp]:
     """Each row's cluster, numbered from the largest."""
     from sklearn.cluster import KMeans  # slow to import
     from sklearn.exceptions import ConvergenceWarning
-    from threadpoolctl import threadpool_limits
 
     clusters = min(options.components, len(points))
     with (
         warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
-        threadpool_limits(1),
+        single_threaded(),
     ):
         codes = KMeans(clusters, n_init=4, random_state=options.seed).fit_predict(points)
     return np.argsort(-np.bincount(codes), kind="stable").argsort()[codes]

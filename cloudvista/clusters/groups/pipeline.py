@@ -16,8 +16,8 @@ from cloudvista.clusters.groups.rules import make_rule
 from cloudvista.clusters.groups.seeds import first_sites
 from cloudvista.clusters.groups.space import Fit, Floats, Sites, fit_space
 from cloudvista.clusters.groups.summary import GroupSummary
-from cloudvista.clusters.maps.trees import Scale
 from cloudvista.errors import InputError
+from cloudvista.model.normalization import Normalization
 from cloudvista.schemas.summaries import GroupOptions, GroupRule
 
 
@@ -44,15 +44,15 @@ def plan_grid(sample: Floats, rows: int, weights: Floats, options: GroupOptions)
 
 
 def find_groups(
-    sizing: CellSizes, scale: Scale, options: GroupOptions, sweep: RunPass
+    sizing: CellSizes, normalization: Normalization, options: GroupOptions, run_pass: RunPass
 ) -> FoundGroups:
     fit, space = sizing.fit, sizing.fit.space
-    cell_size, maxima = _maxima(sizing, options.cell_size, sweep)
+    cell_size, maxima = _maxima(sizing, options.cell_size, run_pass)
     sites, crowded_out = first_sites(maxima, sizing, cell_size)
-    sites, centroids = _settle(fit, sites, options.iterations, sweep)
-    pairs = choose_pairs(centroids, len(scale.columns))
+    sites, centroids = _move_sites(fit, sites, options.iterations, run_pass)
+    pairs = choose_pairs(centroids, len(normalization.columns))
     task = partial(measure, space, sites, centroids, pairs)
-    found = sweep("Measuring the groups", task, operator.add)
+    found = run_pass("Measuring the groups", task, operator.add)
     numbers = np.lexsort([found.first, -found.rows]).argsort() + 1
     notice = (
         f"{crowded_out:,} remote cells have no group of their own, since only the remotest get "
@@ -60,9 +60,9 @@ def find_groups(
     )
     summary = GroupSummary(
         rows=int(found.rows.sum()),
-        columns=scale.columns,
-        lower=scale.lower,
-        upper=scale.upper,
+        columns=normalization.columns,
+        lower=normalization.lower,
+        upper=normalization.upper,
         weights=space.weights.tolist(),
         cell_size=cell_size,
         cell_sizes=sorted({*sizing.steps, cell_size}, reverse=True),
@@ -71,19 +71,20 @@ def find_groups(
         plane=fit.plane.tolist(),
         groups=describe(found, pairs, space.weights, numbers),
         sample_groups=numbers[sites.nearest(sizing.places)].tolist(),
-        notices=[notice] * bool(crowded_out),
+        notices=[notice] if crowded_out else [],
     )
-    return FoundGroups(summary, make_rule(scale, space, sites, numbers))
+    return FoundGroups(summary, make_rule(normalization, space, sites, numbers))
 
 
-def _maxima(sizing: CellSizes, asked: float | None, sweep: RunPass) -> tuple[float, Maxima]:
+def _maxima(sizing: CellSizes, asked: float | None, run_pass: RunPass) -> tuple[float, Maxima]:
     """All rows may prove a size too fine that the sample let pass. Then one that works is found."""
     size, fit = asked or sizing.start(), sizing.fit
     while True:
-        grid = sweep(
+        grid = run_pass(
             "Counting the cells", partial(count_cells, fit, size), partial(merge_grids, fit)
         )
-        if maxima := grid and find_maxima(grid, sizing.most_groups):
+        maxima = find_maxima(grid, sizing.most_groups) if grid else None
+        if maxima:
             if asked and size != asked:
                 raise sizing.refusal(asked, size)
             return size, maxima
@@ -95,11 +96,12 @@ def _maxima(sizing: CellSizes, asked: float | None, sweep: RunPass) -> tuple[flo
         size = float(f"{sizing.coarser(size, grid):.6g}")
 
 
-def _settle(fit: Fit, sites: Sites, rounds: int, sweep: RunPass) -> tuple[Sites, Floats]:
+def _move_sites(fit: Fit, sites: Sites, rounds: int, run_pass: RunPass) -> tuple[Sites, Floats]:
     """The sites that divided the rows last, less the empty ones, and their rows' centroids."""
     while True:
-        pull = sweep("Moving the centres", partial(pull_of, fit, sites), operator.add)
-        held, rounds = pull.rows > 0, rounds - 1
+        pull = run_pass("Moving the centres", partial(pull_of, fit, sites), operator.add)
+        held = pull.rows > 0
+        rounds -= 1
         centroids = pull.centroids(fit, sites)[held]
         sites = Sites(sites.places[held], sites.reaches[held])
         moved = np.where(np.isinf(sites.reaches)[:, None], centroids, sites.places)

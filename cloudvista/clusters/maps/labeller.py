@@ -6,16 +6,17 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.clusters.maps.normalization import normalization_of, reduction_of
 from cloudvista.clusters.maps.raster import rasterize
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.tiles import Rows, TileBlock
 from cloudvista.model.kernel.view_weights import pack_views
+from cloudvista.model.normalization import Normalization
+from cloudvista.model.reduction import apply_reduction
 from cloudvista.model.views import View
 from cloudvista.schemas.maps import ClusterMap
 
 # Is told a map's place in `ClusterMap.walk`, the rows that it looked at, and their cells.
-Witness = Callable[[int, NDArray[np.intp] | slice, NDArray[np.uint32]], None]
+OnCells = Callable[[int, NDArray[np.intp] | slice, NDArray[np.uint32]], None]
 
 
 def view_of(map: ClusterMap) -> View:
@@ -33,10 +34,10 @@ class Labeller:
     def codes(
         self,
         columns: Mapping[str, NDArray[np.floating]],
-        witness: Witness = lambda place, rows, cells: None,
+        on_cells: OnCells = lambda place, rows, cells: None,
     ) -> NDArray[np.uint16]:
         """The code of each row. `columns` holds the raw values of every map's inputs."""
-        return self._root.codes(columns, slice(None), witness)
+        return self._root.codes(columns, slice(None), on_cells)
 
     def label(self, columns: Mapping[str, NDArray[np.floating]]) -> NDArray[np.int32]:
         return self.clusters[self.codes(columns)]
@@ -46,10 +47,9 @@ class _Node:
     def __init__(self, map: ClusterMap, clusters: NDArray[np.int32], places: Iterator[int]) -> None:
         self._place = next(places)
         self._inputs, self._resolution = map.inputs, map.resolution
-        self._normalization = normalization_of(map, map.value_range)
-        self._reduction = reduction_of(map.reduction)
+        self._normalization = Normalization.of(map)
         with np.errstate(over="ignore"):
-            (self._pack,) = pack_views([view_of(map)])
+            (self._weights,) = pack_views([view_of(map)])
         drawn = clusters.searchsorted(rasterize(map.regions, map.resolution).ravel())
         self._grid = np.append(drawn, 0).astype(np.uint16)  # the last cell is out of area
         self._children = [
@@ -61,24 +61,24 @@ class _Node:
         self,
         columns: Mapping[str, NDArray[np.floating]],
         rows: NDArray[np.intp] | slice,
-        witness: Witness,
+        on_cells: OnCells,
     ) -> NDArray[np.uint16]:
         cells = self._cells([columns[name][rows] for name in self._inputs])
-        witness(self._place, rows, cells)
+        on_cells(self._place, rows, cells)
         codes = self._grid[cells]
         for code, child in self._children:
             if len(members := np.flatnonzero(codes == code)):
                 among = members if isinstance(rows, slice) else rows[members]
-                refined = child.codes(columns, among, witness)
+                refined = child.codes(columns, among, on_cells)
                 codes[members] = np.where(refined, refined, code)
         return codes
 
     def _cells(self, columns: list[NDArray[np.floating]]) -> NDArray[np.uint32]:
         if not len(columns[0]):
             return np.zeros(0, np.uint32)
-        rows = Rows(self._reduction.apply(columns) if self._reduction else columns)
+        rows = Rows(apply_reduction(self._normalization.reduction, columns))
         block = TileBlock(self._normalization, len(rows))
         block.add(rows)
         (members,) = block.by_class()
-        located = loops.locate(block.tiles, members.tiles, self._pack, self._resolution)
+        located = loops.locate(block.tiles, members.tiles, self._weights, self._resolution)
         return located[0, : len(rows)]

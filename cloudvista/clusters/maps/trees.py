@@ -1,30 +1,18 @@
 """Making ClusterMaps, and joining them into trees."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from cloudvista.errors import InputError
+from cloudvista.model.normalization import Normalization
 from cloudvista.model.views import View
 from cloudvista.schemas.base import parse
 from cloudvista.schemas.maps import MAP_VERSION, ClusterMap, Subset
 
 
-@dataclass(frozen=True)
-class Scale:
-    """How a table's rows become normalized points."""
-
-    columns: list[str]
-    lower: list[float]
-    upper: list[float]
-    fill: list[float]
-    value_range: tuple[float, float]
-    reduction: dict[str, Any] | None
-
-
-def blank_map(scale: Scale, view: View, resolution: int) -> ClusterMap:
+def blank_map(normalization: Normalization, view: View, resolution: int) -> ClusterMap:
     drawn = {"view": view.plain(), "resolution": resolution, "regions": []}
-    return as_map({"format_version": MAP_VERSION, **vars(scale), **drawn})
+    return as_map({"format_version": MAP_VERSION, **normalization.document(), **drawn})
 
 
 def as_map(document: Any) -> ClusterMap:

@@ -95,7 +95,12 @@ class TileBlock:
         self.tiles = aligned(shape, np.float32) if tiles is None else tiles
         self.tiles[FILLER] = np.nan
         self._rules = np.column_stack(
-            [normalization.lower / 2, normalization.scale, normalization.start, normalization.fill]
+            [
+                np.divide(normalization.lower, 2),
+                normalization.scale,
+                normalization.start,
+                normalization.fill,
+            ]
         )
         self._owners = np.empty(len(self.tiles), np.int16)
         self._used = FILLER + 1

@@ -1,6 +1,6 @@
-"""Tours: each is a function from a start to the star of every frame."""
+"""Tours: each is a function from a start to the star of every frame, listed in schemas/tours.py."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -24,7 +24,7 @@ class TourStart:
     """A tour returns `frames` stars, of which the first is `star`."""
 
     options: BatchOptions
-    cloud: NormalizedSample
+    sample: NormalizedSample
     columns: list[str]
     origin: Star  # where the whole tour began
     star: Star  # where this part of it begins, `taken` steps later
@@ -56,7 +56,7 @@ def randgen(start: TourStart) -> Star:
     """Chen's RandGen (eq. 10): each alpha moves by +step or -step and stops at the bounds."""
     alphas = [start.star.alpha]
     for move in start.moves():
-        alphas.append(np.clip(alphas[-1] + move, *start.cloud.value_range))
+        alphas.append(np.clip(alphas[-1] + move, *start.sample.value_range))
     return start.with_alphas(alphas[1:])
 
 
@@ -65,9 +65,9 @@ def arr(start: TourStart) -> Star:
 
     A dominating dimension walks straight out to |alpha| >= beta, and then stays there.
     """
-    low, high = start.cloud.value_range
+    low, high = start.sample.value_range
     beta = _BETA if start.options.beta is None else start.options.beta
-    reduced = dominating(start.cloud) & (beta > 0)
+    reduced = dominating(start.sample) & (beta > 0)
     side = np.where(reduced & (start.star.alpha < 0), -1.0, 1.0)
     floor = np.where(reduced, beta, low)
     sizes = [side * start.star.alpha]
@@ -81,11 +81,11 @@ def arr(start: TourStart) -> Star:
 def addr(start: TourStart) -> Star:
     """Their dimension-by-dimension rendering: one alpha sweeps to and fro over its range."""
     column = start.options.swept(start.columns)
-    column = int(column_depths(start.cloud).argmax()) if column is None else column
+    column = int(column_depths(start.sample).argmax()) if column is None else column
     steps = start.taken + np.arange(1, start.frames)
     alphas = np.tile(start.star.alpha, (len(steps), 1))
     reached = start.origin.alpha[column] + start.options.step * steps
-    alphas[:, column] = _bounce(reached, *start.cloud.value_range)
+    alphas[:, column] = _bounce(reached, *start.sample.value_range)
     return start.with_alphas(alphas)
 
 
@@ -110,26 +110,22 @@ def grand(start: TourStart) -> Star:
         left = interpolation.orthonormal(left + step * heading / np.linalg.norm(heading))
         # Any star may be the start. It eases into an undistorted plane that fills the widget.
         sizes += min(1.0, 3 * step) * (0.9 / np.hypot(*left.T).max() - sizes)
-        later.append(axes := polar(left * sizes @ right).axes)
+        axes = polar(left * sizes @ right).axes
+        later.append(axes)
     return start.with_axes(np.array(later))
 
 
 def guided(start: TourStart) -> Star:
     """A climb of class separation, or of cluster structure. The last view is the best found."""
-    first, cloud = start.star.axes, start.cloud
-    if cloud.codes is not None and start.options.index != "clusters":
-        found = climb_classes(cloud, first)
+    first, sample = start.star.axes, start.sample
+    if sample.codes is not None and start.options.index != "clusters":
+        found = climb_classes(sample, first)
     else:
         found = climb_clusters(
-            cloud, first, np.random.default_rng(seed_sequence(start.options.seed, 3))
+            sample, first, np.random.default_rng(seed_sequence(start.options.seed, 3))
         )
     stops = [first, *map(full_length, found[1:])]
-    return start.with_axes(interpolation.evenly(stops, cloud.points, start.frames)[1:])
-
-
-TOURS: dict[str, Callable[[TourStart], Star]] = {
-    tour.__name__: tour for tour in (randgen, arr, addr, path, grand, guided)
-}
+    return start.with_axes(interpolation.evenly(stops, sample.points, start.frames)[1:])
 
 
 def _bounce(

@@ -4,14 +4,14 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from cloudvista.errors import InputError
 from cloudvista.model.pursuit import linear_views
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.sampling import Sample
-from cloudvista.model.tours import interpolation
-from cloudvista.model.tours.functions import TOURS, TourStart, seed_sequence
+from cloudvista.model.threads import single_threaded
+from cloudvista.model.tours import functions, interpolation
+from cloudvista.model.tours.functions import TourStart, seed_sequence
 from cloudvista.model.views import Star, View, default_theta, polar
 from cloudvista.model.zoom import fit_views
 from cloudvista.schemas import BatchOptions
@@ -34,9 +34,9 @@ def frame_entries(rows: int, classes: int, resolution: int) -> int:
 
 def check_size(options: BatchOptions, *, rows: int, columns: int, classes: int) -> None:
     if frame_entries(rows, classes, options.resolution) > MAX_FRAME_ENTRIES:
-        most = int((MAX_FRAME_ENTRIES / classes) ** 0.5)
+        limit = int((MAX_FRAME_ENTRIES / classes) ** 0.5)
         raise InputError(
-            f"With {classes} classes and {rows:,} rows, `resolution` is limited to {most}. Lower "
+            f"With {classes} classes and {rows:,} rows, `resolution` is limited to {limit}. Lower "
             "it, or use a `label` with fewer classes."
         )
     if options.frames * columns > MAX_TOUR_WEIGHTS:
@@ -48,26 +48,26 @@ def check_size(options: BatchOptions, *, rows: int, columns: int, classes: int) 
 
 def plan_tour(
     options: BatchOptions,
-    cloud: NormalizedSample,
+    sample: NormalizedSample,
     *,
     columns: list[str],
     rows: int,
     after: Tour | None = None,
 ) -> Tour:
-    """The views, with zoom and centre fitted on the `cloud`, which is a sample of `rows`.
+    """The views, with zoom and centre fitted on the `sample` of a table of `rows`.
 
     A tour `after` another takes the next steps of the same walk; only its last view is needed.
     """
     last = after.views[-1] if after else None
     taken = after.first_step + len(after.views) - 1 if after else 0
-    searching = options.tour == "guided" or options.start_view
+    searching = options.traits.searches or options.start_view
     # A search magnifies the rounding that differs with the number of threads.
-    with threadpool_limits(1) if searching else nullcontext():
-        origin = _origin(options, cloud)
+    with single_threaded() if searching else nullcontext():
+        origin = _origin(options, sample)
         frames = options.frames + bool(last)
-        start = TourStart(options, cloud, columns, origin, last or origin, taken, frames)
-        stars = TOURS[options.tour](start)
-    views = fit_views(stars, Sample(cloud.values, rows), options.zoom, last, cloud.check)
+        start = TourStart(options, sample, columns, origin, last or origin, taken, frames)
+        stars = getattr(functions, options.tour)(start)
+    views = fit_views(stars, Sample(sample.values, rows), options.zoom, last, sample.check)
     if options.center:
         views = [replace(view, center=np.array(options.center)) for view in views]
     if options.views and options.zoom == "auto":
@@ -75,13 +75,13 @@ def plan_tour(
     return Tour(views[1:], taken + 1) if last else Tour(views)
 
 
-def _origin(options: BatchOptions, cloud: NormalizedSample) -> Star:
+def _origin(options: BatchOptions, sample: NormalizedSample) -> Star:
     if options.start_view:
         return polar(
-            linear_views.pca(cloud) if options.start_view == "pca" else linear_views.lda(cloud)
+            linear_views.pca(sample) if options.start_view == "pca" else linear_views.lda(sample)
         )
-    columns = cloud.values.shape[1]
-    low, high = cloud.value_range
+    columns = sample.values.shape[1]
+    low, high = sample.value_range
     drawn = np.asarray(
         np.random.default_rng(seed_sequence(options.seed, 0)).uniform(low, high, columns)
     )

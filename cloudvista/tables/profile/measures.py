@@ -1,4 +1,4 @@
-"""From the profile pass's tally to a dataset's sample, bounds and classes."""
+"""From the profile pass's statistics to a dataset's sample, bounds and classes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from cloudvista.model.sampling import Sample, row_hashes, sample_size
 from cloudvista.tables.profile.column_stats import ColumnStats, StatsPlan
 from cloudvista.tables.scan.blocks import Scan
 from cloudvista.tables.scan.classes import choose_classes
+from cloudvista.tables.scan.selection import Selection
 
 _SAMPLE_SURPLUS = 1.2  # lets a pass drop a sixth of the rows and still fill the sample
 
@@ -26,10 +27,14 @@ class Measures:
     bounds: list[Bounds]
     narrowed: frozenset[int]
 
-    def normalization(self, value_range: tuple[float, float]) -> Normalization:
-        lower, upper = np.array([(bounds.lower, bounds.upper) for bounds in self.bounds]).T
-        fill = np.array([moments.mean for moments in self.tally.moments])
-        return Normalization(lower, upper, fill, value_range)
+    def normalization(self, selection: Selection) -> Normalization:
+        return Normalization(
+            lower=[float(bounds.lower) for bounds in self.bounds],
+            upper=[float(bounds.upper) for bounds in self.bounds],
+            fill=[float(moments.mean) for moments in self.tally.moments],
+            columns=selection.names,
+            reduction=selection.reduction,
+        )
 
 
 def sample_share(scan: Scan, rows: int) -> float:
@@ -39,17 +44,18 @@ def sample_share(scan: Scan, rows: int) -> float:
 
 def measure(
     run: Callable[[StatsPlan], ColumnStats],
-    survey: StatsPlan,
+    plan: StatsPlan,
     tally: ColumnStats,
     rule: str,
     given: Mapping[str, tuple[float, float]],
 ) -> Measures:
-    """Finish the `tally` of `survey`, running the pass again only if it fell short."""
-    selection = survey.scan.selection
+    """Finish the `tally` of `plan`, running the pass again only if it fell short."""
+    selection = plan.scan.selection
     size = min(sample_size(len(selection.names)), tally.usable)
     while sum(map(len, tally.positions)) < size:
-        share = max(sample_share(survey.scan, tally.usable), survey.sample_share * _SAMPLE_SURPLUS)
-        tally = run(survey := replace(survey, sample_share=share))
+        share = max(sample_share(plan.scan, tally.usable), plan.sample_share * _SAMPLE_SURPLUS)
+        plan = replace(plan, sample_share=share)
+        tally = run(plan)
 
     positions = np.concatenate(tally.positions)
     drawn = np.lexsort([positions, row_hashes(positions)])[:size]
@@ -62,7 +68,7 @@ def measure(
         labels = [tally.labels[place] for place in drawn.tolist()]
         counts = tally.names[selection.label.name]
         if counts is None:  # too many names to count them all; a common one is in the sample
-            recount = replace(survey, sample_share=0.0, scouted=(), only_classes=frozenset(labels))
+            recount = replace(plan, sample_share=0.0, scouted=(), only_classes=frozenset(labels))
             counts = run(recount).names[selection.label.name]
         classes = choose_classes(counts or {}, tally.usable)
         code_of = {name: code for code, name in enumerate(classes)}

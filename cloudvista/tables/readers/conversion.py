@@ -1,7 +1,7 @@
 """Converting pieces of a source to Parquet: the work of one task, and its merge."""
 
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -26,7 +26,7 @@ _ROW_GROUP_BYTES = 32 * 2**20
 class Converted:
     """What some pieces became, in the order of their rows."""
 
-    remarks: ReadIssues
+    issues: ReadIssues
     parts: list[tuple[str, str]] = field(default_factory=list)  # (file name, the user's file)
     census: dict[str, TypeCounts] = field(default_factory=dict)
     blank_rows: int = 0
@@ -36,20 +36,24 @@ class Converted:
             self.census[name] = self.census.get(name, TypeCounts()) + held
 
     def extend(self, later: "Converted") -> "Converted":
-        self.remarks.extend(later.remarks)
+        self.issues.extend(later.issues)
         self.parts += later.parts
         self.blank_rows += later.blank_rows
         self.count(later.census)
         return self
 
 
-def convert_pieces(pieces: Iterable[Piece], read_plan: ReadPlan, folder: str) -> Converted:
-    """Write the rows of `pieces` to `folder`, with a new file wherever the types change."""
+def convert_pieces(
+    pieces: Iterable[Piece], read_plan: ReadPlan, folder: str, check: Callable[[], None]
+) -> Converted:
+    """Write the rows of `pieces` to `folder`, with a new file wherever the types change.
+
+    `check` is called before each block, and may raise to stop the work.
+    """
     converted = Converted(ReadIssues(skip_malformed=read_plan.options.malformed == "skip"))
     for piece in pieces:
-        for schema, blocks in groupby(
-            _typed_blocks(piece, read_plan, converted), lambda b: b.schema
-        ):
+        typed = _typed_blocks(piece, read_plan, converted, check)
+        for schema, blocks in groupby(typed, lambda block: block.schema):
             # A name of its own, so that a retried task never writes over another attempt's file.
             name = f"{uuid.uuid4().hex}.parquet"
             with (
@@ -68,10 +72,14 @@ def convert_pieces(pieces: Iterable[Piece], read_plan: ReadPlan, folder: str) ->
     return converted
 
 
-def _typed_blocks(piece: Piece, read_plan: ReadPlan, converted: Converted) -> Iterator[pa.Table]:
+def _typed_blocks(
+    piece: Piece, read_plan: ReadPlan, converted: Converted, check: Callable[[], None]
+) -> Iterator[pa.Table]:
     with piece.file.reading():
-        if reader := read_plan.reader(piece.file):
-            for block in reader.blocks(piece, converted.remarks, CHUNK_BYTES):
+        reader = read_plan.reader(piece.file)
+        if reader:
+            for block in reader.blocks(piece, converted.issues, CHUNK_BYTES):
+                check()
                 converted.blank_rows += blank_rows(block)
                 block, census = read_plan.typed(block, reader)
                 converted.count(census)

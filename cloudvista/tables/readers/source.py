@@ -7,7 +7,7 @@ from itertools import islice
 import pyarrow as pa
 
 from cloudvista.errors import InputError
-from cloudvista.model.reduction import component_names
+from cloudvista.model.normalization import component_names
 from cloudvista.schemas import DatasetOptions, Format, ReadOptions
 from cloudvista.tables.limits import HEAD_ROWS, check_width
 from cloudvista.tables.names import align, listing

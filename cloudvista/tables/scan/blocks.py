@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cloudvista.clusters.groups.rules import Grouper
 from cloudvista.clusters.maps.labeller import Labeller
 from cloudvista.errors import InputError
+from cloudvista.model.reduction import apply_reduction
 from cloudvista.tables.scan.map_columns import BoundMap, GroupMembership, Membership
 from cloudvista.tables.scan.selection import Selection
 from cloudvista.tables.scan.splits import Split
@@ -47,7 +48,7 @@ class Block:
     def values(self, selection: Selection) -> list[NDArray[np.floating]]:
         """The usable rows, one array per axis."""
         columns = [column[self.usable] for column in self.columns]
-        return selection.reduction.apply(columns) if selection.reduction else columns
+        return apply_reduction(selection.reduction, columns)
 
     def inputs(self, mapped: BoundMap) -> dict[str, NDArray[np.floating]]:
         """The usable rows of the columns that a map reads."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.maps.trees import check_cluster
 from cloudvista.errors import InputError
-from cloudvista.model.reduction import Reduction
+from cloudvista.model.normalization import Reduction
 from cloudvista.schemas import DatasetOptions
 from cloudvista.schemas.maps import Subset
 from cloudvista.schemas.summaries import GroupSubset

@@ -1,0 +1,1 @@
+"""Runners schedule passes: on Spark, or on threads of this process."""

@@ -1,0 +1,1 @@
+"""The Spark runner. Spark only schedules; rows never enter the JVM."""

@@ -1,0 +1,35 @@
+"""The process that a local Spark of our own forks its Python workers from.
+
+It is PySpark's daemon with our passes already imported, so that a new worker starts warm.
+"""
+
+import gc
+import os
+import sys
+
+
+def main() -> None:
+    # Spark puts its archives first. Python compiles them anew in every process, and this very
+    # Python has the same PySpark installed.
+    home = os.environ.get("SPARK_HOME", "")
+    if os.path.isfile(os.path.join(home, "daemon.py")):
+        sys.path[:] = [entry for entry in sys.path if not entry.startswith(home + os.sep)]
+
+    import numpy as np
+    import pyspark.daemon
+    import pyspark.worker
+
+    import cloudvista.passes.conversion
+    import cloudvista.passes.frames
+    import cloudvista.passes.labels
+    import cloudvista.passes.profile
+    import cloudvista.runners.spark.task_progress  # noqa: F401
+    from cloudvista.model.exact_sums import moments
+
+    moments(np.zeros(1))  # the first compiled call sets numba up
+    gc.freeze()  # a worker collects after every task, and need not look at all this again
+    pyspark.daemon.manager()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The HTTP side: middleware, what routes share, and the routes."""

@@ -1,0 +1,148 @@
+"""Registering and uploading datasets."""
+
+import os
+import shutil
+import threading
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, BinaryIO
+from weakref import WeakValueDictionary
+
+from cloudvista.errors import InputError
+from cloudvista.operations.datasets import Dataset, make_dataset
+from cloudvista.operations.session import Session
+from cloudvista.runners.engine import Engine
+from cloudvista.runners.progress import Progress
+from cloudvista.schemas import DatasetOptions, DatasetRequest, narrow, parse
+from cloudvista.schemas.datasets import drilled
+from cloudvista.schemas.maps import Subset
+from cloudvista.schemas.summaries import GroupSubset
+from cloudvista.service.jobs.queue import JobQueue
+from cloudvista.service.jobs.records import DatasetRecord
+from cloudvista.service.jobs.submission import Jobs, Submitted
+from cloudvista.service.jobs.workspace import Workspace
+from cloudvista.service.sources import Sources, upload_id, upload_source
+from cloudvista.store.copies import copy_key
+from cloudvista.store.datasets import StoredDataset, dataset_id, load_dataset, load_description
+from cloudvista.tables.profile.document import Profile
+from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.sources.files import Listing
+
+_BYTES_PER_SECOND = 30e6
+
+
+class DatasetWithProfile(Dataset):
+    profile: Profile | None = None
+
+
+class ServiceSession(Session):
+    """It reads only what the service may, and keeps its copies in the workspace."""
+
+    def __init__(self, engine: Engine, sources: Sources, workspace: Workspace) -> None:
+        super().__init__(engine)
+        self._sources = sources
+        self._workspace = workspace
+
+    def list_files(self, source: str) -> Listing:
+        return self._sources.list(source)
+
+    def copies(self, files: Listing) -> str:
+        return self._workspace.copies
+
+
+class DatasetJobs(Jobs[DatasetRecord]):
+    def __init__(
+        self, workspace: Workspace, sources: Sources, queue: JobQueue, engine: Engine
+    ) -> None:
+        super().__init__(workspace.datasets, workspace, queue)
+        self.sources = sources
+        self.session = ServiceSession(engine, sources, workspace)
+        self._saving = WeakValueDictionary[str, threading.Lock]()
+        # A dataset that is deleted and made again has another time of creation.
+        self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.folder(id)))
+
+    def submit(
+        self, request: DatasetRequest, parent: str | None = None
+    ) -> Submitted[DatasetRecord]:
+        """Queue the dataset, unless the same one is already there. Bad input is refused now."""
+        options = narrow(request, DatasetOptions)
+        listing = self.sources.list(request.source)
+        source, id = listing.upload or listing.source, dataset_id(listing, options)
+        known = self._known(id, temporary=request.temporary)
+        if known:
+            return known
+        record = DatasetRecord(
+            resource=Dataset(
+                id=id,
+                name=os.path.basename(listing.source),
+                temporary=request.temporary,
+                parent=parent or self._parent(source, options),
+                request=request.model_copy(update={"source": source}),
+            ),
+            seconds=sum(file.size for file in listing.files) / _BYTES_PER_SECOND,
+            listing=listing,
+            copy=copy_key(listing, options.reading),
+            expected=open_source(listing, options.reading).expect(options),
+        )
+        return self._admit(record)
+
+    def drill(
+        self, id: str, subset: Subset | GroupSubset, *, temporary: bool
+    ) -> Submitted[DatasetRecord]:
+        parent = self.usable(id).resource.request
+        fields = dict(drilled(parent, subset), source=parent.source, temporary=temporary)
+        return self.submit(parse(DatasetRequest, fields), id)
+
+    def upload(
+        self, name: str, content: BinaryIO, fields: Mapping[str, Any]
+    ) -> Submitted[DatasetRecord]:
+        if "source" in fields:
+            raise InputError("An upload has no `source`. Send either a file or a `source`.")
+        source = upload_source(name, content)
+        request = parse(DatasetRequest, {**fields, "source": source})
+        with self.queue.lock:
+            saving = self._saving.setdefault(source, threading.Lock())
+        with self.workspace.keeping_upload(upload_id(source)):
+            with saving:  # a second copy would replace the file while the first is being read
+                self.sources.keep(source, content)
+            return self.submit(request)
+
+    def with_profile(self, record: DatasetRecord) -> DatasetWithProfile:
+        dataset = record.resource
+        done = dataset.status == "done"
+        profile = load_description(self.records.folder(dataset.id)).profile if done else None
+        return DatasetWithProfile(**dict(dataset), profile=profile)
+
+    def usable(self, id: str) -> DatasetRecord:
+        """A dataset that work may be asked of."""
+        record = self.records.usable(id)
+        self.session.current_files(record.listing)
+        return record
+
+    def stored(self, id: str) -> StoredDataset:
+        return self._load(id, self.records.done(id).resource.created)
+
+    def forget(self, id: str) -> None:
+        shutil.rmtree(self.session.engine.tiles / id, ignore_errors=True)
+
+    def _parent(self, source: str, options: DatasetOptions) -> str | None:
+        """The newest dataset of the rows that the last of `within` picks from."""
+        if not options.within:
+            return None
+        for record in reversed(list(self.records)):
+            asked = record.resource.request
+            if (asked.source, asked.within) == (source, options.within[:-1]):
+                return record.resource.id
+        return None
+
+    def _run(self, record: DatasetRecord, progress: Progress) -> dict[str, Any]:
+        folder = self.records.folder(record.resource.id)
+        copy = f"{self.workspace.copies}/{record.copy}"
+        self.workspace.await_deletion([folder, copy], progress.check)
+        options = narrow(record.resource.request, DatasetOptions)
+        source = open_source(self.session.current_files(record.listing), options.reading)
+        dataset = make_dataset(self.session, source, options, progress)
+        progress.check()
+        dataset.save(folder)
+        profile = dataset.description.profile
+        return {"rows": profile.rows, "columns": profile.columns, "label": profile.label}
