@@ -1,4 +1,8 @@
-"""The contract's geometry in plain float64, independent of the kernel."""
+"""Normalization, projection and binning in plain float64, independent of the kernel.
+
+On the display [-1, 1]², column = floor((u + 1) * R / 2) and row = floor((1 - v) * R / 2), both at
+most R - 1, and the cell is row * R + column.
+"""
 
 import numpy as np
 

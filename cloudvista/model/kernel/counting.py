@@ -1,4 +1,8 @@
-"""Counting a stream of rows into every frame of a tour, in bounded memory."""
+"""Counting a stream of rows into every frame of a tour, in bounded memory.
+
+The kernel counts into dense 8-bit grids. Those that do not fit in memory between blocks become
+sparse counts, and sparse counts that do not fit are spilled.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass, field
@@ -20,18 +24,17 @@ Key = tuple[int, int]  # frame, class
 
 _STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
 _WRAP_BYTES = 2**25
-# A band of views is projected from one read of a tile, so wider rows need more of them. A run of
-# rows is counted from one read of a grid, so finer grids need longer ones.
+# A band of views is projected from one read of a tile, so wider rows need more views. A run of
+# rows is counted from one read of a grid, so finer grids need longer runs.
 _WIDE_COLUMNS, _FINE_RESOLUTION = 32, 724
-# Views in a band, and rows in a run.
-_NARROW, _WIDE = (20, 280 * 2**10), (52, 140 * 2**10)
+_NARROW, _WIDE = (20, 280 * 2**10), (52, 140 * 2**10)  # views in a band, rows in a run
 _FINE_VIEWS, _FINE_ROWS = 16, 530 * 2**10  # a smaller band gets a longer run
 
 
 @dataclass(frozen=True)
 class Limits:
-    grid_bytes: int = 208 * 2**20  # grids that stay as they are from one block to the next
-    held_bytes: int = 64 * 2**20  # other grids, kept in layers; the rest goes on the shelf
+    grid_bytes: int = 208 * 2**20  # grids that stay dense from one block to the next
+    held_bytes: int = 64 * 2**20  # other grids, as sparse counts; the rest is spilled
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,34 +57,33 @@ def count_tiles(
 ) -> Iterator[PartialCounts]:
     """Read `blocks` once, and yield one partial per frame and class.
 
-    `advance` is told of the work done, in rows.
+    `advance` is told of the work done, in rows. Counts beyond the `limits` spill to `shelf`.
     """
     band, run = _WIDE if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW
     if resolution > _FINE_RESOLUTION:
-        band = min(_FINE_VIEWS, _depth(resolution))
+        band = min(_FINE_VIEWS, _stack_size(resolution))
         run = _FINE_VIEWS // band * _FINE_ROWS
-    band = min(band, _depth(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
+    band = min(band, _stack_size(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
     # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
     with reused_buffer("cells", (2, band, run + 3 * TILE_ROWS), np.uint32) as cells:
-        counter = _Counter(
-            views, resolution, limits, {} if shelf is None else shelf, advance, cells
-        )
+        spill = {} if shelf is None else shelf
+        counter = _Counter(views, resolution, limits, spill, advance, cells)
         for block in blocks:
             yield from counter.count(block)
         yield from counter.release()
 
 
-def _depth(resolution: int) -> int:
+def _stack_size(resolution: int) -> int:
     """Frames in a stack. The cap keeps a call short at a low resolution too."""
     return min(max(_STACK_BYTES // grid_size(resolution) // GROUP_VIEWS, 1), 64) * GROUP_VIEWS
 
 
 @dataclass(eq=False)
 class _Stack:
-    """The grids of one class under the views of one pack."""
+    """The grids of one class under consecutive views."""
 
     code: int
-    pack: ViewWeights
+    views: ViewWeights
     grids: NDArray[np.uint8]  # (frames, cells), each count modulo 256
     wraps: list[NDArray[np.uint32]] = field(default_factory=list)
     padding: int = 0  # lanes that were counted as out of area, and hold no row
@@ -93,63 +95,66 @@ class _Counter:
         views: Sequence[View],
         resolution: int,
         limits: Limits,
-        shelf: MutableMapping[Key, list[SparseCounts]],
+        spill: MutableMapping[Key, list[SparseCounts]],
         advance: Callable[[float], None],
         cells: NDArray[np.uint32],
     ) -> None:
-        self._shelf = shelf
+        self._spill = spill
         self._advance = advance
         self._frames = len(views)
-        self._packs = list(pack_views(views, _depth(resolution)))
+        self._weights = list(pack_views(views, _stack_size(resolution)))
         self._resolution = resolution
         self._size = grid_size(resolution)
         self._cells = cells
         self._stacks: dict[Key, _Stack] = {}
         self._held: dict[Key, list[SparseCounts]] = {}
-        self._grid_room, self._held_room = limits.grid_bytes, limits.held_bytes
+        self._grid_free, self._held_free = limits.grid_bytes, limits.held_bytes
 
     def count(self, block: Tiled) -> Iterator[PartialCounts]:
         for members in block.members:
-            for pack in self._packs:
-                stack = self._stack(members.code, pack, block.last)
+            for weights in self._weights:
+                stack = self._stack(members.code, weights, block.last)
                 self._fill(stack, block, members)
                 self._advance(members.rows * len(stack.grids) / self._frames)
+                key = weights.first, members.code
                 if block.last:
-                    self._stacks.pop((pack.first, members.code), None)
-                    yield from self._settle(stack)
-                elif (pack.first, members.code) not in self._stacks:
+                    self._stacks.pop(key, None)
+                    yield from self._flush(stack)
+                elif key not in self._stacks:
                     self._hold(stack)
                 elif sum(w.nbytes for s in self._stacks.values() for w in s.wraps) > _WRAP_BYTES:
                     for each in self._stacks.values():
                         self._hold(each)
 
     def release(self) -> Iterator[PartialCounts]:
-        """What is still kept: the classes that the last block lacked."""
+        """The counts of the classes that the last block lacked."""
         while self._stacks:
-            yield from self._settle(self._stacks.popitem()[1])
-        for kept in (self._held, self._shelf):
+            yield from self._flush(self._stacks.popitem()[1])
+        for kept in (self._held, self._spill):
             for key in list(kept):
                 yield PartialCounts(*key, kept.pop(key))
 
     @cached_property
-    def _spare(self) -> NDArray[np.uint8]:
-        return aligned((max(pack.views for pack in self._packs), self._size), np.uint8)
+    def _scratch(self) -> NDArray[np.uint8]:
+        return aligned((max(weights.views for weights in self._weights), self._size), np.uint8)
 
     @cached_property
-    def _adder(self) -> Accumulator:
+    def _sum(self) -> Accumulator:
         return Accumulator(self._resolution)
 
-    def _stack(self, code: int, pack: ViewWeights, last: bool) -> _Stack:
-        key, size = (pack.first, code), pack.views * self._size
-        if key not in self._stacks and not last and size <= self._grid_room:
-            self._grid_room -= size
-            self._stacks[key] = _Stack(code, pack, aligned((pack.views, self._size), np.uint8))
-        return self._stacks.get(key) or _Stack(code, pack, self._spare[: pack.views])
+    def _stack(self, code: int, weights: ViewWeights, last: bool) -> _Stack:
+        """A stack that lasts between blocks if memory allows, or else the shared scratch one."""
+        key, size = (weights.first, code), weights.views * self._size
+        if key not in self._stacks and not last and size <= self._grid_free:
+            self._grid_free -= size
+            grids = aligned((weights.views, self._size), np.uint8)
+            self._stacks[key] = _Stack(code, weights, grids)
+        return self._stacks.get(key) or _Stack(code, weights, self._scratch[: weights.views])
 
     def _fill(self, stack: _Stack, block: Tiled, members: ClassTiles) -> None:
         tiles = np.append(members.tiles, np.full(-len(members.tiles) % GROUP_VIEWS, FILLER))
-        weights, folded = stack.pack.weights, stack.pack.folded
-        # Any byte may be about to wrap. The pages that are never written cost nothing.
+        weights, folded = stack.views.weights, stack.views.folded
+        # Any counter may be about to wrap. The pages that are never written cost nothing.
         increments = len(tiles) * TILE_ROWS * len(stack.grids)
         wraps = np.empty(min(increments, stack.grids.size + increments // 256), np.uint32)
         found = loops.count(
@@ -158,34 +163,38 @@ class _Counter:
         stack.wraps.append(wraps[:found].copy())
         stack.padding += len(tiles) * TILE_ROWS - members.rows
 
-    def _settle(self, stack: _Stack) -> Iterator[PartialCounts]:
+    def _flush(self, stack: _Stack) -> Iterator[PartialCounts]:
         """Each frame's counts, with those from earlier blocks. The stack is empty afterwards."""
-        wraps, outside = np.concatenate([np.zeros(0, np.uint32), *stack.wraps]), self._resolution**2
-        padding, stack.wraps, stack.padding = stack.padding, [], 0
+        wraps = np.concatenate([np.zeros(0, np.uint32), *stack.wraps])
+        padding, outside = stack.padding, self._resolution**2
+        stack.wraps, stack.padding = [], 0
         for place, cells in enumerate(np.split(*_by_grid(wraps, len(stack.grids), self._size))):
-            grid, key = stack.grids[place], (stack.pack.first + place, stack.code)
-            # Padding came in as out of area, so the wraps that it borrows are there.
+            grid, key = stack.grids[place], (stack.views.first + place, stack.code)
+            # Padding was counted as out of area. Subtracting it may borrow from that cell's wraps.
             borrowed, grid[outside] = divmod(int(grid[outside]) - padding, 256)
-            layers = [drain(grid)]
+            planes = [drain(grid)]
             if earlier := self._take(key):
-                self._adder.add([*layers, *earlier])
-                layers = []
+                self._sum.add([*planes, *earlier])
+                planes = []
             if earlier or len(cells):
-                self._adder.carry(cells, borrowed)
-                layers += self._adder.drain()
-            yield PartialCounts(*key, layers)
+                self._sum.carry(cells, borrowed)
+                planes += self._sum.drain()
+            yield PartialCounts(*key, planes)
 
     def _hold(self, stack: _Stack) -> None:
-        for partial in self._settle(stack):
-            fits = _footprint(partial.layers) <= self._held_room
-            (self._held if fits else self._shelf)[partial.frame, partial.code] = partial.layers
-            self._held_room -= _footprint(partial.layers) * fits
+        for partial in self._flush(stack):
+            key, size = (partial.frame, partial.code), _footprint(partial.layers)
+            if size <= self._held_free:
+                self._held[key] = partial.layers
+                self._held_free -= size
+            else:
+                self._spill[key] = partial.layers
 
     def _take(self, key: Key) -> list[SparseCounts] | None:
         if key in self._held:
-            self._held_room += _footprint(self._held[key])
+            self._held_free += _footprint(self._held[key])
             return self._held.pop(key)
-        return self._shelf.pop(key, None)
+        return self._spill.pop(key, None)
 
 
 @compiled
@@ -203,5 +212,5 @@ def _by_grid(
     return cells, ends[: grids - 1]
 
 
-def _footprint(layers: list[SparseCounts]) -> int:
-    return sum(layer.runs.nbytes + layer.values.nbytes + 512 for layer in layers)
+def _footprint(planes: list[SparseCounts]) -> int:
+    return sum(plane.runs.nbytes + plane.values.nbytes + 512 for plane in planes)

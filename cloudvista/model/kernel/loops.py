@@ -13,7 +13,7 @@ from cloudvista.model.kernel.view_weights import GROUP_VIEWS, ViewWeights
 def locate(
     tiles: NDArray[np.float32], chosen: NDArray[np.int64], pack: ViewWeights, resolution: int
 ) -> NDArray[np.uint32]:
-    """The cell of each lane of the chosen tiles, under a pack of one group: shape (views, lanes).
+    """The cell of each lane of the chosen tiles, under one group of views: shape (views, lanes).
 
     `tiles` has shape (tiles, columns, 32).
     """
@@ -32,11 +32,11 @@ def _locate(
     resolution: int,
     cells: NDArray[np.uint32],
 ) -> None:
-    columns, hop = tiles.shape[1], cells.shape[1]
+    columns, stride = tiles.shape[1], cells.shape[1]
     for place in range(len(chosen)):
         tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
         into = cells.ctypes.data + place * TILE_ROWS * cells.itemsize
-        locate_tile((tile, columns, weights.ctypes.data, folded, resolution, into, hop))
+        locate_tile((tile, columns, weights.ctypes.data, folded, resolution, into, stride))
 
 
 @compiled
@@ -50,18 +50,19 @@ def count(
     cells: NDArray[np.uint32],
     wraps: NDArray[np.uint32],
 ) -> int:
-    """Add the rows of the chosen tiles, a multiple of GROUP_VIEWS, to the grid of a pack's views.
+    """Add the rows of the chosen tiles, a multiple of GROUP_VIEWS of them, to each view's grid.
 
-    Bytes keep a grid in the CPU's cache. Each that wraps has its place in `grids.ravel()` put in
-    `wraps`, and the number of those is returned.
+    Counters are 8 bits wide, to fit the cache. Each time one wraps to 0, its index in
+    `grids.ravel()` is put in `wraps`. The number of those is returned.
 
-    `cells` is scratch of shape (2, views in a band, rows in a run + 96). While a run is
-    located under a band's views into one half, the other half is counted, one grid at a time.
+    `cells` is a double buffer of shape (2, views in a band, rows in a run + 96). While a run is
+    projected under a band's views into one half, the other half is counted, one grid at a time.
     """
-    # Runs and bands of even size leave the fewest increments with no arithmetic to hide behind.
-    band = _even(len(weights), cells.shape[1] // GROUP_VIEWS)
-    run = _even(len(chosen) // GROUP_VIEWS, cells.shape[2] // GROUP_CELLS) * GROUP_VIEWS
-    columns, hop, last_tile = tiles.shape[1], cells.shape[2], len(chosen) - 1
+    # Runs and bands of equal size leave the fewest increments that no arithmetic overlaps.
+    band = _part_size(len(weights), cells.shape[1] // GROUP_VIEWS)
+    run = _part_size(len(chosen) // GROUP_VIEWS, cells.shape[2] // GROUP_CELLS) * GROUP_VIEWS
+    columns, stride = tiles.shape[1], cells.shape[2]
+    last_tile = len(chosen) - 1
     origin = end = int(np.int64(wraps.ctypes.data))
     half = 0
     # What is still to count: from cell `at` of `view` on, in a band that began with `first_view`.
@@ -80,13 +81,13 @@ def count(
                         ahead += LINE_BYTES
                     axes = weights.ctypes.data + group * weights.strides[0]
                     row = half * cells.shape[1] + (group - first_group) * GROUP_VIEWS
-                    into = cells.ctypes.data + 4 * (row * hop + (place - start) * TILE_ROWS)
-                    work = tile, columns, axes, folded, resolution, into, hop
+                    into = cells.ctypes.data + 4 * (row * stride + (place - start) * TILE_ROWS)
+                    work = tile, columns, axes, folded, resolution, into, stride
                     if view >= last_view:
                         locate_tile(work)
                         continue
                     row = (1 - half) * cells.shape[1] + view - first_view
-                    earlier = cells.ctypes.data + 4 * (row * hop + at)
+                    earlier = cells.ctypes.data + 4 * (row * stride + at)
                     offset = view * grids.shape[1]
                     end = locate_and_count(work, earlier, grids.ctypes.data, offset, end)
                     at += GROUP_CELLS
@@ -95,8 +96,10 @@ def count(
             found = (end - origin) // 4
             for rest in range(view, last_view):
                 some = cells[1 - half, rest - first_view, at:length]
-                found, at = _increment(grids[rest], some, rest * grids.shape[1], wraps, found), 0
-            end, half = origin + 4 * found, 1 - half
+                found = _increment(grids[rest], some, rest * grids.shape[1], wraps, found)
+                at = 0
+            end = origin + 4 * found
+            half = 1 - half
             first_view = view = first_group * GROUP_VIEWS
             last_view = min(view + band * GROUP_VIEWS, len(grids))
             length = (stop - start) * TILE_ROWS
@@ -104,9 +107,9 @@ def count(
 
 
 @compiled
-def _even(total: int, most: int) -> int:
-    """The size of each of the fewest equal parts of `total` that are no larger than `most`."""
-    return -(-total // -(-total // most))
+def _part_size(total: int, limit: int) -> int:
+    """The size of each of the fewest equal parts of `total` that are no larger than `limit`."""
+    return -(-total // -(-total // limit))
 
 
 @compiled

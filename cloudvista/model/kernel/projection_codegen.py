@@ -1,4 +1,4 @@
-"""Emits the arithmetic from a tile's rows to their cells, under one group of a pack's views.
+"""Emits the arithmetic from a tile's rows to their cells, under one group of views.
 
 Every row goes through the same operations in the same order, whatever its place in a tile and
 whatever the CPU, so its cell never depends on partitioning or on the machine.
@@ -14,7 +14,7 @@ from cloudvista.model.kernel.view_weights import COLUMN_TERM, FOLDED_TERM, GROUP
 
 
 class Projection(ABC):
-    """The running u and v of the rows at `rows`, which is a lane of a tile's first column."""
+    """The running sums u and v of one vector of rows. `rows` points into a tile's first column."""
 
     def __init__(self, vectors: Vectors, rows: Any, columns: Any, weights: Any) -> None:
         self._vectors, self._builder = vectors, vectors.builder
@@ -25,13 +25,16 @@ class Projection(ABC):
 
     @abstractmethod
     def begin(self) -> Any:
-        """The number of terms that are then left to add."""
+        """Emit any irregular first term, and return how many are left for `add`."""
 
     @abstractmethod
     def add(self, term: Any) -> None: ...
 
     def cells(self, view: int, resolution: Any) -> Any:
-        """The contract's cell index, or resolution² out of area. NaN is out of area."""
+        """row * R + column, where row = floor((1 - v) * R / 2), column = floor((u + 1) * R / 2).
+
+        Both are at most R - 1. A point outside [-1, 1]², or with a NaN, gets cell R².
+        """
         builder, splat, call = self._builder, self._vectors.splat, self._vectors.call
         u, v = map(builder.load, self._sums[view])
         half = splat(builder.fmul(builder.sitofp(resolution, F32), F32(0.5)))
@@ -62,12 +65,14 @@ class Projection(ABC):
         builder = self._builder
         return self._weight(builder.add(builder.mul(term, I64(size)), I64(OFFSETS + place)))
 
-    def _grow(self, total: Any, values: Any, weight: Any) -> None:
-        grown = self._vectors.call("fma", values, weight, self._builder.load(total))
-        self._builder.store(grown, total)
+    def _add_to(self, total: Any, values: Any, weight: Any) -> None:
+        updated = self._vectors.call("fma", values, weight, self._builder.load(total))
+        self._builder.store(updated, total)
 
 
 class ByColumn(Projection):
+    """Any view: one term per column."""
+
     def begin(self) -> Any:
         return self._columns
 
@@ -75,10 +80,12 @@ class ByColumn(Projection):
         values = self._values(term)
         for view, pair in enumerate(self._sums):
             for place, total in enumerate(pair, 2 * view):
-                self._grow(total, values, self._term_weight(term, COLUMN_TERM, place))
+                self._add_to(total, values, self._term_weight(term, COLUMN_TERM, place))
 
 
 class Folded(Projection):
+    """A symmetric view: one term per four mirrored columns, as view_weights.py derives."""
+
     def begin(self) -> Any:
         builder = self._builder
         half, quarter = (builder.udiv(self._columns, I64(parts)) for parts in (2, 4))
@@ -86,12 +93,13 @@ class Folded(Projection):
             values = self._values(column)
             for view, pair in enumerate(self._sums):
                 weight = self._term_weight(I64(0), FOLDED_TERM, 4 * view + place)
-                self._grow(pair[place // 2], values, weight)
+                self._add_to(pair[place // 2], values, weight)
         return builder.udiv(builder.sub(self._columns, I64(2)), I64(4))
 
     def add(self, term: Any) -> None:
         builder = self._builder
-        term, half = builder.add(term, I64(1)), builder.udiv(self._columns, I64(2))
+        term = builder.add(term, I64(1))
+        half = builder.udiv(self._columns, I64(2))
         mirrored = builder.sub(self._columns, term), builder.sub(half, term)
         x = [self._values(column) for column in (term, builder.add(half, term), *mirrored)]
         slope = self._term_weight(term, FOLDED_TERM, 4 * GROUP_VIEWS)
@@ -100,4 +108,4 @@ class Folded(Projection):
             p = self._vectors.call("fma", x[1], w[1], builder.fmul(x[0], w[0]))
             q = self._vectors.call("fma", x[3], w[3], builder.fmul(x[2], w[2]))
             builder.store(builder.fadd(builder.load(u), builder.fadd(p, q)), u)
-            self._grow(v, builder.fsub(p, q), slope)
+            self._add_to(v, builder.fsub(p, q), slope)

@@ -17,10 +17,7 @@ _DIGIT_BITS = 10  # three such digits hold any cell and class
 
 
 class SampleFrames:
-    """Counts by sorting.
-
-    The frames are those of `count_tiles`, at a cost that follows the rows and not the cells.
-    """
+    """The frames of `count_tiles`, by sorting: the cost grows with the rows, not the cells."""
 
     def __init__(self, rows: Rows, normalization: Normalization) -> None:
         self._block = TileBlock(normalization, len(rows))
@@ -31,9 +28,9 @@ class SampleFrames:
     def frames(
         self, views: Sequence[View], indices: Sequence[int], resolution: int
     ) -> Iterator[Frame]:
-        for pack in pack_views([views[index] for index in indices]):
-            located = loops.locate(self._block.tiles, self._members.tiles, pack, resolution)
-            for index, cells in zip(indices[pack.first :], located, strict=False):
+        for weights in pack_views([views[index] for index in indices]):
+            located = loops.locate(self._block.tiles, self._members.tiles, weights, resolution)
+            for index, cells in zip(indices[weights.first :], located, strict=False):
                 yield self._frame(index, views[index], resolution, cells[: self._block.rows])
 
     def _frame(self, index: int, view: View, resolution: int, cells: NDArray[np.uint32]) -> Frame:
@@ -60,7 +57,7 @@ class SampleFrames:
 
 @compiled
 def _radix_sorted(keys: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """`keys` is used up. NumPy's own sort is ten times slower where it has no vector code."""
+    """Overwrites `keys`. NumPy's own sort is ten times slower where it has no vector code."""
     spare, mask = np.empty_like(keys), np.uint32(2**_DIGIT_BITS - 1)
     for place in range(3):
         shift = np.uint32(place * _DIGIT_BITS)

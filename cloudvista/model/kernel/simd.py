@@ -1,7 +1,7 @@
 """Portable LLVM vector code, for numba's intrinsics.
 
-numba's cache does not notice edits to this file, packs.py, projections.py or emitting.py. Touch
-kernel.py and tiles.py after one.
+numba's cache does not notice edits to this file, view_weights.py or the two codegen modules. Touch
+loops.py and tiles.py after one.
 """
 
 from typing import Any
@@ -47,7 +47,7 @@ def bypass_cache(builder: Any, store: Any, alignment: int) -> None:
     store.set_metadata("nontemporal", builder.module.add_metadata([I32(1)]))
 
 
-def fetch(builder: Any, pointer: Any) -> None:
+def prefetch(builder: Any, pointer: Any) -> None:
     """Start to bring the line at `pointer` into the cache. Any address is safe."""
     signature = ir.FunctionType(ir.VoidType(), [I8.as_pointer(), I32, I32, I32])
     function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")

@@ -1,7 +1,7 @@
-"""Counts between the kernel and a finished frame: one byte of each, in the runs that have any.
+"""Sparse counts, on the way from the kernel's grids to a finished frame.
 
-Whole runs are copied and added with vector instructions. Only the finished frame lists its cells
-one by one.
+Counts are split into byte planes, and a plane keeps only the runs of 32 cells that are not all
+zero. Whole runs are copied and added with vector instructions.
 """
 
 from collections.abc import Iterable, Sequence
@@ -19,14 +19,14 @@ RUN_CELLS = 32
 
 @dataclass(frozen=True, eq=False)
 class SparseCounts:
-    """Cell RUN_CELLS * runs[i] + j has values[i, j] * 256**place. Cell R² is out of area."""
+    """A plane: cell RUN_CELLS * runs[i] + j has values[i, j] * 256**place. R² is out of area."""
 
     place: int
     runs: NDArray[np.uint32]  # (runs,), ascending
     values: NDArray[np.uint8]  # (runs, RUN_CELLS)
 
 
-_NOTHING = SparseCounts(0, np.zeros(0, np.uint32), np.zeros((0, RUN_CELLS), np.uint8))
+_EMPTY = SparseCounts(0, np.zeros(0, np.uint32), np.zeros((0, RUN_CELLS), np.uint8))
 
 
 def grid_size(resolution: int) -> int:
@@ -34,14 +34,14 @@ def grid_size(resolution: int) -> int:
     return (resolution**2 // 64 + 1) * 64
 
 
-def drain(grid: NDArray[np.uint8], place: int = 0) -> SparseCounts:
+def drain(grid: NDArray[np.uint8]) -> SparseCounts:
     """The occupied runs of `grid`, which is empty afterwards."""
     runs, words = _drain(grid.view(np.uint64).reshape(-1, RUN_CELLS // 8))
-    return SparseCounts(place, runs, words.view(np.uint8))
+    return SparseCounts(0, runs, words.view(np.uint8))
 
 
 class Accumulator:
-    """Adds up layers of one frame and class."""
+    """Adds up the planes of one frame and class."""
 
     def __init__(self, resolution: int) -> None:
         self._outside = resolution**2
@@ -58,14 +58,15 @@ class Accumulator:
         self._totals.reshape(-1)[self._outside] += 256 * outside
 
     def drain(self) -> list[SparseCounts]:
-        """The sum, with one layer per place. The adder is empty afterwards."""
-        layers = []
+        """The sum, with one plane per byte. The accumulator is empty afterwards."""
+        planes = []
         for place in range(8):
-            runs, values, more = _peel(self._totals, self._touched)
-            layers += [SparseCounts(place, runs, values)] * bool(len(runs))
+            runs, values, more = _pop_low_bytes(self._totals, self._touched)
+            if len(runs):
+                planes.append(SparseCounts(place, runs, values))
             if not more:
                 break
-        return layers
+        return planes
 
 
 def assemble_frame(
@@ -78,16 +79,17 @@ def assemble_frame(
 ) -> Frame:
     """Add up `layers`, each with its class, into one frame ordered by cell and then by class."""
     layers = sorted(layers, key=lambda found: found[0])
-    codes, parts = [code for code, _ in layers], [_NOTHING, *(layer for _, layer in layers)]
+    codes = [code for code, _ in layers]
+    parts = [_EMPTY, *(layer for _, layer in layers)]
     sizes = [len(part.runs) for part in parts]
     runs = np.concatenate([part.runs for part in parts])
     values = np.concatenate([part.values for part in parts])
     shifts = np.repeat(np.array([8 * part.place for part in parts], np.uint8), sizes)
     owners = np.repeat(np.array([0, *codes], np.uint8), sizes)
     # Every cell is written before it is known to count, so there is room for one more.
-    room = min(values.size, (resolution**2 + 1) * len(set(codes))) + 1
-    cells, counts = np.empty(room, np.int32), np.empty(room, np.int64)
-    classes = np.empty(room, np.int16)
+    size = min(values.size, (resolution**2 + 1) * len(set(codes))) + 1
+    cells, counts = np.empty(size, np.int32), np.empty(size, np.int64)
+    classes = np.empty(size, np.int16)
     entries = _interleave(runs, owners, shifts, values, cells, counts, classes)
     inside = int(cells[:entries].searchsorted(np.int32(resolution**2)))
     return Frame(
@@ -140,12 +142,13 @@ def _carry(
 
 
 @compiled
-def _peel(
+def _pop_low_bytes(
     totals: NDArray[np.int64], touched: NDArray[np.bool_]
 ) -> tuple[NDArray[np.uint32], NDArray[np.uint8], bool]:
     """Take the lowest byte off every total, and say whether any has more."""
     runs = np.flatnonzero(touched).astype(np.uint32)
-    values, found, more = np.empty((len(runs), RUN_CELLS), np.uint8), 0, False
+    values = np.empty((len(runs), RUN_CELLS), np.uint8)
+    found, more = 0, False
     for place in range(len(runs)):
         run, bits = runs[place], 0
         for lane in range(RUN_CELLS):
@@ -172,14 +175,13 @@ def _interleave(
 
     The pieces of one class must come before those of the next.
     """
-    # For each run, a chain of its pieces in their order.
-    heads, nexts = (
-        np.full(runs.max() + 1 if len(runs) else 0, -1, np.int32),
-        np.empty(len(runs), np.int32),
-    )
+    # For each run, a linked list of its pieces in their order.
+    heads = np.full(runs.max() + 1 if len(runs) else 0, -1, np.int32)
+    nexts = np.empty(len(runs), np.int32)
     for piece in range(len(runs) - 1, -1, -1):
         nexts[piece], heads[runs[piece]] = heads[runs[piece]], piece
-    sums, present = np.empty((MAX_CLASSES, RUN_CELLS), np.int64), np.empty(MAX_CLASSES, np.int16)
+    sums = np.empty((MAX_CLASSES, RUN_CELLS), np.int64)
+    present = np.empty(MAX_CLASSES, np.int16)
     found = np.uint64(0)
     for run in range(len(heads)):
         piece, kinds = heads[run], 0

@@ -36,9 +36,9 @@ class ViewWeights:
 
 
 def pack_views(views: Sequence[View], most: int = GROUP_VIEWS) -> Iterator[ViewWeights]:
-    """All `views` in order, at most `most` to a pack."""
+    """All `views` in order, in sets of at most `most`."""
     first = 0
-    for folded, found in groupby(views, _folds):
+    for folded, found in groupby(views, _is_foldable):
         alike = list(found)
         for start in range(0, len(alike), most):
             some = alike[start : start + most]
@@ -46,7 +46,7 @@ def pack_views(views: Sequence[View], most: int = GROUP_VIEWS) -> Iterator[ViewW
             first += len(some)
 
 
-def _folds(view: View) -> bool:
+def _is_foldable(view: View) -> bool:
     columns = len(view.theta)
     if columns % 2 or columns == 2:
         return False
@@ -56,14 +56,15 @@ def _folds(view: View) -> bool:
 def _weights(views: Sequence[View], folded: bool) -> NDArray[np.float32]:
     offsets = _by_group(np.array([[-view.zoom * view.center] for view in views]))
     axes = np.array([view.zoom * view.axes for view in views])
-    parts = offsets, _folded_terms(axes) if folded else _by_group(axes)
-    return np.hstack([part.reshape(len(part), -1) for part in parts], dtype=np.float32)
+    terms = _folded_terms(axes) if folded else _by_group(axes)
+    return np.hstack([part.reshape(len(part), -1) for part in (offsets, terms)], dtype=np.float32)
 
 
 def _folded_terms(axes: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Term 0 has the two level axes, for u, and the two upright ones, if any, for v."""
+    """Term 0 has the two horizontal axes, for u, and the two vertical ones, if any, for v."""
     columns = axes.shape[1]
-    half, quarter, terms = columns // 2, columns // 4, np.arange((columns + 2) // 4)
+    half, quarter = columns // 2, columns // 4
+    terms = np.arange((columns + 2) // 4)
     across = axes[:, np.column_stack([terms, half + terms, -terms, half - terms]), 0]
     across[:, 0, 2:] = 0 if columns % 4 else axes[:, [quarter, half + quarter], 1]
     grouped = _by_group(across)
