@@ -7,7 +7,7 @@ from cloudvista.render.charts import encode_figure, new_figure
 from cloudvista.render.numbers import readable
 from cloudvista.render.palettes import class_colors
 
-_SHADES = ((0.05, 0.95, 0.13), (0.25, 0.75, 0.38))  # two levels, and the opacity between them
+_RANGES = ((0.05, 0.95, 0.13), (0.25, 0.75, 0.38))  # two levels, and the opacity between them
 _FULL_WEIGHT = 0.05
 _OUTLIERS = (0.5, 0.5, 0.5)
 _IN_LEGEND = 20
@@ -15,7 +15,8 @@ _NAME_LENGTH = 22
 
 
 def band_picture(summary: BandSummary, suffix: str) -> bytes:
-    places, colors = np.arange(len(summary.axes)), class_colors("light") / 255
+    places = np.arange(len(summary.axes))
+    colors = class_colors("light") / 255
     figure = new_figure(max(7.5, 2.5 + 0.55 * len(places)), 5)
     axes = figure.add_subplot()
     axes.vlines(places, -1, 1, colors="#444444", linewidths=0.8)
@@ -27,9 +28,9 @@ def band_picture(summary: BandSummary, suffix: str) -> bytes:
         at = dict(zip(summary.levels, table.repeat(2, axis=0).T, strict=True))
         # A few scattered rows, such as outliers, would otherwise have the boldest band.
         faded = np.clip(band.weight / _FULL_WEIGHT, 0.2, 1)
-        for low, high, opacity in _SHADES * np.array([1, 1, faded]):
+        for low, high, opacity in _RANGES * np.array([1, 1, faded]):
             axes.fill_between(steps, at[low], at[high], color=color, alpha=opacity, linewidth=0)
-        axes.plot(steps, at[0.5], color=color, linewidth=1 + 3 * band.weight, label=_title(band))
+        axes.plot(steps, at[0.5], color=color, linewidth=1 + 3 * band.weight, label=_label(band))
 
     style = {"ha": "center", "fontsize": 7, "color": "#555555"}
     for place, lower, upper in zip(places.tolist(), summary.lower, summary.upper, strict=True):
@@ -55,7 +56,7 @@ def band_picture(summary: BandSummary, suffix: str) -> bytes:
     return encode_figure(figure, suffix)
 
 
-def _title(band: Band) -> str:
+def _label(band: Band) -> str:
     name = f"{band.band} {_short(band.name or '')}".strip() if band.band else "outliers"
     return f"{name}: {band.weight:.1%}"
 

@@ -11,21 +11,22 @@ Encoding = Literal["zstd", "gzip", "identity"]
 
 def compress(frames: Iterable[list[bytes]], encoding: Encoding) -> Iterator[bytes]:
     """One chunk per frame, and a last one that closes the stream."""
-    packer: Any
+    encoder: Any
     if encoding == "zstd":
         # Counts are noise with few repeats, so long matches and the entropy coder do the work. A
         # small window loses nothing, and every open stream holds one.
-        tuning = zstandard.ZstdCompressionParameters.from_level(1, min_match=7, window_log=17)
-        packer = zstandard.ZstdCompressor(compression_params=tuning).compressobj()
+        settings = zstandard.ZstdCompressionParameters.from_level(1, min_match=7, window_log=17)
+        encoder = zstandard.ZstdCompressor(compression_params=settings).compressobj()
         flush = zstandard.COMPRESSOBJ_FLUSH_BLOCK
     elif encoding == "gzip":
-        packer, flush = zlib.compressobj(wbits=31, strategy=zlib.Z_RLE), zlib.Z_SYNC_FLUSH
+        encoder = zlib.compressobj(wbits=31, strategy=zlib.Z_RLE)
+        flush = zlib.Z_SYNC_FLUSH
     else:
         yield from map(b"".join, frames)
         return
 
     def chunk(parts: list[bytes]) -> bytes:
-        return b"".join(packer.compress(part) + packer.flush(flush) for part in parts)
+        return b"".join(encoder.compress(part) + encoder.flush(flush) for part in parts)
 
-    yield from map(chunk, frames)
-    yield packer.flush()
+    yield from map(chunk, frames)  # unlike a loop, this holds no frame while it waits
+    yield encoder.flush()

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.model.frames import Frame
 from cloudvista.model.views import View
-from cloudvista.render.byte_planes import from_planes, gaps, to_planes
 from cloudvista.render.palettes import as_palette
 from cloudvista.render.shading import Curve
 
@@ -36,7 +35,7 @@ class StreamHeader:
 
 
 def encode_stream(opening: StreamHeader, frames: Iterable[Frame]) -> Iterator[list[bytes]]:
-    """The opening and then each frame, as the parts that make it up."""
+    """The stream's header and then each frame, as the parts that make it up."""
     fields = vars(opening) | {
         "curve": {"counts": opening.curve.counts.tolist(), "levels": opening.curve.levels.tolist()},
         "palette": as_palette(len(opening.classes or ()), class_floor=opening.curve.floor),
@@ -47,7 +46,9 @@ def encode_stream(opening: StreamHeader, frames: Iterable[Frame]) -> Iterator[li
 
 def encode_frame(frame: Frame) -> list[bytes]:
     """The frame's header and planes. Each compresses best with a code table of its own."""
-    steps, counts = to_planes(gaps(frame.cells)), to_planes(frame.counts)
+    gaps = frame.cells.copy()
+    gaps[1:] -= frame.cells[:-1]
+    steps, counts = _to_planes(gaps), _to_planes(frame.counts)
     classes = [] if frame.classes is None else [frame.classes.astype(np.uint8)]
     header = {
         "frame": frame.index,
@@ -67,13 +68,13 @@ def decode_stream(stream: BinaryIO) -> Iterator[Frame]:
     """Yield each frame as soon as its bytes have been read."""
     if _read(stream, len(_MAGIC)) != _MAGIC:
         raise InputError("This is not a CloudVista frame stream. Check the address.")
-    opening = _read_header(stream)
-    if opening["format_version"] > FORMAT_VERSION:
+    preamble = _read_header(stream)
+    if preamble["format_version"] > FORMAT_VERSION:
         raise InputError("The frame stream is in a newer format. Upgrade CloudVista to read it.")
-    for _ in range(opening["frames"]):
+    for _ in range(preamble["frames"]):
         header = _read_header(stream)
         steps, counts, classes = (
-            _read_integers(stream, header[planes], header["entries"])
+            _read_planes(stream, header[planes], header["entries"])
             for planes in ("gap_planes", "count_planes", "class_planes")
         )
         alpha, theta, center = (np.array(header[name]) for name in ("alpha", "theta", "center"))
@@ -89,6 +90,18 @@ def decode_stream(stream: BinaryIO) -> Iterator[Frame]:
         )
 
 
+def _to_planes(values: NDArray[np.integer]) -> NDArray[np.uint8]:
+    """The lowest byte of each non-negative value, then the next, and so on: (planes, values).
+
+    Gaps and counts are mostly small, so their higher planes are zeros that any compressor removes.
+    """
+    needed = max(1, (int(values.max(initial=0)).bit_length() + 7) // 8)
+    planes = np.empty((needed, len(values)), np.uint8)
+    for place in range(needed):
+        planes[place] = values >> (8 * place)
+    return planes
+
+
 def _header(fields: Mapping[str, Any]) -> bytes:
     text = json.dumps(fields, separators=(",", ":")).encode()
     return struct.pack("<I", len(text)) + text
@@ -99,15 +112,20 @@ def _read_header(stream: BinaryIO) -> Any:
     return json.loads(_read(stream, size))
 
 
-def _read_integers(stream: BinaryIO, planes: int, entries: int) -> NDArray[np.uint64]:
+def _read_planes(stream: BinaryIO, planes: int, entries: int) -> NDArray[np.uint64]:
+    """The integers that `_to_planes` took apart."""
     data = np.frombuffer(_read(stream, planes * entries), np.uint8)
-    return from_planes(data.reshape(planes, entries))
+    values = np.zeros((entries, 8), np.uint8)
+    for place, plane in enumerate(data.reshape(planes, entries)):
+        values[:, place] = plane
+    return values.view("<u8").reshape(-1)
 
 
 def _read(stream: BinaryIO, size: int) -> bytes:
     data = bytearray()
     while len(data) < size:
-        if not (more := stream.read(size - len(data))):
+        more = stream.read(size - len(data))
+        if not more:
             raise InputError("The frame stream ended early. Fetch it again.")
         data += more
     return bytes(data)

@@ -8,7 +8,7 @@ from cloudvista.render.charts import encode_figure, new_figure
 
 _RAMP = ("#d2e6fa", "#4b006e")  # the paper's, from thin or weak to dense or strong
 _OUTLIER = "#1e64ff"
-_AREA, _LARGEST, _SMALLEST = 5000.0, 1500.0, 30.0  # of all glyphs and of one, in square points
+_AREA, _MAX_AREA, _MIN_AREA = 5000.0, 1500.0, 30.0  # of all glyphs and of one, in square points
 _FARTHEST = 1.5  # in widths of the sample; one far outlier would shrink all else to a speck
 _LINKS = 2
 _NUMBERED = 30
@@ -21,26 +21,27 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
     from matplotlib.patheffects import withStroke
 
     groups, plane = summary.groups, np.array(summary.plane)
-    dots, places = sample @ plane, np.array([group.center for group in groups]) @ plane
+    dots = sample @ plane
+    places = np.array([group.center for group in groups]) @ plane
     low, high = np.quantile(dots, [0.01, 0.99], axis=0)
     margin = _FARTHEST * ((high - low).max() or np.inf)
     dots, centers = (points.clip(low - margin, high + margin) for points in (dots, places))
-    alone = np.array([group.outlier for group in groups])
+    outlier = np.array([group.outlier for group in groups])
     areas = np.array([group.area for group in groups]) * _AREA
-    areas = (areas * _LARGEST / max(areas.max(), _LARGEST)).clip(_SMALLEST)
-    ramp, unit = LinearSegmentedColormap.from_list("density", _RAMP), Normalize(0, 1)
+    areas = (areas * _MAX_AREA / max(areas.max(), _MAX_AREA)).clip(_MIN_AREA)
+    ramp = LinearSegmentedColormap.from_list("density", _RAMP)
 
     figure = new_figure(7.4, 6.4)
     axes = figure.add_subplot()
-    ink = min(0.6, 15 / np.sqrt(len(sample)))
+    opacity = min(0.6, 15 / np.sqrt(len(sample)))
     x, y = dots.T
-    axes.scatter(x, y, s=5, c="#6b7280", alpha=ink, linewidths=0, rasterized=True)
+    axes.scatter(x, y, s=5, c="#6b7280", alpha=opacity, linewidths=0, rasterized=True)
     links = [(group, link) for group in groups for link in group.links[:_LINKS]]
     lines = [centers[[group.group - 1, link.group - 1]] for group, link in links]
     colors = ramp([link.strength for _, link in links])
     axes.add_collection(LineCollection(lines, colors=colors, linewidths=1, zorder=2))
 
-    filled = np.flatnonzero(~alone)
+    filled = np.flatnonzero(~outlier)
     filled = filled[np.argsort(-areas[filled])]  # so that no glyph hides a smaller one
     densities = [groups[place].density for place in filled]
     glyphs = axes.scatter(
@@ -49,13 +50,13 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
         s=areas[filled],
         c=densities,
         cmap=ramp,
-        norm=unit,
+        norm=Normalize(0, 1),
         alpha=0.8,
         edgecolors=_RAMP[1],
         linewidths=0.6,
         zorder=3,
     )
-    x, y = centers[alone].T
+    x, y = centers[outlier].T
     axes.scatter(x, y, s=55, c="none", edgecolors=_OUTLIER, linewidths=1.6, zorder=4)
     for place in range(min(len(groups), _NUMBERED)):
         # Each number takes its own side, since glyphs may lie on top of each other.
@@ -74,6 +75,7 @@ def glyph_picture(summary: GroupSummary, sample: NDArray[np.float64], suffix: st
     axes.spines[["top", "right"]].set_visible(False)
     caption = "A disc is a group, and its area is the spread. A ring is an outlier."
     caption += "\nLines go to the two nearest groups. Dots are the sample."
-    caption += "\nThe farthest groups are drawn at the edge." * bool((centers != places).any())
+    if (centers != places).any():
+        caption += "\nThe farthest groups are drawn at the edge."
     figure.supxlabel(caption, fontsize=9, color="#555555")
     return encode_figure(figure, suffix)

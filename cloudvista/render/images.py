@@ -31,10 +31,10 @@ def picture(frame: Frame, curve: Curve, options: PictureOptions) -> Image.Image:
         pixels[occupied] = density_colors(options.theme)[np.round(levels * 255).astype(int)]
     else:
         strength = curve.floor + (1 - curve.floor) * levels
-        for channel, ground in enumerate(background):
+        for channel, base in enumerate(background):
             shares = class_colors(options.theme)[frame.classes, channel] * frame.counts
             mixed = np.bincount(frame.cells, shares, len(totals))[occupied] / totals[occupied]
-            pixels[occupied, channel] = np.round(ground + (mixed - ground) * strength)
+            pixels[occupied, channel] = np.round(base + (mixed - base) * strength)
     return Image.fromarray(pixels.reshape(frame.resolution, frame.resolution, 3))
 
 
@@ -45,10 +45,10 @@ def encode_png(image: Image.Image) -> bytes:
 
 
 def check_animation(frames: int, resolution: int) -> None:
-    most = MAX_ANIMATION_CELLS // resolution**2
-    if not 0 < frames <= most:
+    limit = MAX_ANIMATION_CELLS // resolution**2
+    if not 0 < frames <= limit:
         raise InputError(
-            f"An animation at this resolution takes 1 to {most:,} frames, not {frames:,}. Choose "
+            f"An animation at this resolution takes 1 to {limit:,} frames, not {frames:,}. Choose "
             "some with `start` and `stop`, or lower `resolution`."
         )
 
@@ -56,30 +56,20 @@ def check_animation(frames: int, resolution: int) -> None:
 def encode_animation(
     images: Iterable[Image.Image], kind: AnimationFormat, options: AnimationOptions
 ) -> bytes:
-    file, timing = io.BytesIO(), {"duration": round(1000 / options.fps), "loop": 0}
+    file = io.BytesIO()
+    timing = {"duration": round(1000 / options.fps), "loop": 0}
     first, *others = images
     if kind == "gif":
-        palette = _shared_palette([first, *others][:: 1 + len(others) // 8])
+        # One palette for all frames, so that colours do not flicker.
+        some = [first, *others][:: 1 + len(others) // 8]
+        strip = Image.fromarray(np.concatenate([np.asarray(image) for image in some]))
+        palette = strip.quantize(256, Image.Quantize.MAXCOVERAGE)
         first, *others = (
             image.quantize(palette=palette, dither=Image.Dither.NONE) for image in (first, *others)
         )
         first.save(file, "GIF", save_all=True, append_images=others, optimize=False, **timing)
     else:
         # Lossy compression would smear away single rows.
-        first.save(
-            file,
-            "WEBP",
-            save_all=True,
-            append_images=others,
-            lossless=True,
-            method=1,
-            quality=20,
-            **timing,
-        )
+        lossless = {"lossless": True, "method": 1, "quality": 20}
+        first.save(file, "WEBP", save_all=True, append_images=others, **lossless, **timing)
     return file.getvalue()
-
-
-def _shared_palette(images: list[Image.Image]) -> Image.Image:
-    """One palette for all frames, so that colours do not flicker."""
-    strip = Image.fromarray(np.concatenate([np.asarray(image) for image in images]))
-    return strip.quantize(256, Image.Quantize.MAXCOVERAGE)

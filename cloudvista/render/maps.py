@@ -17,32 +17,34 @@ _FEW_CELLS = 10_000  # fewer occupied cells are drawn larger
 def map_picture(frame: Frame, grid: NDArray[np.int32], title: str) -> bytes:
     """`grid` has the cluster of each cell of `frame`, shape (R, R)."""
     side = max(_SIDE, frame.resolution)
-    spread = np.arange(side) * frame.resolution // side
-    density, grid = frame.dense()[np.ix_(spread, spread)], grid[np.ix_(spread, spread)]
+    cells = np.arange(side) * frame.resolution // side
+    density, grid = frame.dense()[np.ix_(cells, cells)], grid[np.ix_(cells, cells)]
     curve = fit_curve([frame])
     shade = curve.floor + (1 - curve.floor) * curve.shade(np.maximum(density, 1), "equalized")
     mask = Image.fromarray(np.round(255 * shade * (density > 0)).astype(np.uint8))
     if len(frame.cells) < _FEW_CELLS:
         mask = mask.filter(ImageFilter.MaxFilter(3))
     colors = np.vstack([class_colors(), _OUTLIER]).astype(np.uint8)
-    inked = Image.fromarray(colors[np.where(grid > 0, (grid - 1) % MAX_CLASSES, MAX_CLASSES)])
+    colored = Image.fromarray(colors[np.where(grid > 0, (grid - 1) % MAX_CLASSES, MAX_CLASSES)])
     padded = np.pad(grid, 1, mode="edge")
     sides = padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]
     edge = np.logical_or.reduce([other != grid for other in sides])
-    tint = np.where(grid > 0, np.where(edge, 200, 24), 0).astype(np.uint8)
+    tint = np.select([grid <= 0, edge], [0, 200], 24).astype(np.uint8)
 
     picture = Image.new("RGB", (side, side), BACKGROUNDS["dark"])
-    picture.paste(inked, mask=Image.fromarray(tint))
-    picture.paste(inked, mask=mask)
+    picture.paste(colored, mask=Image.fromarray(tint))
+    picture.paste(colored, mask=mask)
     draw, font = ImageDraw.Draw(picture), ImageFont.load_default(side // 36)
     style = {"font": font, "stroke_width": 3, "stroke_fill": BACKGROUNDS["dark"]}
-    for cluster, place in _middles(density, grid).items():
+    for cluster, place in _label_places(density, grid).items():
         draw.text(place, str(cluster), "white", anchor="mm", **style)  # type: ignore[arg-type]
     draw.text((10, 8), title, "white", **style)  # type: ignore[arg-type]
     return encode_png(picture)
 
 
-def _middles(density: NDArray[np.int64], grid: NDArray[np.int32]) -> dict[int, tuple[int, int]]:
+def _label_places(
+    density: NDArray[np.int64], grid: NDArray[np.int32]
+) -> dict[int, tuple[int, int]]:
     """For each cluster, its occupied cell that is nearest to their middle."""
     rows, columns = np.nonzero((grid > 0) & (density > 0))
     owners, found = grid[rows, columns], {}

@@ -4,4 +4,5 @@
 def readable(value: float, digits: int) -> str:
     """`value` to so many significant digits, with no exponent unless it is tiny or huge."""
     text = f"{value:.{digits}g}"
-    return f"{value:,.0f}" if ("e+" in text or abs(value) >= 1e4) and abs(value) < 1e13 else text
+    large = "e+" in text or abs(value) >= 1e4
+    return f"{value:,.0f}" if large and abs(value) < 1e13 else text

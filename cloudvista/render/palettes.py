@@ -32,8 +32,7 @@ def density_colors(theme: Theme = "dark") -> NDArray[np.uint8]:
         return _rgb([colorcet.bmy[round(place)] for place in np.linspace(_PALEST, 0, 256)])
     ramp = _rgb([colorcet.bmy[round(place)] for place in np.linspace(_DARKEST, 255, 256)])
     tint = _TINT * np.linspace(1, 0, 256)[:, None] ** 3
-    tinted: NDArray[np.uint8] = np.round(ramp + (255 - ramp) * tint).astype(np.uint8)
-    return tinted
+    return np.round(ramp + (255 - ramp) * tint).astype(np.uint8)
 
 
 @cache
@@ -41,7 +40,8 @@ def class_colors(theme: Theme = "dark") -> NDArray[np.uint8]:
     """One colour per class code: shape (64, 3). Each later one is the farthest from the earlier."""
     import colorcet
 
-    chosen, pool = _rgb(_FIRST_CLASSES[theme]), _rgb(colorcet.b_glasbey_bw_minc_20_minl_30)
+    chosen = _rgb(_FIRST_CLASSES[theme])
+    pool = _rgb(colorcet.b_glasbey_bw_minc_20_minl_30)
     brightness = pool @ [0.3, 0.59, 0.11]
     pool = pool[brightness > 100 if theme == "dark" else brightness < 160]
     while len(chosen) < MAX_CLASSES:
@@ -53,14 +53,14 @@ def class_colors(theme: Theme = "dark") -> NDArray[np.uint8]:
 def as_palette(classes: int, *, class_floor: float) -> dict[str, Any]:
     """The colours as a browser is sent them."""
 
-    def of(theme: Theme) -> dict[str, Any]:
+    def colors_for(theme: Theme) -> dict[str, Any]:
         return {
             "background": BACKGROUNDS[theme],
             "density": density_colors(theme).tolist(),
             "classes": class_colors(theme)[:classes].tolist(),
         }
 
-    return {**of("dark"), "light": of("light"), "class_floor": class_floor}
+    return {**colors_for("dark"), "light": colors_for("light"), "class_floor": class_floor}
 
 
 def _rgb(colors: list[str]) -> NDArray[np.uint8]:

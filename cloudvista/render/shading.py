@@ -41,10 +41,11 @@ def fit_curve(frames: Iterable[Frame]) -> Curve:
     """The curve that spreads the occupied cells of `frames` evenly over the levels."""
     grids = (frame.dense() for frame in frames)
     found = [np.unique(grid[grid > 0], return_counts=True) for grid in grids]
-    counts, which = np.unique(np.concatenate([pair[0] for pair in found]), return_inverse=True)
+    values, frequencies = zip(*found, strict=True)
+    counts, which = np.unique(np.concatenate(values), return_inverse=True)
     if len(counts) < 2:
         return Curve(counts if len(counts) else np.ones(1, np.int64), np.ones(1))
-    reached = np.cumsum(np.bincount(which, np.concatenate([pair[1] for pair in found])))
+    reached = np.cumsum(np.bincount(which, np.concatenate(frequencies)))
     levels = (reached - reached[0]) / (reached[-1] - reached[0])
     knots = np.unique(np.searchsorted(levels, np.linspace(0, 1, _KNOTS)))
     return Curve(counts[knots], levels[knots])
