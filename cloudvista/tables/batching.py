@@ -10,7 +10,8 @@ def join_small_tables(tables: Iterable[pa.Table], least_bytes: int) -> Iterator[
     held, size = [], 0
     for table in tables:
         held.append(table)
-        if (size := size + table.nbytes) >= least_bytes:
+        size += table.nbytes
+        if size >= least_bytes:
             yield pa.concat_tables(held)
             held, size = [], 0
     if held:

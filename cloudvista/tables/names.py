@@ -42,7 +42,7 @@ def unique_names(names: Sequence[str]) -> list[str]:
 
 
 def align(names: Sequence[str], known: Sequence[str]) -> list[str]:
-    """One file's unique `names`, spelled as in `known` wherever only one spelling can be meant."""
+    """Respell a file's unique `names` as in `known`, where they `fold` alike and unambiguously."""
     exact, present = set(known), set(names)
     if present <= exact:
         return list(names)

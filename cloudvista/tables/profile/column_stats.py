@@ -26,14 +26,14 @@ class StatsPlan:
     """What a profile pass is asked to find."""
 
     scan: Scan
-    sample_share: float  # rows whose lot is below this are kept for the sample
+    sample_share: float  # rows whose hash is below this are kept for the sample
     squares: bool = False
     scouted: Sequence[Column] = ()  # text columns that might make a label
     only_classes: frozenset[str] | None = None  # count these names, and no others
 
 
 @dataclass(frozen=True)
-class Strays:
+class WordStats:
     count: int
     first_position: int
     examples: list[str]
@@ -41,13 +41,13 @@ class Strays:
 
 @dataclass(eq=False)
 class ColumnStats:
-    """What some rows hold. Tallies add up, with the same result however rows were divided."""
+    """Statistics of some rows. They merge to the same result however the rows were divided."""
 
     missing: NDArray[np.int64]  # (dimensions,), among the matching rows
     moments: list[Moments]  # per axis, over the usable rows
     matching: int = 0
     usable: int = 0
-    strays: dict[str, Strays] = field(default_factory=dict)
+    words: dict[str, WordStats] = field(default_factory=dict)  # non-numbers, by numeric column
     # Rows per name, for the label and the scouted columns; None once there are too many names.
     names: dict[str, Counter[str] | None] = field(default_factory=dict)
     positions: list[NDArray[np.int64]] = field(default_factory=list)  # of sample candidates
@@ -59,8 +59,8 @@ class ColumnStats:
         self.moments = [a + b for a, b in zip(self.moments, other.moments, strict=True)]
         self.matching += other.matching
         self.usable += other.usable
-        for name, strays in other.strays.items():
-            self._add_strays(name, strays)
+        for name, words in other.words.items():
+            self._add_words(name, words)
         for name, counts in other.names.items():
             self._add_names(name, counts, survey)
         self.positions += other.positions
@@ -68,70 +68,68 @@ class ColumnStats:
         self.labels += other.labels
         return self
 
-    def add(self, block: Block, survey: StatsPlan) -> None:
-        selection = survey.scan.selection
+    def add(self, block: Block, plan: StatsPlan) -> None:
+        selection = plan.scan.selection
         every = block.position + np.arange(len(block.cells))
         matching, usable = every[block.matching], every[block.usable]
         self.matching += len(matching)
         self.usable += len(usable)
         for index, column in enumerate(block.columns):
-            self.missing[index] += len(matching) - np.count_nonzero(
-                np.isfinite(column[block.matching])
-            )
+            finite = np.isfinite(column[block.matching])
+            self.missing[index] += len(matching) - np.count_nonzero(finite)
         for dimension in selection.dimensions:
             if words := block.cells.words.get(dimension.name):
-                self._add_words(dimension.name, words, block.position, matching)
+                self._count_words(dimension.name, words, block.position, matching)
 
         values = block.values(selection)
         for index, column in enumerate(values):
-            self.moments[index] += moments(column, squares=survey.squares)
-        drawn = np.flatnonzero(row_hashes(usable) < survey.sample_share)
+            self.moments[index] += moments(column, squares=plan.squares)
+        drawn = np.flatnonzero(row_hashes(usable) < plan.sample_share)
         self.positions.append(usable[drawn])
         self.values.append(np.array([column[drawn] for column in values], np.float64).T)
 
-        for scouted in survey.scouted:
+        for scouted in plan.scouted:
             if self.names.get(scouted.name, ()) is not None:
                 counts = count_names(block.cells.names(scouted)[block.usable])
-                self._add_names(scouted.name, counts, survey)
+                self._add_names(scouted.name, counts, plan)
         if label := selection.label:
             named = block.cells.names(label)[block.usable]
             self.labels += filled(named).take(named.codes[drawn]).to_pylist()
             if self.names.get(label.name, ()) is not None:
                 counts = count_names(named)
-                if survey.only_classes is not None:
-                    counts = Counter({n: counts[n] for n in counts.keys() & survey.only_classes})
-                self._add_names(label.name, counts, survey)
+                if plan.only_classes is not None:
+                    counts = Counter({n: counts[n] for n in counts.keys() & plan.only_classes})
+                self._add_names(label.name, counts, plan)
 
-    def _add_words(self, name: str, words: Words, start: int, matching: NDArray[np.int64]) -> None:
-        kept = np.isin(start + words.rows, matching)
+    def _count_words(self, name: str, words: Words, start: int, rows: NDArray[np.int64]) -> None:
+        kept = np.isin(start + words.rows, rows)
         if kept.any():
             examples = pc.unique(words.texts.filter(pa.array(kept)))[:_EXAMPLES].to_pylist()
-            self._add_strays(
-                name, Strays(int(kept.sum()), start + int(words.rows[kept][0]), examples)
-            )
+            first = start + int(words.rows[kept][0])
+            self._add_words(name, WordStats(int(kept.sum()), first, examples))
 
-    def _add_strays(self, name: str, strays: Strays) -> None:
-        if known := self.strays.get(name):
-            first, second = sorted([known, strays], key=lambda found: found.first_position)
+    def _add_words(self, name: str, words: WordStats) -> None:
+        if known := self.words.get(name):
+            first, second = sorted([known, words], key=lambda found: found.first_position)
             examples = list(dict.fromkeys(first.examples + second.examples))[:_EXAMPLES]
-            strays = Strays(first.count + second.count, first.first_position, examples)
-        self.strays[name] = strays
+            words = WordStats(first.count + second.count, first.first_position, examples)
+        self.words[name] = words
 
-    def _add_names(self, name: str, counts: Counter[str] | None, survey: StatsPlan) -> None:
-        label = survey.scan.selection.label
-        most = MAX_COUNTED_CLASSES if label and label.name == name else MAX_CLASSES
+    def _add_names(self, name: str, counts: Counter[str] | None, plan: StatsPlan) -> None:
+        label = plan.scan.selection.label
+        limit = MAX_COUNTED_CLASSES if label and label.name == name else MAX_CLASSES
         known = self.names.setdefault(name, Counter())
         if known is not None and counts is not None:
             known.update(counts)
-        if known is None or counts is None or len(known) > most:
+        if known is None or counts is None or len(known) > limit:
             self.names[name] = None
 
 
 def collect_stats(survey: StatsPlan, blocks: Iterable[Block]) -> ColumnStats:
     selection = survey.scan.selection
-    tally = ColumnStats(
+    stats = ColumnStats(
         np.zeros(len(selection.dimensions), np.int64), [Moments()] * len(selection.names)
     )
     for block in blocks:
-        tally.add(block, survey)
-    return tally
+        stats.add(block, survey)
+    return stats

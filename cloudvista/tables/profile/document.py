@@ -69,12 +69,12 @@ def build_profile(
     notices: Sequence[str],
 ) -> Profile:
     """`measures` are of the chosen columns; `components` of what they are reduced to, if so."""
-    selection, tally = choice.selection, measures.tally
+    selection, stats = choice.selection, measures.tally
     names = [column.name for column in selection.dimensions]
     # A row of nothing but delimiters is reported as dropped, and not again in every column.
-    spacers = 0 if tally.matching < input_rows else min(blank_rows, int(tally.missing.min()))
+    blanks = 0 if stats.matching < input_rows else min(blank_rows, int(stats.missing.min()))
     numeric = {
-        name: _numeric(name, "dimension", measures, place, int(tally.missing[place]) - spacers)
+        name: _numeric(name, "dimension", measures, place, int(stats.missing[place]) - blanks)
         for place, name in enumerate(names)
     }
     details = [numeric.get(c.name) or _other(c, choice, measures) for c in schema.columns]
@@ -86,10 +86,10 @@ def build_profile(
     candidates = [column for column in details if column.distinct and column.role != "label"]
     narrowed = [column.name for column in details if column.narrowed]
     return Profile(
-        rows=tally.usable,
+        rows=stats.usable,
         input_rows=input_rows,
-        filtered_rows=input_rows - tally.matching,
-        dropped_rows=tally.matching - tally.usable,
+        filtered_rows=input_rows - stats.matching,
+        dropped_rows=stats.matching - stats.usable,
         malformed_rows=malformed_rows,
         sample_rows=len(measures.sample.values),
         columns=selection.names,

@@ -11,7 +11,7 @@ from cloudvista.tables.scan.selection import Choice
 from cloudvista.tables.scan.table import TableSchema
 from cloudvista.tables.schema import ids
 
-_STRAY_NOTICES = 5
+_WORD_NOTICES = 5
 
 
 def profile_notices(
@@ -41,34 +41,35 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
         yield f"Read {listing(others)} with a decimal {mark}, unlike the other columns."
     if units := {name: unit for name, unit in schema.numbers.units.items() if name in used}:
         yield f"Read {listing(list(units))} without the unit {listing(list(units.values()))}."
-    wordy = [c for c in choice.selection.dimensions if c.name in measures.tally.strays]
-    for column in wordy[:_STRAY_NOTICES]:
-        name, strays = column.name, measures.tally.strays[column.name]
+    wordy = [c.name for c in choice.selection.dimensions if c.name in measures.tally.words]
+    for name in wordy[:_WORD_NOTICES]:
+        words = measures.tally.words[name]
         yield (
-            f"{name!r} has {counted(strays.count, 'value')} that cannot be read as a number, such "
-            f"as {listing(strays.examples)} (first in row {strays.first_position + 1:,}). They "
+            f"{name!r} has {counted(words.count, 'value')} that cannot be read as a number, such "
+            f"as {listing(words.examples)} (first in row {words.first_position + 1:,}). They "
             "count as missing; to accept them quietly, name them in `missing_values`."
         )
-    if others := [column.name for column in wordy[_STRAY_NOTICES:]]:
+    if others := wordy[_WORD_NOTICES:]:
         yield f"Words count as missing in {listing(others)} too."
 
 
 def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:
-    tally, selection = measures.tally, choice.selection
+    stats, selection = measures.tally, choice.selection
     if selection.within:
-        if isinstance(last := selection.within[-1], GroupMembership):
+        last = selection.within[-1]
+        if isinstance(last, GroupMembership):
             subset = f"group {last.group}"
         else:
             subset = f"cluster {last.cluster}" if last.cluster else "the outliers"
-        yield f"Kept {subset}: {tally.matching:,} of {counted(input_rows, 'row')}."
+        yield f"Kept {subset}: {stats.matching:,} of {counted(input_rows, 'row')}."
     elif selection.conditions:
-        yield f"`where` keeps {tally.matching:,} of {counted(input_rows, 'row')}."
-    if dropped := tally.matching - tally.usable:
+        yield f"`where` keeps {stats.matching:,} of {counted(input_rows, 'row')}."
+    if dropped := stats.matching - stats.usable:
         why = "a missing value" if selection.drop_incomplete else "no usable value"
         yield f"Dropped {counted(dropped, 'row')} with {why}."
     filled = {
         column.name: int(count) - dropped
-        for column, count in zip(selection.dimensions, tally.missing, strict=True)
+        for column, count in zip(selection.dimensions, stats.missing, strict=True)
         if count > dropped and not selection.drop_incomplete
     }
     if filled:
@@ -76,7 +77,7 @@ def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterato
             f"Replaced {counted(sum(filled.values()), 'missing value')} with the column's mean, "
             f"in {listing(list(filled))}."
         )
-    counts = tally.names.get(selection.label.name) if selection.label else None
+    counts = stats.names.get(selection.label.name) if selection.label else None
     if counts and counts[MISSING]:
         yield f"The class {MISSING} holds {counted(counts[MISSING], 'row')} with no label."
     if OTHER in measures.classes and len(measures.classes) == MAX_CLASSES:
@@ -94,8 +95,8 @@ def _shape_notices(
             f"Narrowed the bounds of {listing(narrowed, most=12)}, which a few outliers stretch; "
             "99.9% of the values lie inside. For the whole range, set `bounds` to minmax."
         )
-    leading, values = choice.selection.dimensions[0], measures.sample.values[:, 0]
-    if leading.name == schema.columns[0].name and ids.may_be_id(values):
+    leading = choice.selection.dimensions[0]
+    if leading.name == schema.columns[0].name and ids.may_be_id(measures.sample.values[:, 0]):
         yield (
             f"{leading.name!r} may be an id: its whole numbers are nearly all different. If so, "
             "name it in `exclude`."

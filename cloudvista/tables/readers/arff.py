@@ -31,8 +31,10 @@ class _Attribute:
     @property
     def zero(self) -> str:
         """What a sparse row means by leaving the attribute out."""
+        if self.numeric:
+            return "0"
         nominal = _FIRST_VALUE.match(self.kind)
-        return "0" if self.numeric else nominal[1] if nominal else "?"
+        return nominal[1] if nominal else "?"
 
 
 class ArffReader(DelimitedReader):
@@ -60,10 +62,10 @@ class ArffReader(DelimitedReader):
         self.dialect = Dialect(quoting, Layout(names, False, 0, starts[0] + 2, []), comment="%")
         self.guesses = {"encoding": self.text.encoding}
 
-    def _tidy(self, data: bytes) -> bytes:
+    def _normalize(self, data: bytes) -> bytes:
         if b"{" in data:
             data = re.sub(r"(?m)^\s*?\{[^\n]*", self._dense, data.decode()).encode()
-        return super()._tidy(data)
+        return super()._normalize(data)
 
     def _dense(self, sparse: re.Match[str]) -> str:
         values = [attribute.zero for attribute in self._attributes]

@@ -18,7 +18,7 @@ def check_array(
     """Only an array that is already in memory may hold `objects`: a file would need unpickling."""
     shaped = len(shape) == 1 if kind.names else len(shape) in (1, 2)
     kinds = {kind[field].base.kind for field in kind.names or ()} or {kind.kind}
-    if not shaped or not kinds <= set("biufUSM" + "O" * objects):
+    if not shaped or not kinds <= set("biufUSMO" if objects else "biufUSM"):
         raise InputError(
             f"{name} is an array of {kind} with shape {shape}. Give real numbers in the shape "
             f"(rows, columns){'' if objects else '; pickled objects are never loaded'}."
@@ -59,12 +59,10 @@ def column_of(values: list[Any]) -> pa.Array:
 
 def for_parquet(block: pa.Table) -> pa.Table:
     """`block` with unique names, and without the dictionaries that Parquet cannot write."""
-    columns = [
-        column.cast(pa.dictionary(pa.int32(), pa.large_string()))
-        if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string_view()
-        else column
-        for column in block.columns
-    ]
+    columns = block.columns
+    for place, column in enumerate(columns):
+        if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string_view():
+            columns[place] = column.cast(pa.dictionary(pa.int32(), pa.large_string()))
     return pa.table(columns, names=unique_names(block.column_names))
 
 

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain, pairwise
 
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
+from pyarrow.csv import InvalidRow
 
 from cloudvista.tables.names import counted
 from cloudvista.tables.readers.base import Reader
@@ -15,12 +15,6 @@ from cloudvista.tables.text.dialect import BLANKS, Dialect, sniff, split_blanks,
 from cloudvista.tables.text.head_rows import COMMENT
 from cloudvista.tables.text.lines import Chunk, Piece, TextFile
 from cloudvista.tables.text.non_data_rows import repeated_headers, total_row, without_rows
-
-
-@dataclass(frozen=True)
-class _Rejected:
-    text: str
-    fields: int
 
 
 class DelimitedReader(Reader):
@@ -46,34 +40,38 @@ class DelimitedReader(Reader):
                 chunk, held = Chunk(held.data + chunk.data, held.first_line), None
             if following and len(following.data) < size // 2 and len(chunk.data) < 2 * size:
                 held = chunk  # a short last chunk may hold only part of a footer
-            elif len(block := self._parse(chunk, remarks, last=not (following or piece.stop))):
+                continue
+            block = self._parse(chunk, remarks, last=not (following or piece.stop))
+            if len(block):
                 yield block
 
-    def _parse(self, chunk: Chunk, remarks: ReadIssues, *, last: bool) -> pa.Table:
-        data = self._tidy(self._without_comments(chunk, remarks))
+    def _parse(self, chunk: Chunk, issues: ReadIssues, *, last: bool) -> pa.Table:
+        data = self._normalize(self._without_comments(chunk, issues))
         block, rejected = self._read(data)
-        if mended := self._mend(data, rejected):
-            data = mended
+        if repaired := self._repair(data, rejected):
+            data = repaired
             block, rejected = self._read(data)
-        self._account(Chunk(data, chunk.first_line), rejected, remarks, last=last)
+        self._report(Chunk(data, chunk.first_line), rejected, issues, last=last)
         if self.quoting and data.count(b"\n") > len(block):
-            self._note_breaks(block, chunk, remarks)
+            self._note_breaks(block, chunk, issues)
         if repeats := repeated_headers(block, self.dialect.layout.written):
-            remarks.note("header", self.file.path, 0, count=len(repeats))
-        if last and self.options.total == "skip" and (total := total_row(block)):
+            issues.note("header", self.file.path, 0, count=len(repeats))
+        total = total_row(block) if last and self.options.total == "skip" else None
+        if total:
             place, word = total
             line = chunk.first_line + data.count(b"\n", 0, data.rfind(word.encode()))
-            remarks.note("total", self.file.path, line, word)
+            issues.note("total", self.file.path, line, word)
             repeats.append(place)
         return without_rows(block, repeats)
 
-    def _without_comments(self, chunk: Chunk, remarks: ReadIssues) -> bytes:
-        """Blank out sure comments. Others are recognised by having the wrong number of values."""
+    def _without_comments(self, chunk: Chunk, issues: ReadIssues) -> bytes:
+        """Blank out unmistakable comments. Others are found later, among the rejected rows."""
         given, data = self.dialect.comment, chunk.data
         if given == "" or (given or "#").encode() not in data:
             return data
         start = re.escape(given.encode()) if given else b"#[ #]"
-        kept, done, line, inside = [], 0, chunk.first_line, False
+        kept, done = [], 0
+        line, inside = chunk.first_line, False
         for found in re.finditer(rb"(?m)^ *" + start + rb".*", data):
             before = data[done : found.start()]
             kept.append(before)
@@ -82,12 +80,12 @@ class DelimitedReader(Reader):
             if self.quoting and before:
                 _, inside = self.quoting.scan(before, inside=inside)
             if not inside:
-                remarks.note("comment", self.file.path, line, found[0].decode().strip())
+                issues.note("comment", self.file.path, line, found[0].decode().strip())
                 done = found.end()
         return b"".join([*kept, data[done:]])
 
-    def _tidy(self, data: bytes) -> bytes:
-        """Rewrite the two forms that Arrow does not know, keeping every line where it is."""
+    def _normalize(self, data: bytes) -> bytes:
+        """Rewrite blank-separated values and padded quotes for Arrow. Line numbers are kept."""
         quoting = self.dialect.quoting
         quote, mark = quoting.quote.encode(), quoting.delimiter.encode()
         if quoting.delimiter == BLANKS and quote and quote in data:
@@ -100,12 +98,12 @@ class DelimitedReader(Reader):
             return re.sub(value, rb"\1\2", data)
         return data
 
-    def _read(self, data: bytes) -> tuple[pa.Table, list[_Rejected]]:
+    def _read(self, data: bytes) -> tuple[pa.Table, list[InvalidRow]]:
         quoting, names = self.dialect.quoting, self.dialect.layout.names
         rejected = []
 
-        def reject(row: arrow_csv.InvalidRow) -> str:
-            rejected.append(_Rejected(row.text, row.actual_columns))
+        def reject(row: InvalidRow) -> str:
+            rejected.append(row)
             return "skip"
 
         block = arrow_csv.read_csv(
@@ -128,23 +126,23 @@ class DelimitedReader(Reader):
     def _mark(self) -> str:
         return self.dialect.quoting.delimiter.replace(BLANKS, "\t")
 
-    def _mend(self, data: bytes, rejected: list[_Rejected]) -> bytes | None:
+    def _repair(self, data: bytes, rejected: list[InvalidRow]) -> bytes | None:
         """`data` with stray delimiters at the ends of lines put right, if there are any."""
         names = self.dialect.layout.names
         unnamed_last = self.dialect.layout.header and names[-1] == f"c{len(names)}"
-        mended = {}
+        repaired = {}
         for row in rejected:
-            extra = row.fields - len(names)
+            extra = row.actual_columns - len(names)
             if extra > 0 and row.text.rstrip(" ").endswith(self._mark * extra):
-                mended[row.text.encode()] = row.text.rstrip(" ")[:-extra].encode()
+                repaired[row.text.encode()] = row.text.rstrip(" ")[:-extra].encode()
             elif extra == -1 and unnamed_last:
-                mended[row.text.encode()] = (row.text + self._mark).encode()
-        if not mended:
+                repaired[row.text.encode()] = (row.text + self._mark).encode()
+        if not repaired:
             return None
-        return b"\n".join([mended.get(line.rstrip(b"\r"), line) for line in data.split(b"\n")])
+        return b"\n".join([repaired.get(line.rstrip(b"\r"), line) for line in data.split(b"\n")])
 
-    def _account(
-        self, chunk: Chunk, rejected: list[_Rejected], remarks: ReadIssues, *, last: bool
+    def _report(
+        self, chunk: Chunk, rejected: list[InvalidRow], issues: ReadIssues, *, last: bool
     ) -> None:
         """Report each rejected row as a comment, a footer or malformed."""
         rejected = [row for row in rejected if row.text.strip(f" \t\x1a\u00a0{self._mark}")]
@@ -155,18 +153,19 @@ class DelimitedReader(Reader):
             if self.dialect.comment is None and COMMENT.match(row.text):
                 topic = "comment"
             line = 0
-            if remarks.wants_example(topic):
+            if issues.wants_example(topic):
                 whole = re.compile(rb"(?m)^" + re.escape(row.text.encode()) + rb"\r*$")
                 if found := whole.search(chunk.data, searched):
                     searched = found.start() + 1
                 line = chunk.first_line + chunk.data.count(b"\n", 0, searched)
             if topic == "malformed":
-                fault = f"has {counted(row.fields, 'value')} where the table has {width} columns"
-                remarks.malformed(self.file.path, line, row.text, fault)
+                values = counted(row.actual_columns, "value")
+                fault = f"has {values} where the table has {width} columns"
+                issues.malformed(self.file.path, line, row.text, fault)
             else:
-                remarks.note(topic, self.file.path, line, row.text)
+                issues.note(topic, self.file.path, line, row.text)
 
-    def _footer(self, data: bytes, rejected: list[_Rejected]) -> int:
+    def _footer(self, data: bytes, rejected: list[InvalidRow]) -> int:
         """How many of the rejected rows are notes that end the file."""
         end = len(data)
         for count, row in enumerate(reversed(rejected)):
@@ -181,14 +180,14 @@ class DelimitedReader(Reader):
             end -= len(text)
         return len(rejected)
 
-    def _note_breaks(self, block: pa.Table, chunk: Chunk, remarks: ReadIssues) -> None:
+    def _note_breaks(self, block: pa.Table, chunk: Chunk, issues: ReadIssues) -> None:
         """A stray quote can swallow rows up to the next one, so joined lines are reported."""
         contents = (part.buffers()[2] for column in block.columns for part in column.chunks)
         if breaks := sum(content.to_pybytes().count(b"\n") for content in contents if content):
             line = chunk.first_line
-            if self.quoting and remarks.wants_example("breaks"):
+            if self.quoting and issues.wants_example("breaks"):
                 for text in chunk.data.splitlines(keepends=True):
                     if self.quoting.scan(text.rstrip(b"\r\n") + b"\n", inside=False)[1]:
                         break
                     line += 1
-            remarks.note("breaks", self.file.path, line, count=breaks)
+            issues.note("breaks", self.file.path, line, count=breaks)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -71,26 +71,28 @@ class ExcelReader(Reader):
             skipped = repeated_headers(block, self._layout.written)
             for place in skipped:
                 remarks.note("header", self.file.path, line + place)
-            if not following and self.options.total == "skip" and (total := total_row(block)):
+            total = total_row(block) if not following and self.options.total == "skip" else None
+            if total:
                 remarks.note("total", self.file.path, line + total[0], total[1])
                 skipped.append(total[0])
-            if len(block := without_rows(block, skipped)):
+            block = without_rows(block, skipped)
+            if len(block):
                 yield block
             line, some = line + len(some), following
 
     def _choose_sheet(self, book: CalamineWorkbook) -> CalamineSheet:
         """The sheet asked for, or the first visible one that has a table of numbers."""
         if self.options.sheet is not None:
-            return book.get_sheet_by_name(
-                match(self.options.sheet, book.sheet_names, "sheet", noun="sheet")
-            )
+            name = match(self.options.sheet, book.sheet_names, "sheet", noun="sheet")
+            return book.get_sheet_by_name(name)
         visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         chosen = None
         for sheet in map(book.get_sheet_by_name, visible):
             if sum(row.kinds.count("n") > 1 for row in self._first_rows(sheet)) > 1:
                 chosen = sheet
                 break
-            chosen = sheet if chosen is None and sheet.height else chosen
+            if chosen is None and sheet.height:
+                chosen = sheet
         if chosen is None:
             raise empty_table(self.file.path)
         if others := [name for name in visible if name != chosen.name]:
@@ -101,9 +103,7 @@ class ExcelReader(Reader):
 
     def _first_rows(self, sheet: CalamineSheet) -> list[Row]:
         count = (self.options.skip_lines or 0) + (sheet.start or (0, 0))[0] + _LAYOUT_ROWS
-        rows: Sequence[Sequence[Any]] = (
-            list(islice(sheet.iter_rows(), count)) if sheet.height else []
-        )
+        rows = islice(sheet.iter_rows(), count) if sheet.height else ()
         texts = ([self._text(cell).strip() for cell in row] for row in rows)
         return [
             Row(line, cells, " ".join(filter(None, cells)).replace("\n", " "))

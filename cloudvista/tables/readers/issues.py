@@ -1,4 +1,4 @@
-"""What a reader passed over or mended, to be reported."""
+"""What a reader skipped or repaired, to be reported."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -51,9 +51,8 @@ class ReadIssues:
     def extend(self, later: "ReadIssues") -> None:
         for topic, count in later.counts.items():
             self.counts[topic] = self.counts.get(topic, 0) + count
-            self.examples[topic] = (self.examples.get(topic, []) + later.examples[topic])[
-                :_EXAMPLES
-            ]
+            examples = self.examples.get(topic, []) + later.examples[topic]
+            self.examples[topic] = examples[:_EXAMPLES]
 
     def sentences(self) -> list[str]:
         return [

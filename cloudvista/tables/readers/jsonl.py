@@ -30,18 +30,14 @@ class JsonLinesReader(Reader):
             if len(block):
                 yield block.rename_columns(unique_names(block.column_names))
 
-    def _is_comment(self, line: str) -> bool:
-        given = self.options.comment
-        return given != "none" and line.lstrip().startswith(given or ("#", "//"))
-
-    def _line_by_line(self, chunk: Chunk, remarks: ReadIssues) -> pa.Table:
+    def _line_by_line(self, chunk: Chunk, issues: ReadIssues) -> pa.Table:
         """The slow way, which finds the faulty line and lets a key change its type."""
-        records = []
+        records, comment = [], self.options.comment
         for number, line in enumerate(chunk.data.decode().split("\n"), start=chunk.first_line):
             if not line.strip():
                 continue
-            if self._is_comment(line):
-                remarks.note("comment", self.file.path, number, line.strip())
+            if comment != "none" and line.lstrip().startswith(comment or ("#", "//")):
+                issues.note("comment", self.file.path, number, line.strip())
                 continue
             try:
                 record = json.loads(line)
@@ -52,7 +48,7 @@ class JsonLinesReader(Reader):
             elif isinstance(record, list) and self._arrays:
                 records.append({f"c{place}": value for place, value in enumerate(record, start=1)})
             else:
-                remarks.malformed(self.file.path, number, line.strip(), "is not a JSON object")
+                issues.malformed(self.file.path, number, line.strip(), "is not a JSON object")
         keys = dict.fromkeys(key for record in records for key in record)
         columns = {key: column_of([record.get(key) for record in records]) for key in keys}
         return pa.table(columns or {"": pa.nulls(len(records))})

@@ -33,7 +33,8 @@ class NpyReader(Reader):
             raise EOFError(f"too short for its shape {self._shape}")
 
     def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
-        rows, width, item = self._shape[0], int(np.prod(self._shape[1:])), self._kind.itemsize
+        rows, width = self._shape[0], int(np.prod(self._shape[1:]))
+        item = self._kind.itemsize
         step = max(1, size // max(width * item, 1))
         with storage.open_file(self.file.path) as raw:
 

@@ -20,12 +20,11 @@ from cloudvista.tables.scan.table import (
     TableSchema,
     complete,
     open_table,
-    partition_census,
+    partition_types,
     read_footers,
 )
-from cloudvista.tables.schema.codes import holds_codes
 from cloudvista.tables.schema.columns import describe
-from cloudvista.tables.schema.type_inference import TypeCounts, retype
+from cloudvista.tables.schema.type_inference import TypeCounts, holds_codes, retype
 from cloudvista.tables.sources.files import Listing, SourceFile
 from cloudvista.tables.text.decimals import guess_numbers, refuse_mixed
 from cloudvista.tables.text.dialect import Dialect
@@ -49,7 +48,8 @@ class ReadPlan:
 
     def reader(self, file: SourceFile) -> Reader | None:
         """The reader of one file, or None if the file has no rows."""
-        if (found := recognise(file, self.options)) != self.format:
+        found = recognise(file, self.options)
+        if found != self.format:
             raise InputError(
                 f"The source mixes formats: {file.path} is {found}, and the first file is "
                 f"{self.format}. Use a glob, such as *.csv, that matches one kind."
@@ -64,8 +64,8 @@ class ReadPlan:
             return block, {}
         known = list({*self.verbatim, *self.numbers.exceptions, *self.numbers.units})
         block = block.rename_columns(align(block.column_names, known))
-        block, census = retype(block, self.numbers, {*self.verbatim, *reader.declared_text})
-        return block, {name: census[name] for name in census if name not in reader.declared_text}
+        block, counts = retype(block, self.numbers, {*self.verbatim, *reader.declared_text})
+        return block, {name: counts[name] for name in counts if name not in reader.declared_text}
 
 
 @dataclass(frozen=True)
@@ -114,84 +114,77 @@ def open_source(files: Listing, options: ReadOptions) -> Source:
     untyped = [block for _, block in found if first.untyped]
     numbers, doubts = guess_numbers(untyped, options, delimiter)
     read_plan = ReadPlan(kind, options, first.dialect, numbers, [])
-    blocks, census = _typed_head(found, read_plan)
-    refuse_mixed(census, options)
-    read_plan = replace(
-        read_plan, verbatim=_verbatim(blocks, census, numbers) + sorted(first.declared_text)
-    )
+    blocks, counts = _typed_head(found, read_plan)
+    refuse_mixed(counts, options)
+    verbatim = _verbatim(blocks, counts, numbers) + sorted(first.declared_text)
+    read_plan = replace(read_plan, verbatim=verbatim)
 
     guesses: Guesses = {"format": kind, **first.guesses}
     if first.untyped:
         guesses["decimal"] = "comma" if numbers.comma else "point"
     notices += first.notices + doubts
-    return Source(files, _outline(found, read_plan, files), guesses, notices, read_plan)
+    return Source(files, _head_schema(found, read_plan, files), guesses, notices, read_plan)
 
 
 def _first_blocks(files: Listing, read_plan: ReadPlan) -> Iterator[tuple[Reader, pa.Table]]:
     rows, known = HEAD_ROWS, dict[str, None]()
     for file in files.files[:HEAD_ROWS]:
         with file.reading():
-            if (reader := read_plan.reader(file)) is None:
+            reader = read_plan.reader(file)
+            if reader is None:
                 continue
             read_plan = replace(read_plan, dialect=read_plan.dialect or reader.dialect)
-            remarks = ReadIssues(skip_malformed=read_plan.options.malformed == "skip")
-            for block in islice(
-                reader.blocks(Piece(file), remarks, _HEAD_BLOCK_BYTES), _HEAD_BLOCKS
-            ):
+            issues = ReadIssues(skip_malformed=read_plan.options.malformed == "skip")
+            blocks = reader.blocks(Piece(file), issues, _HEAD_BLOCK_BYTES)
+            for block in islice(blocks, _HEAD_BLOCKS):
                 names = align(block.column_names, list(known))
                 known |= dict.fromkeys(names)
                 check_width(len(known), file.path)
                 yield reader, block.rename_columns(names).slice(0, rows)
-                if (rows := rows - len(block)) <= 0:
+                rows -= len(block)
+                if rows <= 0:
                     return
 
 
 def _typed_head(
     found: list[tuple[Reader, pa.Table]], read_plan: ReadPlan
 ) -> tuple[list[pa.Table], dict[str, TypeCounts]]:
-    blocks, census = [], dict[str, TypeCounts]()
+    blocks, counts = [], dict[str, TypeCounts]()
     for reader, block in found:
         block, held = read_plan.typed(block, reader)
         blocks.append(block)
-        census |= {name: census.get(name, TypeCounts()) + held[name] for name in held}
-    return blocks, census
+        counts |= {name: counts.get(name, TypeCounts()) + held[name] for name in held}
+    return blocks, counts
 
 
 def _verbatim(
-    head: list[pa.Table], census: dict[str, TypeCounts], numbers: NumberFormat
+    head: list[pa.Table], counts: dict[str, TypeCounts], numbers: NumberFormat
 ) -> list[str]:
     """The columns that the first rows show to be words, or codes such as 007."""
-    coded = {
-        name
-        for block in head
-        for name, column in zip(block.column_names, block.columns, strict=True)
-        if column.type == pa.string() and census.get(name, TypeCounts()).numeric
-        for text in column.chunks
-        if holds_codes(text, numbers.parse(text, name).values)
-    }
-    return [
-        name for name, held in census.items() if name in coded or (held.words and not held.numeric)
-    ]
+    coded = set()
+    for block in head:
+        for name, column in zip(block.column_names, block.columns, strict=True):
+            numeric = column.type == pa.string() and counts.get(name, TypeCounts()).numeric
+            for text in column.chunks if numeric else ():
+                if holds_codes(text, numbers.parse(text, name).values):
+                    coded.add(name)
+    wordy = {name for name, held in counts.items() if held.words and not held.numeric}
+    return [name for name in counts if name in coded or name in wordy]
 
 
-def _outline(
+def _head_schema(
     found: list[tuple[Reader, pa.Table]], read_plan: ReadPlan, files: Listing
 ) -> TableSchema:
-    blocks, census = _typed_head(found, read_plan)
+    blocks, counts = _typed_head(found, read_plan)
     types: dict[str, list[pa.DataType]] = {}
     for block in blocks:
         for field in block.schema:
             types.setdefault(field.name, []).append(field.type)
-    in_folders = partition_census(files.files, list(types))
+    in_folders = partition_types(files.files, list(types))
     types |= {name: [pa.string()] for name in in_folders}
     head = [
-        complete(
-            dict(zip(block.column_names, block.columns, strict=True)),
-            len(block),
-            reader.file,
-            list(types),
-        )
+        complete(block.column_names, block, reader.file, list(types))
         for (reader, _), block in zip(found, blocks, strict=True)
     ]
-    columns = describe(types, head, census | in_folders, read_plan.verbatim, read_plan.numbers)
+    columns = describe(types, head, counts | in_folders, read_plan.verbatim, read_plan.numbers)
     return TableSchema(columns, head, read_plan.numbers, {})

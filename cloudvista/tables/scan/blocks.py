@@ -65,7 +65,7 @@ def read_blocks(
     needed += [selection.label] if selection.label else []
     needed += [column for subset in selection.within for column in subset.columns.values()]
     wanted = scan.fields if whole else list(dict.fromkeys(column.field for column in needed))
-    memberships = [_test_of(subset) for subset in selection.within]
+    memberships = [_member_test(subset) for subset in selection.within]
     for split in splits:
         position = split.position
         for stored in read_fields(split.part, scan.fields, wanted, split.rows):
@@ -84,17 +84,16 @@ def read_rows(scan: Scan, table: Table, positions: Sequence[int]) -> NDArray[np.
     for position in positions:
         if not 0 <= position < table.rows:
             raise InputError(f"There is no row {position}. Give 0 to {table.rows - 1}.")
-        within = position - starts[file := bisect_right(starts, position) - 1]
-        (block,) = read_blocks(
-            scan, [Split(table.files[file], range(within, within + 1), position)]
-        )
+        file = bisect_right(starts, position) - 1
+        row = position - starts[file]
+        (block,) = read_blocks(scan, [Split(table.files[file], range(row, row + 1), position)])
         found.append(np.concatenate(block.values(scan.selection)))
         if not len(found[-1]):
             raise InputError(f"Row {position} is dropped or filtered out. Choose another.")
     return np.array(found, np.float64)
 
 
-def _test_of(subset: Membership | GroupMembership) -> Callable[[Cells], NDArray[np.bool_]]:
+def _member_test(subset: Membership | GroupMembership) -> Callable[[Cells], NDArray[np.bool_]]:
     if isinstance(subset, Membership):
         label, wanted = Labeller(subset.map).label, subset.cluster
     else:
@@ -107,7 +106,7 @@ def _inputs(cells: Cells, columns: Mapping[str, Column]) -> dict[str, NDArray[np
 
 
 def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[np.bool_]:
-    found: NDArray[np.bool_] = np.isfinite(columns[0])
+    found = np.isfinite(columns[0])
     for column in columns[1:]:
         if every:
             found &= np.isfinite(column)
@@ -119,5 +118,5 @@ def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[
 
 
 def _all_of(tests: list[NDArray[np.bool_]]) -> Mask:
-    passed: NDArray[np.bool_] = np.logical_and.reduce(tests)
+    passed = np.logical_and.reduce(tests)
     return EVERY_ROW if passed.all() else passed

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -54,14 +55,12 @@ def choose_classes(counts: Mapping[str, int], rows: int) -> dict[str, int]:
 def class_codes(named: Names, classes: Sequence[str]) -> NDArray[np.int16]:
     """Each row's code. A name that is not among `classes` gets the last, which is "other"."""
     codes = pc.index_in(filled(named), pa.array(classes, pa.string())).fill_null(len(classes) - 1)
-    found: NDArray[np.int16] = codes.to_numpy().astype(np.int16).take(named.codes)
-    return found
+    return codes.to_numpy().astype(np.int16).take(named.codes)
 
 
 def _order(name: str) -> tuple[int, float, object]:
-    try:
-        if np.isfinite(number := float(name)):
-            return 0, number, name
-    except ValueError:
-        pass
-    return 1 + (name == MISSING), 0, (natural_order(name.casefold()), name)
+    """Numbers by value, then words, and last the missing."""
+    with suppress(ValueError):
+        if np.isfinite(float(name)):
+            return 0, float(name), name
+    return (2 if name == MISSING else 1), 0, (natural_order(name.casefold()), name)

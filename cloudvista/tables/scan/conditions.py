@@ -62,7 +62,8 @@ def parse_conditions(text: str, columns: Sequence[Column]) -> Iterator[Condition
     by_name = {column.name: column for column in columns}
     position = 0
     while text[position:].strip():
-        if not (found := _CONDITION.match(text, position)):
+        found = _CONDITION.match(text, position)
+        if not found:
             raise InputError(
                 f"`where` cannot be read from {text[position : position + 60]!r} on. Write "
                 "comparisons joined by and, as in: month >= 6 and city in (Oslo, 'New York'). "
@@ -70,17 +71,17 @@ def parse_conditions(text: str, columns: Sequence[Column]) -> Iterator[Condition
             )
         position = found.end()
         column = by_name[match(_unquote(found["name"]), list(by_name), "where")]
-        values = [
-            _unquote(value) for value in re.findall(_VALUE, found["values"] or found["value"])
-        ]
-        negated = found["not"] or found["sign"] in ("!=", "<>")
-        sign = found["sign"] if found["sign"] in _ORDERS else "not in" if negated else "in"
+        written = found["values"] or found["value"]
+        values = [_unquote(value) for value in re.findall(_VALUE, written)]
+        sign = found["sign"]
+        if sign not in _ORDERS:
+            sign = "not in" if found["not"] or sign in ("!=", "<>") else "in"
         if column.kind == "other":
             raise InputError(f"`where` cannot compare {column.name!r}, which is {column.note}.")
         if column.kind == "number" and not np.isfinite(_numbers(values)).all():
             raise InputError(
                 f"`where` compares the numeric column {column.name!r} with "
-                f"{found['values'] or found['value']}. Give a number, with a decimal point."
+                f"{written}. Give a number, with a decimal point."
             )
         yield Condition(column, sign, values)
 

@@ -29,17 +29,12 @@ class OutputLayout:
     def table(self, block: Block, clusters: NDArray[np.int32]) -> pa.Table:
         """`clusters` are those of the block's usable rows. The others get null."""
         rows = len(block.cells)
-        spread, dropped = np.zeros(rows, np.int32), np.ones(rows, np.bool_)
-        spread[block.usable], dropped[block.usable] = clusters, False
+        labels, dropped = np.zeros(rows, np.int32), np.ones(rows, np.bool_)
+        labels[block.usable], dropped[block.usable] = clusters, False
         own = zip(self.fields, self.schema.types, strict=False)
-        return pa.table(
-            [
-                *(_as(kind, block.cells.field(name)) for name, kind in own),
-                np.arange(block.position, block.position + rows),
-                pa.array(spread, mask=dropped),
-            ],
-            schema=self.schema,
-        )
+        columns = [_cast(kind, block.cells.field(name)) for name, kind in own]
+        positions = np.arange(block.position, block.position + rows)
+        return pa.table([*columns, positions, pa.array(labels, mask=dropped)], schema=self.schema)
 
 
 def plan_layout(table: Table, footers: Sequence[Footer]) -> OutputLayout:
@@ -53,7 +48,7 @@ def plan_layout(table: Table, footers: Sequence[Footer]) -> OutputLayout:
                 types[name][kind] = None
     taken = {fold(name) for name in [*table.fields, *ADDED.names]}
 
-    def free(name: str) -> str:
+    def unused(name: str) -> str:
         # Spark and DuckDB would confuse Cluster with cluster.
         if fold(name) not in ADDED.names:
             return name
@@ -62,7 +57,7 @@ def plan_layout(table: Table, footers: Sequence[Footer]) -> OutputLayout:
         taken.add(fold(name))
         return name
 
-    own = [pa.field(free(name), _common(name, list(kinds))) for name, kinds in types.items()]
+    own = [pa.field(unused(name), _common(name, list(kinds))) for name, kinds in types.items()]
     return OutputLayout(pa.schema([*own, *ADDED]), table.fields)
 
 
@@ -83,7 +78,7 @@ def _common(name: str, kinds: list[pa.DataType]) -> pa.DataType:
         return pa.string()
 
 
-def _as(kind: pa.DataType, array: pa.Array) -> pa.Array:
+def _cast(kind: pa.DataType, array: pa.Array) -> pa.Array:
     if array.type == kind:
         return array
     if array.type == pa.null():

@@ -35,11 +35,12 @@ class GroupMembership:
 def map_columns(
     map: ClusterMap | GroupRule, columns: Sequence[Column], *, whole: bool = True
 ) -> dict[str, Column]:
-    """Case and surrounding blanks are of no account, where only one column can be meant.
+    """The map's input columns. Case and blanks are ignored where that leaves only one match.
 
     Unless the `whole` table has been seen, a column's kind is not yet sure, and is not checked.
     """
-    exact, folded = {column.name: column for column in columns}, dict[str, list[Column]]()
+    exact = {column.name: column for column in columns}
+    folded: dict[str, list[Column]] = {}
     for column in columns:
         folded.setdefault(fold(column.name), []).append(column)
     noun, members = ("rule", [map]) if isinstance(map, GroupRule) else ("map", list(map.walk()))

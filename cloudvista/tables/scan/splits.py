@@ -24,9 +24,9 @@ def cost_in_rows(table: Table) -> int:
 
 
 def plan_splits(table: Table, tasks: int) -> list[list[Split]]:
-    """Shares of about equal cost, for at most `tasks` tasks.
+    """The splits of each of at most `tasks` tasks, of about equal cost.
 
-    A share ends with a row group where one ends nearby. Otherwise two tasks share a row group, and
+    A cut moves to a row group's edge if one is near. Otherwise two tasks share a row group, and
     the second decodes and discards the rows before its own.
     """
     starts = [0, *accumulate(part.rows for part in table.files)]

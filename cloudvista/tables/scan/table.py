@@ -80,10 +80,10 @@ def open_table(
     verbatim: Sequence[str] = (),
 ) -> tuple[Table, TableSchema]:
     """Match the columns of Parquet `files`, which may be copies of `origins`; read the head."""
-    parts, types, held = [], dict[str, list[pa.DataType]](), dict[str, set[str]]()
-    for file, origin, footer in zip(
-        files, origins or [file.path for file in files], footers, strict=True
-    ):
+    parts, types = [], dict[str, list[pa.DataType]]()
+    held: dict[str, set[str]] = {}  # the column names of each origin
+    origins = origins or [file.path for file in files]
+    for file, origin, footer in zip(files, origins, footers, strict=True):
         schema, row_groups = footer.schema, footer.row_groups
         if not sum(row_groups):
             continue
@@ -93,10 +93,10 @@ def open_table(
         for name, kind in zip(names, schema.types, strict=True):
             if kind not in types.setdefault(name, []):
                 types[name].append(kind)
-    _refuse_strangers(held)
+    _refuse_unrelated(held)
     check_width(len(types), files[0].path if files else "")
 
-    in_folders = partition_census([part.file for part in parts], list(types))
+    in_folders = partition_types([part.file for part in parts], list(types))
     types |= {name: [pa.string()] for name in in_folders}
     table = Table(parts, list(types), numbers)
     head = list(_head(table))
@@ -107,7 +107,7 @@ def open_table(
     return table, TableSchema(columns, head, numbers, lacking)
 
 
-def partition_census(files: Sequence[SourceFile], stored: Sequence[str]) -> dict[str, TypeCounts]:
+def partition_types(files: Sequence[SourceFile], stored: Sequence[str]) -> dict[str, TypeCounts]:
     """What the key=value folders hold, for the keys that are not stored in the files too."""
     keys = dict.fromkeys(key for file in files for key in file.partition if key not in stored)
     values = {key: pa.array([f.partition.get(key) for f in files], pa.string()) for key in keys}
@@ -121,7 +121,8 @@ def read_fields(
     groups, skip, position = list[int](), 0, 0
     for index, size in enumerate(part.row_groups):
         if rows.start < position + size and position < rows.stop and size:
-            skip = skip if groups else rows.start - position
+            if not groups:
+                skip = rows.start - position
             groups.append(index)
         position += size
 
@@ -138,24 +139,25 @@ def read_fields(
         size = batch or max(64, min(_BATCH_ROWS, _BATCH_VALUES // max(width, 1)))
         left = len(rows)
         for block in parquet.reader.iter_batches(size, groups, leaves, use_threads=False):
-            block, skip = block.slice(min(skip, len(block)), left), max(skip - len(block), 0)
-            if len(block):
-                yield complete(
-                    dict(zip(given, block.columns, strict=True)), len(block), part.file, wanted
-                )
-            if not (left := left - len(block)):
+            kept = block.slice(min(skip, len(block)), left)
+            skip = max(skip - len(block), 0)
+            if len(kept):
+                yield complete(given, kept, part.file, wanted)
+            left -= len(kept)
+            if not left:
                 return
 
 
 def complete(
-    stored: Mapping[str, pa.Array], rows: int, file: SourceFile, wanted: Sequence[str]
+    names: Sequence[str], block: pa.Table | pa.RecordBatch, file: SourceFile, wanted: Sequence[str]
 ) -> pa.Table:
-    """The `wanted` fields: as stored, or else from the file's key=value folders, or else null."""
-
-    def field(name: str) -> pa.Array:
-        return stored[name] if name in stored else pa.repeat(file.partition.get(name), rows)
-
-    return pa.table([field(name) for name in wanted], names=list(wanted))
+    """The `wanted` fields: from `block`, or else the file's key=value folders, or else null."""
+    stored = dict(zip(names, block.columns, strict=True))
+    columns = [
+        stored[name] if name in stored else pa.repeat(file.partition.get(name), len(block))
+        for name in wanted
+    ]
+    return pa.table(columns, names=list(wanted))
 
 
 @contextmanager
@@ -182,7 +184,7 @@ def _head(table: Table) -> Iterator[pa.Table]:
                 return
 
 
-def _refuse_strangers(held: dict[str, set[str]]) -> None:
+def _refuse_unrelated(held: dict[str, set[str]]) -> None:
     first, known = next(iter(held.items()), ("", set()))
     for origin, names in held.items():
         if known.isdisjoint(names):

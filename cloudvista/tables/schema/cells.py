@@ -53,11 +53,8 @@ class Cells:
 
     def floats(self, column: Column) -> NDArray[np.floating]:
         """The column's numbers. Whatever is missing or no number is not finite."""
-        if column.name not in self._floats:
-            self._floats[column.name] = self._read_floats(column)
-        return self._floats[column.name]
-
-    def _read_floats(self, column: Column) -> NDArray[np.floating]:
+        if column.name in self._floats:
+            return self._floats[column.name]
         if column.element is not None:
             values: NDArray[np.floating] = self._vector(column)[column.element]
         else:
@@ -69,6 +66,7 @@ class Cells:
             with np.errstate(over="ignore"):
                 marked = np.isin(values, np.array(self._marked, values.dtype))
             values = np.where(marked, np.nan, values)
+        self._floats[column.name] = values
         return values
 
     def names(self, column: Column) -> Names:
@@ -85,8 +83,9 @@ class Cells:
 
     def field(self, name: str) -> pa.Array:
         """A top-level column, as it is stored."""
-        if (chunks := self._fields.get(name)) is None:
+        if name not in self._fields:
             return pa.nulls(len(self))
+        chunks = self._fields[name]
         return chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
 
     def _stored(self, column: Column) -> pa.Array:
@@ -103,7 +102,8 @@ class Cells:
         if column.family not in self._expanded:
             array = self._stored(column)
             lengths = vectors.lengths(array)
-            if len(odd := np.flatnonzero((lengths != column.length) & (lengths != 0))):
+            odd = np.flatnonzero((lengths != column.length) & (lengths != 0))
+            if len(odd):
                 raise InputError(
                     f"Row {self._position + odd[0] + 1:,} has {lengths[odd[0]]} values in "
                     f"{column.family!r}, where the first rows have {column.length}. Give every row "

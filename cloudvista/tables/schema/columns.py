@@ -48,56 +48,58 @@ def descend(array: pa.Array, path: Sequence[str]) -> pa.Array:
 def describe(
     types: Mapping[str, Sequence[pa.DataType]],
     head: Sequence[pa.Table],
-    census: Mapping[str, TypeCounts],
+    counts: Mapping[str, TypeCounts],
     verbatim: Sequence[str],
     numbers: NumberFormat,
 ) -> list[Column]:
     """The columns of a table whose fields have `types` in its various files.
 
-    A field in `census` came as untyped text, and is judged by what it was found to hold.
+    A field in `counts` came as untyped text, and is judged by what it was found to hold.
     """
     columns: list[Column] = []
     blocks = [dict(zip(part.column_names, part.columns, strict=True)) for part in head]
     for field, kinds in types.items():
-        if field in census and not any(pa.types.is_nested(kind) for kind in kinds):
-            columns.append(replace(_judge(field, census[field]), verbatim=field in verbatim))
+        if field in counts and not any(pa.types.is_nested(kind) for kind in kinds):
+            columns.append(replace(_infer(field, counts[field]), verbatim=field in verbatim))
         else:
             arrays = [block[field].combine_chunks() for block in blocks if field in block]
             for column in _typed(Column(field, field, "empty"), kinds, arrays):
                 stored_text = column.note == "text" and field not in verbatim
-                columns.append(_look_into(column, arrays, numbers) if stored_text else column)
+                columns.append(_infer_stored(column, arrays, numbers) if stored_text else column)
     names = unique_names([column.name for column in columns])
     return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
 
 
-def _judge(field: str, census: TypeCounts) -> Column:
-    if census.numeric:
+def _infer(field: str, counts: TypeCounts) -> Column:
+    if counts.numeric:
         return Column(field, field, "number")
-    if not census.words:
+    if not counts.words:
         return Column(field, field, "empty", "wholly empty")
-    if 10 * (census.numbers + census.foreign) < census.words:
+    if 10 * (counts.numbers + counts.foreign) < counts.words:
         return Column(field, field, "text", "text")
     note = (
-        f"text: {census.numbers:,} of its {census.numbers + census.words:,} values are numbers, "
-        f"but not {listing(census.examples[:3])}"
+        f"text: {counts.numbers:,} of its {counts.numbers + counts.words:,} values are numbers, "
+        f"but not {listing(counts.examples[:3])}"
     )
     return Column(field, field, "text", note, some_numbers=True)
 
 
-def _look_into(column: Column, head: list[pa.Array], numbers: NumberFormat) -> Column:
-    """Judge a column of a text type by its first rows. One ? makes pandas store numbers so."""
-    census, rows = TypeCounts(), 0
+def _infer_stored(column: Column, head: list[pa.Array], numbers: NumberFormat) -> Column:
+    """The kind of a text column, by its first rows. One "?" makes pandas store numbers as text."""
+    counts, rows = TypeCounts(), 0
     for array in (plain(descend(array, column.path)) for array in head):
         if is_text(array.type):
-            census += retype(pa.table({column.field: array}), numbers, ())[1][column.field]
+            counts += retype(pa.table({column.field: array}), numbers, ())[1][column.field]
             rows += len(array) - array.null_count
-    if census.numbers == rows > 0 and not census.fractions:
+    if counts.numbers == rows > 0 and not counts.fractions:
         # Postcodes and account numbers are stored as text on purpose.
         return replace(column, note="whole numbers stored as text", some_numbers=True)
-    judged = _judge(column.field, census)
-    if judged.kind == "empty":
+    inferred = _infer(column.field, counts)
+    if inferred.kind == "empty":
         return column
-    return replace(column, kind=judged.kind, note=judged.note, some_numbers=judged.some_numbers)
+    return replace(
+        column, kind=inferred.kind, note=inferred.note, some_numbers=inferred.some_numbers
+    )
 
 
 def _typed(column: Column, kinds: Sequence[pa.DataType], head: list[pa.Array]) -> Iterator[Column]:
@@ -131,7 +133,8 @@ def _holds_nothing(kind: pa.DataType) -> bool:
 def _elements(column: Column, kinds: list[pa.DataType], head: list[pa.Array]) -> Iterator[Column]:
     found = {kind.list_size for kind in kinds if pa.types.is_fixed_size_list(kind)}
     found |= {int(size) for array in head for size in np.unique(vectors.lengths(array)) if size}
-    if len(found) == 1 and (length := min(found)) <= MAX_COLUMNS:
+    length = min(found, default=0)
+    if len(found) == 1 and length <= MAX_COLUMNS:
         for place in range(length):
             name = f"{column.name}[{place}]"
             yield replace(column, name=name, kind="number", element=place, length=length)

@@ -28,7 +28,7 @@ def mostly_distinct(values: NDArray[np.floating]) -> bool:
 
 
 def like_index(values: NDArray[np.floating]) -> bool:
-    """An index may also start again, where frames were joined."""
+    """A pandas index is mostly distinct, or counts up in runs where DataFrames were joined."""
     values = values[np.isfinite(values)]
     return mostly_distinct(values) or 2 * int((np.diff(values) == 1).sum()) > len(values)
 
@@ -45,9 +45,8 @@ def named_as_id(name: str) -> bool:
 def counts_rows(values: NDArray[np.floating]) -> bool:
     """Whether the values run 0, 1, 2, … or 1, 2, 3, … for too long to be chance."""
     values = values[np.isfinite(values)]
-    return (
-        len(values) >= _COUNTER_ROWS and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-    )
+    started = len(values) >= _COUNTER_ROWS and values[0] in (0, 1)
+    return started and bool((np.diff(values) == 1).all())
 
 
 def may_be_id(values: NDArray[np.floating]) -> bool:

@@ -8,14 +8,16 @@ are seen.
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cloudvista.tables.schema.codes import holds_codes
 from cloudvista.tables.schema.values import is_numeric, is_text
 from cloudvista.tables.text.numbers import NumberFormat, number_pattern, trim
 
 _EXAMPLES = 4
+_ZERO, _BLANK = b"0 "
+_EXACT_DIGITS = 15  # float64 holds every whole number of so many
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class TypeCounts:
 
     @property
     def numeric(self) -> bool:
-        """Whether the words are strays: a fifth at most, or a few markers such as 'pending'."""
+        """Whether the words are exceptions: a fifth at most, or a few markers such as 'pending'."""
         repeated = len(self.examples) < _EXAMPLES and self.numbers > self.words
         return self.numbers > 0 and (self.numbers >= 4 * self.words or repeated)
 
@@ -72,6 +74,31 @@ def blank_rows(block: pa.Table) -> int:
     return int(pc.sum(rows).as_py())
 
 
+def holds_codes(strings: pa.Array, values: pa.Array) -> bool:
+    """Whether `values`, the numbers in `strings`, lose a leading zero or the last digits of an id.
+
+    Every value of a text file passes through here, so patterns are tried only on suspects.
+    """
+    if values.null_count == len(values):
+        return False
+    _, offsets, data = strings.buffers()
+    starts = np.frombuffer(offsets, np.int32, len(strings) + 1, 4 * strings.offset)
+    content, lengths = np.frombuffer(data, np.uint8), np.diff(starts)
+    places = starts[:-1].astype(np.intp)
+    first, second = (content.take(at, mode="clip") for at in (places, places + 1))
+    suspects = (((first == _ZERO) & (second - _ZERO < 10)) | (first <= _BLANK)) & (lengths > 1)
+    if suspects.any() and _matches(strings.filter(suspects), "^0[0-9]"):
+        return True
+    rounded = pa.types.is_floating(values.type) and lengths.max() > _EXACT_DIGITS
+    if rounded and pc.max(values).as_py() >= 10**_EXACT_DIGITS:
+        return _matches(strings, f"^[0-9]{{{_EXACT_DIGITS + 1},}}$")
+    return False
+
+
+def _matches(strings: pa.Array, pattern: str) -> bool:
+    return bool(pc.match_substring_regex(trim(strings), pattern).true_count)
+
+
 def _retype(
     strings: pa.Array, name: str, numbers: NumberFormat, verbatim: bool
 ) -> tuple[pa.Array, TypeCounts]:
@@ -79,23 +106,20 @@ def _retype(
     parsed = numbers.parse(strings, name)
     values = parsed.values
     floating = pa.types.is_floating(values.type)
-    census = TypeCounts(
+    counts = TypeCounts(
         numbers=len(values) - values.null_count,
         fractions=pc.not_equal(values, pc.floor(values)).true_count if floating else 0,
     )
     if parsed.words is None:
-        return strings if verbatim else _without_loss(strings, values), census
+        if verbatim or holds_codes(strings, values):
+            return strings, counts
+        if counts.numbers:
+            return values, counts
+        # Nulls fit the type of any other block. But NA or - may prove to be a name, so they stay.
+        return (strings if pc.not_equal(strings, "").true_count else pa.nulls(len(strings))), counts
     words = trim(strings.filter(parsed.words))
-    return strings, census + TypeCounts(
+    return strings, counts + TypeCounts(
         words=len(words),
         foreign=pc.match_substring_regex(words, number_pattern(not comma)).true_count,
         examples=tuple(pc.unique(words[:1000])[:_EXAMPLES].to_pylist()),
     )
-
-
-def _without_loss(strings: pa.Array, values: pa.Array) -> pa.Array:
-    """The `values` of `strings` that hold no word, unless the text says more than they do."""
-    if values.null_count == len(values):
-        # Nulls fit the type of any other block. But NA or - may prove to be a name, so they stay.
-        return strings if pc.not_equal(strings, "").true_count else pa.nulls(len(strings))
-    return strings if holds_codes(strings, values) else values

@@ -45,8 +45,7 @@ def to_floats(array: pa.Array) -> NDArray[np.floating]:
         array = array.cast(pa.float32())
     elif array.type != pa.float32():
         array = array.cast(pa.float64(), safe=False)
-    values: NDArray[np.floating] = array.to_numpy(zero_copy_only=False)
-    return values
+    return array.to_numpy(zero_copy_only=False)
 
 
 def to_strings(array: pa.Array) -> pa.Array:
@@ -73,11 +72,8 @@ def to_names(array: pa.Array, numbers: NumberFormat, *, comma: bool | None) -> p
     names = trim(to_strings(array))
     if comma is not None and is_text(array.type):
         names = pc.coalesce(to_strings(parse_numbers(names, comma=comma).values), names)
-    own = [
-        *numbers.markers,
-        *to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist(),
-    ]
-    return pc.if_else(is_marker(names, MARKERS, own), None, names)
+    numeric = to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist()
+    return pc.if_else(is_marker(names, MARKERS, [*numbers.markers, *numeric]), None, names)
 
 
 def _decimals(array: pa.Array) -> NDArray[np.float64]:

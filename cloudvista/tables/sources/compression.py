@@ -80,14 +80,12 @@ def zip_members(file: SourceFile) -> list[zipfile.ZipInfo]:
 
 
 def _only_table(archive: zipfile.ZipFile, file: SourceFile) -> IO[bytes]:
-    members = [
-        member
-        for member in archive.infolist()
-        if not member.is_dir()
-        and not member.filename.startswith("__MACOSX")
-        and not (name := os.path.basename(member.filename).lower()).endswith(_NOTES)
-        and not name.startswith((".", "_", "readme", "license"))
-    ]
+    members = []
+    for member in archive.infolist():
+        name = os.path.basename(member.filename).lower()
+        notes = name.startswith((".", "_", "readme", "license")) or name.endswith(_NOTES)
+        if not (notes or member.is_dir() or member.filename.startswith("__MACOSX")):
+            members.append(member)
     if len(members) != 1:
         held = listing([member.filename for member in members]) or "no table"
         raise InputError(

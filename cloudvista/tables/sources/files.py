@@ -77,8 +77,9 @@ class Listing:
         if self.fingerprint != earlier.fingerprint:
             now, then = ({file.path: file for file in each.files} for each in (self, earlier))
             path = next(path for path in then | now if now.get(path) != then.get(path))
-            how = "is new" if path not in then else "has changed" if path in now else "is gone"
-            raise _changed(f"{path} {how}")
+            if path not in then:
+                raise _changed(f"{path} is new")
+            raise _changed(f"{path} has changed" if path in now else f"{path} is gone")
 
 
 def fixed_part(source: str) -> str:
@@ -93,7 +94,8 @@ def list_files(source: str) -> Listing:
     source = storage.absolute(source)
     root = fixed_part(source)
     try:
-        if root == source and (entry := storage.find(source)) and entry.is_file:
+        entry = storage.find(source) if root == source else None
+        if entry and entry.is_file:
             return Listing(source, [SourceFile(source, entry.size, entry.modified_ns)], [])
         found = {entry.path: entry for entry in _matches(root, source) if entry.is_file}
     except OSError as error:
@@ -101,16 +103,16 @@ def list_files(source: str) -> Listing:
 
     files, ignored = [], []
     for path in sorted(found, key=natural_order):
+        entry = found[path]
         *folders, name = path[len(root) :].lstrip("/").split("/")
         _refuse_transactions(root, folders)
-        if _hidden(name) or any(_hidden(folder) and "=" not in folder for folder in folders):
+        parts = [name, *(folder for folder in folders if "=" not in folder)]
+        if any(part.startswith((".", "_")) for part in parts):
             continue
         if _NOT_TABLES.fullmatch(name):
             ignored.append(path)
-        elif found[path].size:
-            files.append(
-                SourceFile(path, found[path].size, found[path].modified_ns, _hive(folders))
-            )
+        elif entry.size:
+            files.append(SourceFile(path, entry.size, entry.modified_ns, _partition(folders)))
     if not files:
         if root != source:
             raise InputError(f"No table file matches {source}. Check the pattern.")
@@ -143,10 +145,6 @@ def _starts_like(parts: Sequence[str], pattern: Sequence[str]) -> bool:
     return fnmatch.fnmatchcase(parts[0], pattern[0]) and _starts_like(parts[1:], pattern[1:])
 
 
-def _hidden(name: str) -> bool:
-    return name.startswith((".", "_"))
-
-
 def _refuse_transactions(root: str, folders: list[str]) -> None:
     """Such a folder keeps deleted and superseded rows in its files."""
     for folder in _TRANSACTION_LOGS.keys() & folders:
@@ -156,7 +154,7 @@ def _refuse_transactions(root: str, folders: list[str]) -> None:
         )
 
 
-def _hive(folders: list[str]) -> dict[str, str | None]:
+def _partition(folders: list[str]) -> dict[str, str | None]:
     pairs = [folder.split("=", 1) for folder in folders if "=" in folder[1:]]
     return {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, value in pairs}
 

@@ -41,10 +41,9 @@ def _batches(table: Any) -> pa.RecordBatchReader:
         table = _from_pandas(table)
     elif isinstance(table, np.ndarray):
         check_array(table.dtype, table.shape, "The table", objects=True)
-        masked = isinstance(table, np.ma.MaskedArray) and not table.dtype.names
-        table = array_table(
-            np.asarray(np.ma.filled(table.astype(float), np.nan) if masked else table)
-        )
+        if isinstance(table, np.ma.MaskedArray) and not table.dtype.names:
+            table = np.ma.filled(table.astype(float), np.nan)
+        table = array_table(np.asarray(table))
     elif polars and isinstance(table, polars.DataFrame | polars.LazyFrame):
         # Arrow has no 128-bit integers.
         table = table.lazy().cast({polars.Int128: polars.Float64}).collect().to_arrow()

@@ -48,7 +48,8 @@ def absolute(path: str) -> str:
         raise InputError("The path holds a character that is not valid text. Rename the file.")
     if path.startswith("file://"):
         path = unquote(path.removeprefix("file://"))
-    if not (url := _URL.match(path)):
+    url = _URL.match(path)
+    if not url:
         return os.path.abspath(os.path.expanduser(path))
     scheme = re.sub("^s3[an]$", "s3", url[1].lower())
     # The URL is not quoted back, since it may hold a secret.
@@ -74,7 +75,8 @@ def find(path: str) -> Entry | None:
 
 
 def is_file(path: str) -> bool:
-    return (found := find(path)) is not None and found.is_file
+    found = find(path)
+    return found is not None and found.is_file
 
 
 def list_folder(folder: str, *, recursive: bool = False) -> list[Entry]:
@@ -139,12 +141,14 @@ def _entry(path: str, info: fs.FileInfo) -> Entry | None:
     if not info.is_file and info.type != fs.FileType.Directory:
         return None
     modified = info.mtime_ns or 0
-    # A store gives milliseconds when it lists an object, but seconds when asked about it.
-    return Entry(path, info.is_file, info.size or 0, modified - modified % 10**9 * is_url(path))
+    if is_url(path):  # a store gives milliseconds when it lists an object, but seconds otherwise
+        modified -= modified % 10**9
+    return Entry(path, info.is_file, info.size or 0, modified)
 
 
 def _locate(path: str) -> tuple[fs.FileSystem, str]:
-    if not (url := _URL.match(path)):
+    url = _URL.match(path)
+    if not url:
         return _LOCAL, path
     system, root = _connect(url[1], url[2], tuple(map(os.environ.get, S3_VARIABLES)))
     return system, root.rstrip("/") + url[3]

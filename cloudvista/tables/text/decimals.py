@@ -1,5 +1,6 @@
 """Deciding how a table spells its numbers: the decimal mark, and any units."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,8 +12,18 @@ from cloudvista.schemas import ReadOptions
 from cloudvista.tables.names import listing
 from cloudvista.tables.schema.type_inference import TypeCounts
 from cloudvista.tables.schema.values import is_text
-from cloudvista.tables.text.numbers import NumberFormat, number_pattern, trim, without_unit
-from cloudvista.tables.text.units import common_unit
+from cloudvista.tables.text.numbers import (
+    NUMBER_MARKERS,
+    NumberFormat,
+    is_marker,
+    is_number,
+    number_pattern,
+    trim,
+    without_unit,
+)
+
+_AMOUNT = re.compile(r"(.*\d)\s?((?:[^\W\d_]|°)[^\s\d]{0,9}[23]?)")
+_MIN_AMOUNTS = 5  # fewer different ones, such as 1st class and 2nd class, are rather names
 
 
 @dataclass(frozen=True)
@@ -33,11 +44,11 @@ def guess_numbers(
             if is_text(column.type):
                 parts.setdefault(name, []).extend(column.cast(pa.string()).chunks)
     strings = {name: pa.concat_arrays(chunks) for name, chunks in parts.items() if chunks}
-    units = {name: unit for name, text in strings.items() if (unit := common_unit(text))}
+    units = {name: unit for name, text in strings.items() if (unit := _common_unit(text))}
     numbers = NumberFormat(options.decimal == "comma", [], options.missing_values, units)
     if options.decimal:
         return numbers, []
-    found = {name: _weigh(without_unit(text, units.get(name))) for name, text in strings.items()}
+    found = {name: _evidence(without_unit(text, units.get(name))) for name, text in strings.items()}
     proven = {
         name: seen.comma > seen.point for name, seen in found.items() if seen.comma != seen.point
     }
@@ -45,7 +56,7 @@ def guess_numbers(
         comma = 2 * sum(proven.values()) > len(proven)
         others = [name for name, has_comma in proven.items() if has_comma != comma]
         return replace(numbers, comma=comma, exceptions=others), []
-    comma = _by_custom(found, delimiter)
+    comma = _comma_by_convention(found, delimiter)
     notices = [
         f"Read {seen.ambiguous!r} in {name!r} as a number in the thousands. If it is a fraction, "
         f"set `decimal` to {'point' if comma else 'comma'}."
@@ -78,7 +89,22 @@ def refuse_mixed(census: Mapping[str, TypeCounts], options: ReadOptions) -> None
             )
 
 
-def _weigh(strings: pa.Array) -> _Evidence:
+def _common_unit(strings: pa.Array) -> str | None:
+    """The unit that is typed beside every number, as in 39.1 mm, if all have the same one."""
+    if not any(_AMOUNT.fullmatch(text or "") for text in strings[:50].to_pylist()):
+        return None
+    text = trim(strings)
+    values = pc.unique(text.filter(pc.invert(is_marker(text, NUMBER_MARKERS, ())))).to_pylist()
+    units = set()
+    for value in values:
+        found = _AMOUNT.fullmatch(value)
+        if not found or not is_number(found[1]):
+            return None
+        units.add(found[2])
+    return units.pop() if len(units) == 1 and len(values) >= _MIN_AMOUNTS else None
+
+
+def _evidence(strings: pa.Array) -> _Evidence:
     text = trim(strings.drop_null())
     point, comma = (pc.match_substring_regex(text, number_pattern(mark)) for mark in (False, True))
     if 2 * pc.or_(point, comma).true_count < pc.match_substring_regex(text, "[0-9]").true_count:
@@ -93,8 +119,8 @@ def _weigh(strings: pa.Array) -> _Evidence:
     )
 
 
-def _by_custom(found: Mapping[str, _Evidence], delimiter: str | None) -> bool:
-    """With no proof, a comma-separated file has decimal points. In others, doubt may matter."""
+def _comma_by_convention(found: Mapping[str, _Evidence], delimiter: str | None) -> bool:
+    """Whether to assume a decimal comma if no value proves a mark. Refuses a risky guess."""
     if delimiter in (",", None):
         return False
     doubts = {name: seen for name, seen in found.items() if seen.ambiguous}

@@ -19,9 +19,8 @@ QUOTES = {"double": '"', "single": "'", "none": ""}
 _ROWS = 200
 _LINES = 2_000  # room for a long preamble
 _BYTES = 2**19
-# A comma comes last because it is also a decimal mark, and the first wins a tie. Hive
-# writes \x01.
-_MARKS = "\x01\t;|^,"
+# The first wins a tie, so the comma, which is also a decimal mark, is last. Hive writes \x01.
+_CANDIDATES = "\x01\t;|^,"
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,9 @@ def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) ->
         "" if number < skip or (comment and line.lstrip().startswith(comment)) else line
         for number, line in enumerate(lines)
     ]
-    marks = [mark for mark in _MARKS + BLANKS if any(mark in line for line in lines)]
-    marks += [BLANKS] if "\t" in marks and BLANKS not in marks else []
+    marks = [mark for mark in _CANDIDATES + BLANKS if any(mark in line for line in lines)]
+    if "\t" in marks and BLANKS not in marks:
+        marks.append(BLANKS)
     if declared := re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0] if lines else "", re.ASCII):
         lines[0], marks = "", [declared[1]]  # Excel's own hint
     if options.delimiter:
@@ -69,9 +69,9 @@ def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) ->
     best = _best(trials)
     check_width(best.width, text.file.path)
     layout = find_layout(best.rows, options, text.file.path)
-    return Dialect(
-        best.quoting, _like(first.layout, layout, best.rows) if first else layout, comment
-    )
+    if first:
+        layout = _later_layout(first.layout, layout, best.rows)
+    return Dialect(best.quoting, layout, comment)
 
 
 def split_blanks(line: str, quote: str) -> list[str]:
@@ -101,7 +101,8 @@ def split_rows(lines: Sequence[str], quoting: Quoting) -> list[Row]:
     )
     rows, done = [], 0
     for cells in reader:
-        if (text := "\n".join(lines[done : reader.line_num])).strip(" "):
+        text = "\n".join(lines[done : reader.line_num])
+        if text.strip(" "):
             rows.append(Row(done + 1, [cell.strip() for cell in cells], text))
         done = reader.line_num
     return rows
@@ -116,7 +117,7 @@ class _Trial:
         rows = [row for row in self.rows if row.filled and not row.commented] or self.rows
         self.width = usual_width(rows)
         full = [at for at, row in enumerate(rows) if len(row.cells) == self.width] or [0]
-        self.regular = len(full) / (full[-1] - full[0] + 1)
+        self.regular = len(full) / (full[-1] - full[0] + 1)  # the share that have that width
         kinds = "".join(rows[at].kinds for at in full) if rows else ""
         self.numbers = kinds.count("n") / max(len(rows), 1)  # per row
         self.words = kinds.count("w") / max(len(rows), 1)
@@ -157,18 +158,12 @@ def _guess_quoting(lines: Sequence[str], delimiter: str, options: ReadOptions) -
         quote = "'" if single > 1 and not double else quote
     # Where quotes are doubled, a backslash and a quote can only end a value or precede a quote.
     escaped = quote and re.search(rf"[^\\]\\{quote}[^{mark}{quote}\n ]", text)
-    return Quoting(
-        delimiter,
-        quote,
-        backslash=options.escape == "backslash" or (options.escape is None and bool(escaped)),
-        padded=delimiter != BLANKS
-        and f"{delimiter} " in text
-        and f" {quote}" in text
-        and bool(quote),
-    )
+    backslash = options.escape == "backslash" or (options.escape is None and bool(escaped))
+    padded = bool(quote) and delimiter != BLANKS and f"{delimiter} " in text and f" {quote}" in text
+    return Quoting(delimiter, quote, backslash, padded)
 
 
-def _like(first: Layout, layout: Layout, rows: Sequence[Row]) -> Layout:
+def _later_layout(first: Layout, layout: Layout, rows: Sequence[Row]) -> Layout:
     """The layout of a later file, which may be too short to tell or be a part with no header."""
     known = {fold(name) for name in first.names}
     if layout.header and first.header and not known.isdisjoint(map(fold, layout.names)):
@@ -176,8 +171,7 @@ def _like(first: Layout, layout: Layout, rows: Sequence[Row]) -> Layout:
     top = next(row for row in rows if row.line > layout.skip_lines)
     if len(top.cells) != len(first.names) or (layout.header and "n" not in top.kinds):
         return layout
-    named = first.header and sorted(map(fold, top.cells)) == sorted(known)
-    if named:
+    if first.header and sorted(map(fold, top.cells)) == sorted(known):
         return replace(
             layout, names=top.cells, written=top.cells, header=True, data_line=top.line + 1
         )

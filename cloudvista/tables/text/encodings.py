@@ -3,7 +3,7 @@
 import codecs
 import re
 
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -20,7 +20,7 @@ _WESTERN_LETTERS = "áàâäãåæçéèêëíîïñóôöõøúùûüßœ"
 
 
 def guess_encoding(start: bytes) -> str:
-    for mark, name in _MARKS.items():
+    for mark, name in _BOMS.items():
         if start.startswith(mark):
             return name
     even, odd = start[:4096:2].count(0), start[1:4096:2].count(0)
@@ -28,16 +28,15 @@ def guess_encoding(start: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
     faults = text.count("\ufffd") - start.count("\ufffd".encode())
-    sound = len(text) - len(text.encode("ascii", "ignore")) - faults
+    valid = len(text) - len(text.encode("ascii", "ignore")) - faults
     # Text in a code page is seldom valid UTF-8 by chance, so a few faults are stray bytes.
-    return "utf-8" if sound >= 2 * faults else _guess_code_page(start)
+    return "utf-8" if valid >= 2 * faults else _guess_code_page(start)
 
 
 def splits_at_newlines(encoding: str) -> bool:
     """Whether the text can be decoded from any byte that follows a newline byte."""
-    return not encoding.startswith(("utf-16", "utf-32", "utf-7", "iso2022", "hz")) and (
-        "\n".encode(encoding).endswith(b"\n")
-    )
+    stateful = encoding.startswith(("utf-16", "utf-32", "utf-7", "iso2022", "hz"))
+    return not stateful and "\n".encode(encoding).endswith(b"\n")
 
 
 def _guess_code_page(start: bytes) -> str:

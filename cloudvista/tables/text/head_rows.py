@@ -1,4 +1,4 @@
-"""The first rows of a file or sheet, as the guesses about its layout see them."""
+"""The first rows of a file or sheet, from which its layout is guessed."""
 
 import re
 from collections import Counter
@@ -49,7 +49,7 @@ class Row:
 
     @property
     def is_list(self) -> bool:
-        """The commas of a sentence have blanks after them, and those of a row have not."""
+        """Whether it is delimited values. In prose, a blank follows each comma."""
         return self.filled > 1 and bool(re.search(r"[,;\t|]\S", self.text))
 
 

@@ -9,7 +9,7 @@ from cloudvista.errors import InputError
 from cloudvista.schemas import ReadOptions
 from cloudvista.tables.names import counted, listing, unique_names
 from cloudvista.tables.text.head_rows import Row, kind_of, usual_width
-from cloudvista.tables.text.numeric_headers import is_scale
+from cloudvista.tables.text.numeric_headers import is_numeric_header
 
 _UNIT_ROWS = 2
 
@@ -33,7 +33,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
         raise empty_table(path)
     grid = _Grid(rows, options.missing_values)
     first = grid.first_data()
-    header, start = grid.find_header(first, path, doubt=options.header is None)
+    header, start = grid.find_header(first, path, guessing=options.header is None)
     if options.skip_lines is not None:
         top = next(index for index, row in enumerate(rows) if row.filled)
         if options.header or (options.header is None and header is not None):
@@ -105,9 +105,7 @@ class _Grid:
         self._markers = {marker.strip().lower() for marker in markers}
         full = [row for row in rows if len(row.cells) == self.width and row.filled]
         self._later = full[len(full) // 2 :]
-        columns = [
-            "".join(kinds) for kinds in zip(*(row.kinds for row in self._later), strict=True)
-        ]
+        columns = map("".join, zip(*(row.kinds for row in self._later), strict=True))
         self._numeric = [
             place
             for place, kinds in enumerate(columns)
@@ -124,14 +122,15 @@ class _Grid:
             if len(row.cells) == self.width and row.filled >= 0.6 * self._usual_fill:
                 if not self._numeric:
                     return index + 1
-                remark = row.commented and row.text.lstrip()[1:2] in (" ", "#")
-                if self.holds_numbers(row) and not remark:
+                comment = row.commented and row.text.lstrip()[1:2] in (" ", "#")
+                kinds = self._numeric_kinds(row)
+                if kinds.count("n") > kinds.count("w") and not comment:
                     return index
         return len(self.rows)
 
-    def find_header(self, first: int, path: str, *, doubt: bool) -> tuple[int | None, int]:
+    def find_header(self, first: int, path: str, *, guessing: bool) -> tuple[int | None, int]:
         """The header's index, if there is one, and the index of the first row of data."""
-        if first < len(self.rows) and self._numeric and self._names_in_numbers(first):
+        if first < len(self.rows) and self._numeric and self._is_numeric_header(first):
             return first, first + 1
         candidates: list[int] = []
         for index in reversed(range(first)):
@@ -143,13 +142,13 @@ class _Grid:
             elif candidates:
                 break
         if not candidates:
-            return None, self._start_without_header(first, path, doubt=doubt)
+            return None, self._start_without_header(first, path, guessing=guessing)
 
-        def merit(index: int) -> tuple[bool, int, int]:
+        def score(index: int) -> tuple[bool, int, int]:
             row = self.rows[index]
             return not row.commented, len(set(row.cells) - {""}), -index
 
-        header = max(candidates, key=merit)
+        header = max(candidates, key=score)
         # Between the header and the data may stand units, a rule or comments.
         start, units = header + 1, 0
         while start < first:
@@ -161,23 +160,17 @@ class _Grid:
             start += 1
         return header, start
 
-    def holds_numbers(self, row: Row) -> bool:
-        kinds = self._numeric_kinds(row)
-        return kinds.count("n") > kinds.count("w")
-
     def has_number(self, row: Row) -> bool:
         return "n" in self._numeric_kinds(row)
 
     def names(self, row: Row) -> list[str] | None:
         """One name per column, or None if the row cannot give that."""
         cells = list(row.cells)
-        if (
-            row.commented
-            and cells[0].startswith("#")
-            and not row.text.startswith(("#,", "#;", "#\t"))
-        ):
+        hash_is_name = row.text.startswith(("#,", "#;", "#\t"))
+        if row.commented and cells[0].startswith("#") and not hash_is_name:
             cells[0] = cells[0].lstrip("#").strip()
-            cells = cells[1:] if not cells[0] and len(cells) > self.width else cells
+            if not cells[0] and len(cells) > self.width:
+                del cells[0]
         if len(cells) > self.width and cells == row.text.split():
             cells = re.split(r"\s{2,}|\t", row.text.strip())  # aligned names with blanks in them
         while len(cells) > self.width and not cells[-1]:
@@ -204,7 +197,7 @@ class _Grid:
         recurs = any(
             later.cells[at : at + 1] == [cell] for later in self._later for at, cell in words
         )
-        return not recurs and "n" not in self._numeric_kinds(row)
+        return not recurs and not self.has_number(row)
 
     def _numeric_kinds(self, row: Row, cells: Sequence[str] | None = None) -> str:
         cells = row.cells if cells is None else cells
@@ -219,11 +212,11 @@ class _Grid:
         if names is None or row.filled < min(max(2, self._usual_fill / 2), self.width):
             return False
         kinds = self._numeric_kinds(row, names)
-        # A name may be a whole number, but beside a fraction a word is more likely a stray.
+        # A name may be a whole number, but beside a fraction a word is more likely bad data.
         fraction = any(re.fullmatch(r"-?\d*[.,]\d+", names[place]) for place in self._numeric)
-        return not self._numeric or kinds.count("w") >= max(kinds.count("n") + fraction, 1)
+        return not self._numeric or kinds.count("w") >= max(kinds.count("n") + int(fraction), 1)
 
-    def _start_without_header(self, first: int, path: str, *, doubt: bool) -> int:
+    def _start_without_header(self, first: int, path: str, *, guessing: bool) -> int:
         """Rows above the first sure one are data too if they are mostly numbers or markers."""
         start = min(first, len(self.rows) - 1)
         while start:
@@ -234,14 +227,14 @@ class _Grid:
             if row.commented or not (partial or (row.filled > 1 and "w" not in kinds)):
                 break
             start -= 1
-        if start and doubt:
+        if start and guessing:
             row = self.rows[start - 1]
             adjacent = row.next_line == self.rows[start].line and len(row.cells) != self.width
             if adjacent and row.is_list and "n" not in row.kinds and not row.commented:
                 raise _mismatch(row, self.width, path)
         return start
 
-    def _names_in_numbers(self, index: int) -> bool:
+    def _is_numeric_header(self, index: int) -> bool:
         row = self.rows[index]
         if index and self._could_be_header(self.rows[index - 1]):
             return False
@@ -249,7 +242,7 @@ class _Grid:
         below = [other for other in self.rows[index + 1 :] if len(other.cells) == self.width]
         # pandas leaves the name of its index blank.
         index_name = not row.cells[0] and all(other.cells[0] for other in below)
-        return is_scale(
+        return is_numeric_header(
             [row.cells[place] for place in places],
             [[other.cells[place] for place in places] for other in below],
             named=index_name or "w" in self._numeric_kinds(row),

@@ -49,11 +49,11 @@ class TextFile:
         return plain and splits_at_newlines(self.encoding)
 
     def chunks(
-        self, piece: Piece, remarks: ReadIssues, size: int, *, skip: int = 0
+        self, piece: Piece, issues: ReadIssues, size: int, *, skip: int = 0
     ) -> Iterator[Chunk]:
         """About `size` bytes at a time, without the first `skip` lines of the file."""
         line = piece.first_line
-        for data in self._whole_lines(piece, remarks, size):
+        for data in self._whole_lines(piece, issues, size):
             if line == 1:
                 data = data.removeprefix(codecs.BOM_UTF8)
             if line <= skip:
@@ -68,66 +68,67 @@ class TextFile:
         lines: list[str] = []
         for chunk in self.chunks(Piece(self.file), ReadIssues(), 2**16):
             lines += [line.rstrip("\r") for line in chunk.data.decode().split("\n")[:-1]]
-            if len(lines) >= count or (size := size - len(chunk.data)) <= 0:
+            size -= len(chunk.data)
+            if len(lines) >= count or size <= 0:
                 break
         return lines[:count]
 
-    def _whole_lines(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[bytes]:
+    def _whole_lines(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.encoding)()
         line, rest, ended = piece.first_line, b"", False
         left = None if piece.stop is None else piece.stop - piece.start
         with unpack(self.file, piece.start) as stream:
             while not ended:
                 data = stream.read(size if left is None else min(size, left))
-                left, ended = None if left is None else left - len(data), not data
+                ended = not data
+                if left is not None:
+                    left -= len(data)
                 if self.encoding != "utf-8":
-                    data = self._decode(decoder, data, line, remarks)
+                    data = self._decode(decoder, data, line, issues)
                 if self._bare_returns:
                     data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
                 if len(rest) + (data.index(b"\n") if b"\n" in data else len(data)) > MAX_LINE_BYTES:
-                    raise _too_long(self.file, line)
+                    raise InputError(
+                        f"{self.file.path} line {line} is longer than the limit of "
+                        f"{MAX_LINE_BYTES // 2**20} MiB. Save the table with one row per line."
+                    )
                 data = rest + data
                 if ended:  # DOS ends a file with ^Z, and some editors pad it with zeros
-                    data = data + b"\n" if (data := data.rstrip(b"\x1a\0")) else data
+                    data = data.rstrip(b"\x1a\0")
+                    if data:
+                        data += b"\n"
                 end = data.rfind(b"\n") + 1
                 data, rest = data[:end], data[end:]
                 if data:
-                    yield self._valid(data, line, remarks)
+                    yield self._valid(data, line, issues)
                     line += data.count(b"\n")
 
     def _decode(
-        self, decoder: codecs.IncrementalDecoder, data: bytes, line: int, remarks: ReadIssues
+        self, decoder: codecs.IncrementalDecoder, data: bytes, line: int, issues: ReadIssues
     ) -> bytes:
         try:
             return decoder.decode(data, not data).encode(errors="replace")
         except UnicodeError as error:
-            self._undecodable(line + data.count(b"\n", 0, getattr(error, "start", 0)), remarks)
+            self._undecodable(line + data.count(b"\n", 0, getattr(error, "start", 0)), issues)
             decoder.errors = "replace"
             return decoder.decode(data, not data).encode(errors="replace")
 
-    def _valid(self, data: bytes, line: int, remarks: ReadIssues) -> bytes:
+    def _valid(self, data: bytes, line: int, issues: ReadIssues) -> bytes:
         """A file that began as ASCII may turn out to be in a code page."""
         try:
             data.isascii() or data.decode()
         except UnicodeDecodeError as error:
-            self._undecodable(line + data.count(b"\n", 0, error.start), remarks)
+            self._undecodable(line + data.count(b"\n", 0, error.start), issues)
             return b"\n".join(map(_as_utf8, data.split(b"\n")))
         return data
 
-    def _undecodable(self, line: int, remarks: ReadIssues) -> None:
+    def _undecodable(self, line: int, issues: ReadIssues) -> None:
         if not self._guessed:
             raise InputError(
                 f"{self.file.path} line {line} is not {self.encoding} text. Give another "
                 "`encoding`, or leave it out to have it guessed."
             )
-        remarks.note("encoding", self.file.path, line)
-
-
-def _too_long(file: SourceFile, line: int) -> InputError:
-    return InputError(
-        f"{file.path} line {line} is longer than the limit of {MAX_LINE_BYTES // 2**20} MiB. "
-        "Save the table with one row per line."
-    )
+        issues.note("encoding", self.file.path, line)
 
 
 def _as_utf8(line: bytes) -> bytes:

@@ -28,7 +28,8 @@ def total_row(block: pa.Table) -> tuple[int, str] | None:
     """The place and word of a total that ends `block`. A word that recurs is a class instead."""
     for place in reversed(range(max(1, len(block) - _NOTE_ROWS), len(block))):
         cells = [(column, column[place].as_py().strip()) for column in block.columns]
-        if len(filled := [(column, cell) for column, cell in cells if cell]) > 1:
+        filled = [(column, cell) for column, cell in cells if cell]
+        if len(filled) > 1:
             column, word = filled[0]
             alone = _TOTAL.fullmatch(word) and pc.sum(pc.match_substring(column, word)).as_py() == 1
             return (place, word) if alone else None

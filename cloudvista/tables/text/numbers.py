@@ -44,12 +44,8 @@ class NumberFormat:
     @property
     def marker_numbers(self) -> list[float]:
         """The markers that are numbers, so that -200 also marks -200.0 and a stored number."""
-        if not self.markers:
-            return []
-        readings = [parse_numbers(pa.array([text]), comma=False) for text in self.markers]
-        return [
-            value for parsed in readings for value in parsed.values.to_pylist() if value is not None
-        ]
+        readings = [parse_numbers(pa.array([text]), comma=False).values[0] for text in self.markers]
+        return [value.as_py() for value in readings if value.is_valid]
 
 
 @dataclass(frozen=True)
@@ -73,11 +69,13 @@ def is_marker(trimmed: pa.Array, markers: frozenset[str], own: Sequence[str]) ->
 
 def parse_numbers(strings: pa.Array, *, comma: bool, markers: Sequence[str] = ()) -> Parsed:
     """Read a string array as numbers, by the quickest route that is sure to be right."""
-    if not markers and (plain := _cast(strings, comma)) is not None:
+    plain = None if markers else _cast(strings, comma)
+    if plain is not None:
         return Parsed(plain)
     text = trim(strings)
     text = pc.if_else(is_marker(text, NUMBER_MARKERS, markers), None, text)
-    if (plain := _cast(text, comma)) is not None:
+    plain = _cast(text, comma)
+    if plain is not None:
         return Parsed(plain)
 
     if pc.match_substring_regex(text, "[０-９]").true_count:
@@ -85,7 +83,7 @@ def parse_numbers(strings: pa.Array, *, comma: bool, markers: Sequence[str] = ()
     truth = pc.index_in(pc.utf8_lower(text), pa.array(["false", "true"]))
     if truth.null_count == text.null_count:
         return Parsed(truth.cast(pa.bool_()))
-    values = pc.coalesce(_spelled(text, comma), truth.cast(pa.float64()))
+    values = pc.coalesce(_parse_formatted(text, comma), truth.cast(pa.float64()))
     words = pc.and_(pc.is_valid(text), pc.is_null(values))
     return Parsed(values, words if words.true_count else None)
 
@@ -108,15 +106,13 @@ def number_pattern(comma: bool) -> str:
 
 
 @cache
-def _compiled_pattern(comma: bool) -> re.Pattern[str]:
-    return re.compile(number_pattern(comma))
+def _any_number() -> re.Pattern[str]:
+    return re.compile(f"{number_pattern(False)}|{number_pattern(True)}")
 
 
-def is_number(cell: str, *, comma: bool | None = None) -> bool:
-    """Whether one trimmed cell is a number; under either decimal mark if none is given."""
-    marks = (False, True) if comma is None else (comma,)
-    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
-    return any(_compiled_pattern(mark).match(cell) for mark in marks)
+def is_number(cell: str) -> bool:
+    """Whether one trimmed cell is a number, under either decimal mark."""
+    return bool(_any_number().match(cell if cell.isascii() else cell.translate(_FULL_WIDTH)))
 
 
 def _cast(strings: pa.Array, comma: bool) -> pa.Array | None:
@@ -146,7 +142,7 @@ def _cast(strings: pa.Array, comma: bool) -> pa.Array | None:
     return values
 
 
-def _spelled(text: pa.Array, comma: bool) -> pa.Array:
+def _parse_formatted(text: pa.Array, comma: bool) -> pa.Array:
     """The values that match the number pattern as float64; null for the others."""
     valid = pc.fill_null(pc.match_substring_regex(text, number_pattern(comma)), False)
     numbers = text.filter(valid)

@@ -9,28 +9,30 @@ _EVIDENCE = 5  # fewer rows below, or fewer names in step, can be chance
 _LONG_RUN = 8  # so many random values are in order once in 20,000 times
 
 
-def is_scale(top: Sequence[str], below: Sequence[Sequence[str]], *, named: bool) -> bool:
+def is_numeric_header(top: Sequence[str], below: Sequence[Sequence[str]], *, named: bool) -> bool:
     """Whether the numbers `top` name the columns of `below`.
 
     They must be in order and unlike the rows below. `named` says that the row has another sign of
     a header, such as a word above a column of numbers.
     """
     values = _floats(top)
-    if len(values) < max(2, len(top)) or not below or not _monotone(values):
+    rising = all(a < b for a, b in pairwise(values))
+    falling = all(a > b for a, b in pairwise(values))
+    if len(values) < max(2, len(top)) or not below or not (rising or falling):
         return False
     rows = [_floats(row) for row in below]
     if all(value in _YEARS for value in values):
         others = [value for row in rows for value in row]
         dated = 2 * sum(value in _YEARS for value in others) > len(others)
-        if not dated and (named or _in_step(values) or len(values) >= _EVIDENCE):
+        if not dated and (named or _even_steps(values) or len(values) >= _EVIDENCE):
             return True
         counting = not dated
     else:
         counting = values == list(range(len(values)))
-        if counting and (named or len(values) >= _EVIDENCE) and not any(map(_in_step, rows)):
+        if counting and (named or len(values) >= _EVIDENCE) and not any(map(_even_steps, rows)):
             return True
-    regular = counting or named or _in_step(values) or len(values) >= _LONG_RUN
-    if not regular or len(below) < _EVIDENCE or 2 * sum(map(_in_step, rows)) >= len(rows):
+    regular = counting or named or _even_steps(values) or len(values) >= _LONG_RUN
+    if not regular or len(below) < _EVIDENCE or 2 * sum(map(_even_steps, rows)) >= len(rows):
         return False
     columns = zip(top, values, zip(*below, strict=True), strict=True)
     return sum(_stands_out(*column) for column in columns) >= 0.75 * len(top)
@@ -43,17 +45,14 @@ def _floats(cells: Sequence[str]) -> list[float]:
 
 def _stands_out(cell: str, value: float, below: Sequence[str]) -> bool:
     """Whether a number is far from its column, or is the only one there without a fraction."""
-    if not (others := _floats(below)):
+    others = _floats(below)
+    if not others:
         return True
     reach = (max(others) - min(others)) / 2
     far = not min(others) - reach <= value <= max(others) + reach
     return far or (cell.isdigit() and not any(other.lstrip("-").isdigit() for other in below))
 
 
-def _monotone(values: Sequence[float]) -> bool:
-    return all(a < b for a, b in pairwise(values)) or all(a > b for a, b in pairwise(values))
-
-
-def _in_step(values: Sequence[float]) -> bool:
+def _even_steps(values: Sequence[float]) -> bool:
     steps = {round(b - a, 6) for a, b in pairwise(values)}
     return len(values) > 2 and len(steps) == 1 and 0 not in steps

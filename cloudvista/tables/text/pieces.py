@@ -1,6 +1,6 @@
 """Cutting big text files into pieces that tasks can parse independently.
 
-A cut at the start of a line may still fall inside a quoted value. So each piece is first surveyed
+A cut at the start of a line may still fall inside a quoted value. So each piece is first scanned
 on its own, for both cases, and the pieces are then chained to see which cuts hold.
 """
 
@@ -22,7 +22,7 @@ _STEP = 2**16
 @dataclass(frozen=True)
 class PieceScan:
     lines: int
-    ends_inside: tuple[bool, bool]  # a quoted value, if the piece starts outside one, and if inside
+    ends_inside: tuple[bool, bool]  # quotes, if it starts outside quotes and if it starts inside
 
 
 def cut_file(file: SourceFile, read_plan: ReadPlan, size: int) -> list[Piece]:
@@ -49,9 +49,8 @@ def scan_piece(piece: Piece, read_plan: ReadPlan) -> PieceScan:
         for chunk in reader.text.chunks(piece, ReadIssues(), CHUNK_BYTES, skip=skip):
             lines = chunk.first_line - 1 + chunk.data.count(b"\n")
             if reader.quoting:
-                ends = {
-                    state: reader.quoting.scan(chunk.data, inside=state)[1] for state in set(states)
-                }
+                scan = reader.quoting.scan
+                ends = {state: scan(chunk.data, inside=state)[1] for state in set(states)}
                 states = ends[states[0]], ends[states[1]]
     return PieceScan(lines, states)
 
@@ -59,9 +58,10 @@ def scan_piece(piece: Piece, read_plan: ReadPlan) -> PieceScan:
 def chain_pieces(pieces: Sequence[Piece], surveys: Sequence[PieceScan]) -> Iterator[Piece]:
     """`pieces` with their line numbers, joined wherever a cut fell inside a quoted value."""
     line, inside, opened = 1, False, None
-    for piece, survey in zip(pieces, surveys, strict=True):
+    for piece, scan in zip(pieces, surveys, strict=True):
         opened = opened or replace(piece, first_line=line)
-        line, inside = line + survey.lines, survey.ends_inside[inside]
+        line += scan.lines
+        inside = scan.ends_inside[inside]
         if not inside or piece.stop is None:
             yield replace(opened, stop=piece.stop)
             opened = None
@@ -73,6 +73,7 @@ def _line_start(file: SourceFile, offset: int) -> int:
     """The start of the first line after `offset`, or 0 if there is none within the limit."""
     with storage.open_file(file.path) as raw:
         for start in range(offset, min(offset + MAX_LINE_BYTES, file.size), _STEP):
-            if (found := raw.read_at(_STEP, start).find(b"\n")) >= 0:
+            found = raw.read_at(_STEP, start).find(b"\n")
+            if found >= 0:
                 return int(start + found + 1)
     return 0

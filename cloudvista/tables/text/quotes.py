@@ -24,7 +24,7 @@ class Quoting:
     def scan(self, lines: bytes, *, inside: bool) -> tuple[int, bool]:
         """Where the last whole row of `lines` ends, and whether they end inside a quoted value."""
         if self.quote.encode() not in lines:
-            return 0 if inside else len(lines), inside
+            return (0 if inside else len(lines)), inside
         data = np.frombuffer(lines, np.uint8)
         return _scan(
             data, inside, ord(self.delimiter), ord(self.quote), self.backslash, self.padded
