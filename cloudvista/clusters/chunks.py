@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 Result = TypeVar("Result")
 
-FIT_LIMIT = 2.0  # in a fit, a far outlier counts as this near, or it would rule the fit
+FIT_LIMIT = 2.0  # values are clipped to this in a fit, or a far outlier would dominate it
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ OUT_OF_BOUNDS_RATE = 0.001
 # normal column stays under 2 even with a billion rows.
 STRETCH = 3.0
 DEVIATIONS = 3.0
-_CALM = 2.0  # a sample whose range is under this many times its 99.9% shows no outlier
+_OUTLIER_FREE = 2.0  # a sample whose range is under this many times its 99.9% shows no outlier
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,14 @@ def choose_bounds(rule: str, moments: Sequence[Moments], sample: Sample) -> list
     stretched = {}
     for place, column in enumerate(moments):
         tails = _Tails(sample.values[:, place], column)
-        if tails.stretched and tails.sampled.half_width < _CALM * tails.core.half_width:
+        if tails.stretched and tails.sampled.half_width < _OUTLIER_FREE * tails.core.half_width:
             bounds[place] = tails.sampled  # its outliers are too rare to be in the sample
         elif tails.stretched:
             stretched[place] = tails
     _share_outliers(list(stretched.values()), sample)
-    return [
-        stretched[place].final() if place in stretched else kept
-        for place, kept in enumerate(bounds)
-    ]
+    for place, tails in stretched.items():
+        bounds[place] = tails.final()
+    return bounds
 
 
 def _standard(moments: Moments) -> Bounds:
@@ -63,7 +62,7 @@ class _Cut:
 
 
 class _Tails:
-    """The ends of one column in the sample, and the bounds chosen for it so far."""
+    """A column's extremes in the sample. `core` is its narrowest range with 99.9% of the values."""
 
     def __init__(self, values: NDArray[np.float64], moments: Moments) -> None:
         rows = np.flatnonzero(np.isfinite(values))
@@ -73,8 +72,8 @@ class _Tails:
         self.sides = 0
         self.stretched = False
         if self._spare >= 0:
-            self._rows = rows[: self._spare + 1], rows[::-1][: self._spare + 1]
-            self._low, self._high = values[self._rows[0]], values[self._rows[1]]
+            self._low_rows, self._high_rows = rows[: self._spare + 1], rows[::-1][: self._spare + 1]
+            self._low, self._high = values[self._low_rows], values[self._high_rows]
             self.sampled = Bounds(float(self._low[0]), float(self._high[0]))
             pairs = zip(self._low.tolist(), self._high[::-1].tolist(), strict=True)
             self.core = min((Bounds(*pair) for pair in pairs), key=lambda pair: pair.half_width)
@@ -82,18 +81,17 @@ class _Tails:
             self.stretched = 0 < self.core.half_width < self._whole.half_width / STRETCH
 
     def final(self) -> Bounds:
-        """The bounds, halved about the core if the shared allowance did not get that far.
+        """The bounds so far, shrunk towards the core to at most half of the whole range.
 
         What then falls outside is at most one width away, which costs the zoom little.
         """
-        now, core, most = self.bounds, self.core, self._whole.half_width / 2
-        if now.half_width <= most:
+        now, core, limit = self.bounds, self.core, self._whole.half_width / 2
+        if now.half_width <= limit:
             return now
-        kept = (most - core.half_width) / (now.half_width - core.half_width)
-        lower, upper = min(now.lower, core.lower), max(now.upper, core.upper)
-        return Bounds(
-            core.lower * (1 - kept) + lower * kept, core.upper * (1 - kept) + upper * kept
-        )
+        kept = (limit - core.half_width) / (now.half_width - core.half_width)
+        lower = core.lower * (1 - kept) + min(now.lower, core.lower) * kept
+        upper = core.upper * (1 - kept) + max(now.upper, core.upper) * kept
+        return Bounds(lower, upper)
 
     def cuts(self) -> Iterator[_Cut]:
         """Each way to move one bound inwards that keeps 99.9% of the values inside."""
@@ -101,10 +99,8 @@ class _Tails:
         lowers = [Bounds(value, now.upper) for value in self._low.tolist() if value > now.lower]
         uppers = [Bounds(now.lower, value) for value in self._high.tolist() if value < now.upper]
         for bounds in lowers + uppers:
-            below, above = (
-                self._rows[0][self._low < bounds.lower],
-                self._rows[1][self._high > bounds.upper],
-            )
+            below = self._low_rows[self._low < bounds.lower]
+            above = self._high_rows[self._high > bounds.upper]
             if len(below) + len(above) <= self._spare:
                 sides = (bounds.lower != self._whole.lower) + (bounds.upper != self._whole.upper)
                 yield _Cut(bounds, frozenset([*below.tolist(), *above.tolist()]), sides)
@@ -119,25 +115,25 @@ def _share_outliers(columns: list[_Tails], sample: Sample) -> None:
     narrows a column most per row that it costs. A bound taken from an incomplete sample costs one
     row more, for the unseen rows beyond it.
     """
-    unseen = len(sample.values) < sample.population
+    unseen = int(len(sample.values) < sample.population)
     allowance = sample.may_exclude(OUT_OF_BOUNDS_RATE) + unseen
     outside: set[int] = set()
-    offers = {tails: list(tails.cuts()) for tails in columns}
+    candidates = {tails: list(tails.cuts()) for tails in columns}
     while True:
         best: tuple[float, int, _Tails, _Cut] | None = None
-        for tails, cuts in offers.items():
+        for tails, cuts in candidates.items():
             for cut in cuts:
                 cost = len(cut.rows - outside) + unseen * (cut.sides - tails.sides)
                 gain = math.log(tails.bounds.half_width / cut.bounds.half_width)
-                merit = gain / cost if cost else math.inf
-                if cost <= allowance and (best is None or merit > best[0]):
-                    best = merit, cost, tails, cut
+                score = gain / cost if cost else math.inf
+                if cost <= allowance and (best is None or score > best[0]):
+                    best = score, cost, tails, cut
             if best and not best[1]:
                 break
         if best is None:
             return
         _, cost, tails, cut = best
         tails.bounds, tails.sides = cut.bounds, cut.sides
-        offers[tails] = list(tails.cuts())
+        candidates[tails] = list(tails.cuts())
         outside |= cut.rows
         allowance -= cost

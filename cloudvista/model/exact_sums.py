@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.compiled import compiled
 
-_LOWEST = 1075  # a float64 is its 53-bit mantissa times 2 ** (exponent field - 1075)
+_BIAS = 1075  # a float64 is its 53-bit mantissa times 2 ** (exponent field - 1075)
 _PIECE = 18  # a mantissa is cut in three pieces of this many bits
 _MASK = 2**_PIECE - 1
 _CHUNK = 2**24  # so many products of pieces fit in 63 bits
@@ -40,17 +40,17 @@ class Moments:
 
     @property
     def mean(self) -> float:
-        return float(Fraction(self.total, self.count << _LOWEST))
+        return float(Fraction(self.total, self.count << _BIAS))
 
     @property
     def deviation(self) -> float:
         """The population standard deviation, if the squares were summed."""
         spread = math.isqrt(max(self.count * self.squares - self.total**2, 0) << 128)
-        return float(Fraction(spread, self.count << (_LOWEST + 64)))
+        return float(Fraction(spread, self.count << (_BIAS + 64)))
 
 
 def moments(values: NDArray[np.floating], *, squares: bool = False) -> Moments:
-    """The moments of `values`, shape (rows,). NaN and infinities are passed over."""
+    """The moments of `values`, shape (rows,). NaN and infinities are ignored."""
     found = Moments()
     for first in range(0, len(values), _CHUNK):
         chunk = np.ascontiguousarray(values[first : first + _CHUNK], np.float64)

@@ -1,6 +1,6 @@
 """Chen's measures of a frame, and Chen and Liu's error rate of a clustering."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from cloudvista.model.frames import Frame
 
 @dataclass(frozen=True)
 class Quality:
-    coverage: float  # the share of all cells that are occupied, or one of the eight around such
+    coverage: float  # the share of all cells that are occupied or touch an occupied one
     purity: float | None  # the share of occupied cells that hold one class only
     out_of_area: float  # the share of rows
 
@@ -25,9 +25,9 @@ def measure_frame(frame: Frame) -> Quality:
     covered = int(np.count_nonzero(wide[:-2] | wide[1:-1] | wide[2:]))
     purity = None
     if frame.classes is not None:
-        alone = np.diff(frame.cells, prepend=-1, append=-1) != 0
-        cells = int(np.count_nonzero(alone[:-1]))
-        purity = int(np.count_nonzero(alone[:-1] & alone[1:])) / cells if cells else 0.0
+        edges = np.diff(frame.cells, prepend=-1, append=-1) != 0
+        cells = int(np.count_nonzero(edges[:-1]))
+        purity = int(np.count_nonzero(edges[:-1] & edges[1:])) / cells if cells else 0.0
     return Quality(covered / size**2, purity, frame.out_of_area / frame.rows)
 
 
@@ -47,11 +47,10 @@ def error_rate(rows: Mapping[tuple[Any, Any], int]) -> float:
     """
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    places: list[dict[Hashable, int]] = [
-        {name: place for place, name in enumerate({pair[side] for pair in rows})} for side in (0, 1)
-    ]
-    table = np.zeros((len(places[0]), len(places[1])), np.int64)
+    clusters = {name: row for row, name in enumerate({cluster for cluster, _ in rows})}
+    classes = {name: column for column, name in enumerate({kind for _, kind in rows})}
+    table = np.zeros((len(clusters), len(classes)), np.int64)
     for (cluster, kind), count in rows.items():
-        table[places[0][cluster], places[1][kind]] = count
+        table[clusters[cluster], classes[kind]] = count
     matched = table[linear_sum_assignment(table, maximize=True)].sum()
     return float((table.sum() - matched) / max(table.sum(), 1))

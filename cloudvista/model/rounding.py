@@ -10,5 +10,4 @@ def round_repeatably(values: NDArray[np.float64]) -> NDArray[np.float64]:
     What stays is 24 significant bits, and nothing finer than 2 ** -28.
     """
     exponent = np.maximum(np.frexp(values)[1], -4) - 24
-    settled: NDArray[np.float64] = np.ldexp(np.round(np.ldexp(values, -exponent)), exponent) + 0.0
-    return settled
+    return np.ldexp(np.round(np.ldexp(values, -exponent)), exponent) + 0.0

@@ -1,4 +1,4 @@
-"""The seeded sample: which rows are in it, and what it can promise about the others."""
+"""The seeded sample: which rows are in it, and what it implies about the others."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 _MAX_ROWS = 50_000
 # With 14,000 rows, the sample's extremes hold 99.9% of all rows at the risk below.
-_FEWEST_ROWS = 14_000
+_MIN_ROWS = 14_000
 _MAX_VALUES = 2**23
 _RISK = 1e-6
 
@@ -24,7 +24,7 @@ class Sample:
 
         A cut past m sample rows leaves out more than `rate` of the population with probability
         P(Binomial(n, rate) <= m), which is kept under one in a million. The answer is -1 if
-        even the sample's extremes promise too little.
+        even the sample's extremes fail that test.
         """
         rows = len(self.values)
         if rows == self.population:
@@ -37,7 +37,7 @@ class Sample:
 
 def sample_size(columns: int) -> int:
     """Rows in the sample: fewer for a wide table."""
-    return min(_MAX_ROWS, max(_FEWEST_ROWS, _MAX_VALUES // columns))
+    return min(_MAX_ROWS, max(_MIN_ROWS, _MAX_VALUES // columns))
 
 
 def row_hashes(positions: NDArray[np.int64]) -> NDArray[np.float64]:

@@ -19,7 +19,7 @@ class Star:
     @property
     def axes(self) -> NDArray[np.float64]:
         """Each column's axis before zooming: shape (..., columns, 2)."""
-        return star_axes(self.alpha, self.theta)
+        return self.alpha[..., None] * np.stack([np.cos(self.theta), np.sin(self.theta)], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +37,13 @@ class View(Star):
         return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
 
 
-def star_axes(alpha: NDArray[np.float64], theta: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Axes of shape (..., columns, 2) for `alpha` of shape (..., columns)."""
-    return alpha[..., None] * np.stack([np.cos(theta), np.sin(theta)], axis=-1)
-
-
 def polar(axes: NDArray[np.float64]) -> Star:
     """The star of `axes`, shape (..., columns, 2), shrunk where an alpha would pass 1."""
     axes = round_repeatably(axes)
     alpha = np.hypot(axes[..., 0], axes[..., 1])
     alpha /= np.maximum(alpha.max(axis=-1, keepdims=True), 1.0)
-    return Star(
-        round_repeatably(alpha),
-        round_repeatably(np.arctan2(axes[..., 1], axes[..., 0]) % (2 * np.pi)),
-    )
+    theta = np.arctan2(axes[..., 1], axes[..., 0]) % (2 * np.pi)
+    return Star(round_repeatably(alpha), round_repeatably(theta))
 
 
 def full_length(axes: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -14,11 +14,11 @@ OUT_OF_AREA_RATE = 0.001
 # float32 rounding of a normalized value, magnified this much, stays well inside one cell.
 MAX_ZOOM = 1e4
 
-_REACH = 15  # frames on either side that `auto` looks at
+_WINDOW = 15  # frames on either side that `auto` looks at
 _AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
 _ORIGIN_MARGIN = 1.001  # keeps them inside in spite of rounding
 _FRAMES_AT_ONCE = 8
-_SCOUTING_STRIDE = 16
+_SUBSAMPLE_STRIDE = 16
 
 
 def fit_views(
@@ -38,19 +38,19 @@ def fit_views(
     thetas = np.broadcast_to(stars.theta, alphas.shape)
     centers = np.zeros((len(alphas), 2))
     if zoom == "auto":
-        rims = _rims(axes, sample, check)
-        centers = _centers(axes, rims, sample)
-        easing = (1 + np.cos(np.pi * np.minimum(np.arange(len(alphas)) / _REACH, 1))) / 2
+        extremes = _extremes(axes, sample, check)
+        centers = _centers(axes, extremes, sample)
+        easing = (1 + np.cos(np.pi * np.minimum(np.arange(len(alphas)) / _WINDOW, 1))) / 2
         if first:
             centers = round_repeatably(centers + easing[:, None] * (first.center - centers[0]))
-        needed = _radii(rims, sample, centers)
+        needed = _radii(extremes, sample, centers)
         # Each average covers only maxima that include its own frame, so none is too small.
         radii = _AUTO_MARGIN * np.exp(_smooth(np.log(_windows(needed).max(axis=-1))))
         if first:
             radii = np.maximum(radii / (first.zoom * radii[0]) ** easing, _ORIGIN_MARGIN * needed)
         zooms = 1 / round_repeatably(radii)
     elif zoom == "origin":
-        zooms = 1 / (_ORIGIN_MARGIN * _radii(_rims(axes, sample, check), sample, centers))
+        zooms = 1 / (_ORIGIN_MARGIN * _radii(_extremes(axes, sample, check), sample, centers))
     else:
         zooms = np.full(len(alphas), float(zoom))
     return [
@@ -59,28 +59,28 @@ def fit_views(
     ]
 
 
-def _rims(
+def _extremes(
     axes: NDArray[np.float64], sample: Sample, check: Callable[[], None]
 ) -> list[NDArray[np.float64]]:
     """For each frame, the images of the rows that lie farthest out: shape (2, a few rows).
 
     Each side keeps one row more than may be left out, so no other row can affect a fit.
     """
-    depth = _outside(sample)
+    depth = _allowance(sample)
     columns = np.ascontiguousarray(sample.values.T)
     projected = np.empty((2 * _FRAMES_AT_ONCE, len(sample.values)))
-    rims = []
+    extremes = []
     for first in range(0, len(axes), _FRAMES_AT_ONCE):
         check()
         some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1).reshape(-1, len(columns))
         images = np.matmul(some, columns, out=projected[: len(some)])
-        rims += [_rim(points, depth) for points in images.reshape(len(some) // 2, 2, -1)]
-    return rims
+        extremes += [_outermost(points, depth) for points in images.reshape(len(some) // 2, 2, -1)]
+    return extremes
 
 
-def _rim(points: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
-    # The rim of some rows lies within the rim of all, so it rules out most rows in one sweep.
-    some = np.partition(points[:, ::_SCOUTING_STRIDE], [depth, -1 - depth])
+def _outermost(points: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
+    # The extremes of a subsample lie within those of all rows, so they rule out most rows cheaply.
+    some = np.partition(points[:, ::_SUBSAMPLE_STRIDE], [depth, -1 - depth])
     beyond = (points <= some[:, depth, None]) | (points >= some[:, -1 - depth, None])
     points = points[:, np.flatnonzero(beyond[0] | beyond[1])]
     order = np.argpartition(points, [depth, -1 - depth])
@@ -88,46 +88,45 @@ def _rim(points: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
 
 
 def _centers(
-    axes: NDArray[np.float64], rims: list[NDArray[np.float64]], sample: Sample
+    axes: NDArray[np.float64], extremes: list[NDArray[np.float64]], sample: Sample
 ) -> NDArray[np.float64]:
     """Centres that keep the rows still and in the middle: shape (frames, 2).
 
-    On skewed data each step throws the whole cloud sideways. So the centre follows the image of
-    the mean row exactly, and only its way from there to the middle of the cloud is smoothed.
+    On skewed data each step throws all rows sideways. So the centre follows the image of the mean
+    row exactly, and only its offset from there to the middle of the rows is smoothed.
     """
-    low = _outside(sample) // 2
+    low = _allowance(sample) // 2
     high = len(sample.values) - 1 - low
     columns = sample.values.T.copy()
     columns.partition([low, high])
     anchors = columns[:, low : high + 1].mean(axis=1) @ axes
-    middles = [(ends[:, low] + ends[:, -1 - low]) / 2 for ends in map(np.sort, rims)]
+    middles = [(ends[:, low] + ends[:, -1 - low]) / 2 for ends in map(np.sort, extremes)]
     return round_repeatably(anchors + _smooth(np.array(middles) - anchors))
 
 
-def _outside(sample: Sample) -> int:
+def _allowance(sample: Sample) -> int:
     return max(0, sample.may_exclude(OUT_OF_AREA_RATE))
 
 
 def _radii(
-    rims: list[NDArray[np.float64]], sample: Sample, centers: NDArray[np.float64]
+    extremes: list[NDArray[np.float64]], sample: Sample, centers: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Half the side of the square about each centre that holds enough rows: shape (frames,)."""
-    last = -1 - _outside(sample)
+    last = -1 - _allowance(sample)
     radii = [
-        np.sort(np.abs(rim - center[:, None]).max(axis=0))[last]
-        for rim, center in zip(rims, centers, strict=True)
+        np.sort(np.abs(points - center[:, None]).max(axis=0))[last]
+        for points, center in zip(extremes, centers, strict=True)
     ]
     return round_repeatably(np.maximum(radii, 1 / MAX_ZOOM))
 
 
 def _windows(series: NDArray[np.float64]) -> NDArray[np.float64]:
     """The frames around each frame, along a new last axis; the ends are repeated."""
-    padding = [(_REACH, _REACH)] + [(0, 0)] * (series.ndim - 1)
-    return sliding_window_view(np.pad(series, padding, mode="edge"), 2 * _REACH + 1, axis=0)
+    padding = [(_WINDOW, _WINDOW)] + [(0, 0)] * (series.ndim - 1)
+    return sliding_window_view(np.pad(series, padding, mode="edge"), 2 * _WINDOW + 1, axis=0)
 
 
 def _smooth(series: NDArray[np.float64]) -> NDArray[np.float64]:
     """A moving average with a bell of whole-number weights, which are the same on any machine."""
-    bell = ((_REACH + 1) ** 2 - np.arange(-_REACH, _REACH + 1) ** 2) ** 2
-    smoothed: NDArray[np.float64] = (_windows(series) * bell).sum(axis=-1) / bell.sum()
-    return smoothed
+    bell = ((_WINDOW + 1) ** 2 - np.arange(-_WINDOW, _WINDOW + 1) ** 2) ** 2
+    return (_windows(series) * bell).sum(axis=-1) / bell.sum()

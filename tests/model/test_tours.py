@@ -4,7 +4,7 @@ import pytest
 from cloudvista.errors import InputError
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.tours.planning import plan_tour
-from cloudvista.model.views import default_theta, star_axes
+from cloudvista.model.views import Star, default_theta
 from cloudvista.schemas import MODEL_RANGES, BatchOptions, parse
 
 
@@ -159,7 +159,7 @@ class TestThePapersStatistics:
     STEP = 0.03
     alpha = np.array([0.1, -0.05, 0.0, 0.08, -0.1])
     x, y = np.array([0.9, -0.4, 0.2, -0.8, 0.5]), np.array([-0.3, 0.6, 0.1, 0.4, -0.7])
-    directions = star_axes(np.ones(5), default_theta(5))
+    directions = Star(np.ones(5), default_theta(5)).axes
 
     @pytest.fixture
     def moves(self):

@@ -58,8 +58,10 @@ def em_step(values: Floats, mixture: Mixture, window: int, floor: Floats) -> tup
         logs = terms[start:stop].sum(axis=0) + np.log(mixture.weights)[:, None]
         peak = logs.max(axis=0)
         shares = np.exp((logs - peak).clip(-100))  # smaller ones would be slow denormal numbers
-        shares /= (total := shares.sum(axis=0))
-        mass, fit = shares.sum(axis=1), float(np.mean(peak + np.log(total)))
+        total = shares.sum(axis=0)
+        shares /= total
+        mass = shares.sum(axis=1)
+        fit = float(np.mean(peak + np.log(total)))
         held = mass > _NO_ROWS
         for axis in np.flatnonzero(windows[:, 0] == start):
             mean = shares @ values[axis] / mass
@@ -78,7 +80,7 @@ def run_em(
     floor: Floats,
     check: Callable[[], None] = lambda: None,
 ) -> Mixture:
-    """Step until the likelihood rests. It need not rise, since the windows share parameters."""
+    """Step until the likelihood settles. It need not rise, since the windows share parameters."""
     last = np.inf
     for _ in range(_MAX_STEPS):
         check()

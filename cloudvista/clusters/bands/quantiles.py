@@ -79,7 +79,8 @@ def describe_bands(found: Histograms, names: Mapping[int, str | None]) -> list[B
 
 def _quantiles(counts: NDArray[np.int64], lowest: float, highest: float) -> list[float] | None:
     """For each level, the middle of the first bin by which that share of the rows is reached."""
-    if not (reached := counts.cumsum())[-1]:
+    reached = counts.cumsum()
+    if not reached[-1]:
         return None
     bins = reached.searchsorted(np.array(LEVELS[1:-1]) * reached[-1])
     middles = ((_EDGES[bins] + _EDGES[bins + 1]) / 2).clip(lowest, highest)

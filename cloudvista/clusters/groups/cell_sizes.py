@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cloudvista.clusters.groups.grid import Grid, find_maxima, grid_of, most_cells, tally
+from cloudvista.clusters.groups.grid import Grid, find_maxima, grid_of, max_cells, sum_cells
 from cloudvista.clusters.groups.space import Fit, Floats
 from cloudvista.errors import InputError
 from cloudvista.schemas.summaries import MAX_GROUPS
@@ -40,7 +40,7 @@ class CellSizes:
     def refusal(self, cell_size: float, workable: float) -> InputError:
         return InputError(
             f"`cell_size` {cell_size:g} is too fine for this table, whose limits are "
-            f"{self.most_groups} groups and {most_cells(self.fit):,} occupied cells. "
+            f"{self.most_groups} groups and {max_cells(self.fit):,} occupied cells. "
             f"Give {workable:g} or more, or fewer `components`."
         )
 
@@ -59,10 +59,10 @@ class CellSizes:
         return chosen
 
     def coarser(self, cell_size: float, grid: Grid | None) -> float:
-        """A size to try after all rows proved one too fine. Their `grid`, if kept, tells which."""
+        """The size to try if `cell_size` is too fine for the whole table, judged on its `grid`."""
         factor = 2
         while grid and cell_size * factor < 1:
-            merged = tally(np.floor(grid.cells / factor), grid.counts)
+            merged = sum_cells(np.floor(grid.cells / factor), grid.counts)
             if find_maxima(merged, self.most_groups, faint=False):
                 break
             factor += 1
@@ -72,6 +72,6 @@ class CellSizes:
         grid = grid_of(self.places, self.fit, cell_size)
         # Good and Turing: the share of cells with one row is the slope of log cells by log rows.
         cells = len(grid.counts) * (self.rows / len(self.places)) ** np.mean(grid.counts == 1)
-        if cells > most_cells(self.fit):
+        if cells > max_cells(self.fit):
             return False
         return find_maxima(grid, self.most_groups, faint=False) is not None

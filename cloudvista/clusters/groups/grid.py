@@ -38,17 +38,17 @@ class Maxima:
     lone: NDArray[np.bool_]  # a few rows, with only empty cells around them
 
 
-def most_cells(fit: Fit) -> int:
+def max_cells(fit: Fit) -> int:
     axes = len(fit.origin)
     return _MAX_VALUES // (axes if axes <= _TREE_AXES else 8 * axes)
 
 
 def grid_of(places: Floats, fit: Fit, cell_size: float) -> Grid:
     cells = np.floor((places - fit.origin) / (cell_size * fit.extent)) + 0.0
-    return tally(cells, np.ones(len(cells), np.int64))
+    return sum_cells(cells, np.ones(len(cells), np.int64))
 
 
-def tally(cells: Floats, counts: NDArray[np.int64]) -> Grid:
+def sum_cells(cells: Floats, counts: NDArray[np.int64]) -> Grid:
     axes = {str(axis): values for axis, values in enumerate(np.ascontiguousarray(cells.T))}
     grouped = pa.table(axes | {"rows": counts}).group_by(list(axes), use_threads=False)
     summed = grouped.aggregate([("rows", "sum")])
@@ -69,8 +69,8 @@ def count_cells(fit: Fit, cell_size: float, chunks: Iterator[Chunk]) -> Grid | N
 def merge_grids(fit: Fit, one: Grid | None, other: Grid | None) -> Grid | None:
     if one is None or other is None:
         return None
-    both = tally(np.vstack([one.cells, other.cells]), np.append(one.counts, other.counts))
-    return both if len(both.counts) <= most_cells(fit) else None
+    both = sum_cells(np.vstack([one.cells, other.cells]), np.append(one.counts, other.counts))
+    return both if len(both.counts) <= max_cells(fit) else None
 
 
 def find_maxima(grid: Grid, most: int, *, faint: bool = True) -> Maxima | None:
@@ -86,7 +86,8 @@ def find_maxima(grid: Grid, most: int, *, faint: bool = True) -> Maxima | None:
     order = np.lexsort([*cells.T, -counts])
     cells, counts = cells[order], counts[order]
     tree, firm = KDTree(cells), counts >= grid.faint_below
-    outranked, found, alone = np.zeros(len(cells), np.bool_), list[int](), list[bool]()
+    outranked = np.zeros(len(cells), np.bool_)
+    found, alone = list[int](), list[bool]()
     for first in range(0, len(cells), _QUERIES):
         asked = first + np.flatnonzero(~outranked[first : first + _QUERIES])
         answers = tree.query_ball_point(cells[asked], 1.5, p=np.inf, return_sorted=True)

@@ -15,27 +15,27 @@ _PIECE = 2.0**18
 
 
 @dataclass(frozen=True, eq=False)
-class Pull:
+class SiteSums:
     """The rows of each site, and the sum of their offsets from it."""
 
     rows: NDArray[np.int64]  # (sites,)
     pieces: Floats  # (sites, axes, 2)
 
-    def __add__(self, other: "Pull") -> "Pull":
-        return Pull(self.rows + other.rows, self.pieces + other.pieces)
+    def __add__(self, other: "SiteSums") -> "SiteSums":
+        return SiteSums(self.rows + other.rows, self.pieces + other.pieces)
 
     def centroids(self, fit: Fit, sites: Sites) -> Floats:
         offsets = (self.pieces[..., 0] + self.pieces[..., 1] / _PIECE) * (fit.extent / _PIECE)
         return sites.places + offsets / self.rows.clip(1)[:, None]
 
 
-def pull_of(fit: Fit, sites: Sites, chunks: Iterator[Chunk]) -> Pull:
-    pull = Pull(np.zeros(len(sites), np.int64), np.zeros((*sites.places.shape, 2)))
+def pull_of(fit: Fit, sites: Sites, chunks: Iterator[Chunk]) -> SiteSums:
+    sums = SiteSums(np.zeros(len(sites), np.int64), np.zeros((*sites.places.shape, 2)))
     for chunk in chunks:
         places = fit.space.place(chunk.points)
         owners = sites.nearest(places)
-        _add(places, owners, sites.places, _PIECE / fit.extent, pull.rows, pull.pieces)
-    return pull
+        _add(places, owners, sites.places, _PIECE / fit.extent, sums.rows, sums.pieces)
+    return sums
 
 
 @compiled

@@ -26,7 +26,7 @@ def choose_pairs(centroids: Floats, columns: int) -> NDArray[np.intp]:
 
 
 @dataclass(frozen=True, eq=False)
-class Facing:
+class LinkEnds:
     """For each pair, the row of its first group that is nearest to the centroid of its second."""
 
     squared: Floats  # (pairs,), that distance
@@ -34,8 +34,10 @@ class Facing:
     points: Floats  # (pairs, columns)
 
     @staticmethod
-    def empty(pairs: int, columns: int) -> "Facing":
-        return Facing(np.full(pairs, np.inf), np.zeros(pairs, np.int64), np.zeros((pairs, columns)))
+    def empty(pairs: int, columns: int) -> "LinkEnds":
+        return LinkEnds(
+            np.full(pairs, np.inf), np.zeros(pairs, np.int64), np.zeros((pairs, columns))
+        )
 
     def take(
         self,
@@ -47,13 +49,15 @@ class Facing:
     ) -> None:
         starts = pairs[:, 0].searchsorted(np.arange(len(centroids) + 1))
         targets = centroids[pairs[:, 1]]
-        rows = _face(places, chunk.positions, owners, starts, targets, self.squared, self.positions)
+        rows = _update_ends(
+            places, chunk.positions, owners, starts, targets, self.squared, self.positions
+        )
         self.points[rows >= 0] = chunk.points[rows[rows >= 0]]
 
-    def __add__(self, other: "Facing") -> "Facing":
+    def __add__(self, other: "LinkEnds") -> "LinkEnds":
         tied = (self.squared == other.squared) & (self.positions < other.positions)
         mine = (self.squared < other.squared) | tied
-        return Facing(
+        return LinkEnds(
             np.where(mine, self.squared, other.squared),
             np.where(mine, self.positions, other.positions),
             np.where(mine[:, None], self.points, other.points),
@@ -69,7 +73,7 @@ class Facing:
 
 
 @compiled
-def _face(
+def _update_ends(
     places: Floats,
     positions: NDArray[np.int64],
     owners: NDArray[np.intp],

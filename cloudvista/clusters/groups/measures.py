@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.chunks import Chunk, round_sums
-from cloudvista.clusters.groups.links import MAX_LINKS, Facing
+from cloudvista.clusters.groups.links import MAX_LINKS, LinkEnds
 from cloudvista.clusters.groups.space import Floats, Sites, Space
 from cloudvista.clusters.groups.summary import Group, Link
 from cloudvista.model.compiled import compiled
@@ -22,7 +22,7 @@ class Measures:
     squares: Floats  # about the mean
     lowest: Floats
     highest: Floats
-    facing: Facing
+    ends: LinkEnds
 
     def __add__(self, other: "Measures") -> "Measures":
         rows, step = self.rows + other.rows, other.mean - self.mean
@@ -35,7 +35,7 @@ class Measures:
             self.squares + other.squares + step**2 * share * self.rows[:, None],
             np.minimum(self.lowest, other.lowest),
             np.maximum(self.highest, other.highest),
-            self.facing + other.facing,
+            self.ends + other.ends,
         )
 
 
@@ -44,8 +44,9 @@ def measure(
 ) -> Measures:
     """`centroids` has shape (groups, components)."""
     groups, columns = len(sites), len(space.weights)
-    rows, first = np.zeros(groups, np.int64), np.full(groups, np.iinfo(np.int64).max)
-    cubes, facing = np.zeros(groups), Facing.empty(len(pairs), columns)
+    rows = np.zeros(groups, np.int64)
+    first = np.full(groups, np.iinfo(np.int64).max)
+    cubes, ends = np.zeros(groups), LinkEnds.empty(len(pairs), columns)
     moments = np.zeros((4, groups, columns))
     moments[2], moments[3] = np.inf, -np.inf
     for chunk in chunks:
@@ -53,9 +54,9 @@ def measure(
         owners = sites.nearest(places)
         np.minimum.at(first, owners, chunk.positions)
         _add(chunk.points, places, owners, centroids, rows, cubes, moments)
-        facing.take(chunk, places, owners, centroids, pairs)
+        ends.take(chunk, places, owners, centroids, pairs)
     mean, squares, lowest, highest = moments
-    return Measures(rows, first, cubes, mean, squares, lowest, highest, facing)
+    return Measures(rows, first, cubes, mean, squares, lowest, highest, ends)
 
 
 def describe(
@@ -70,7 +71,7 @@ def describe(
     area = spread / (spread.sum() or 1.0)
     density = (1 - spread / found.rows / ((spread / found.rows).max() or 1.0)).round(9)
     deviation = np.sqrt(found.squares / found.rows[:, None])
-    links = _links(found.facing.distances(pairs, weights, len(numbers)), numbers)
+    links = _links(found.ends.distances(pairs, weights, len(numbers)), numbers)
     spreads, areas = round_sums(spread), round_sums(area)
     return [
         Group(

@@ -8,7 +8,7 @@ from cloudvista.clusters.groups.grid import Maxima
 from cloudvista.clusters.groups.space import Floats, Sites
 
 _MAX_FAINT = 100
-_CHANCE = 0.01  # of a normal group having any row beyond its rim
+_CHANCE = 0.01  # of a normal group having any row beyond its radius
 _MARGIN = 1.2  # for groups that are not quite normal
 _TOUCHING = 2.0  # two groups touch if this many deviations of each span the gap between them
 
@@ -29,32 +29,32 @@ def first_sites(maxima: Maxima, sizing: CellSizes, cell_size: float) -> tuple[Si
     return Sites(centers[kept], np.where(maxima.lone[kept], corner, np.inf)), len(faint[room:])
 
 
-def _remoteness(firm: Floats, faint: Floats, sizing: CellSizes, side: float) -> NDArray[np.float64]:
-    """For each faint maximum, its least Mahalanobis distance from a body, in rims."""
+def _remoteness(firm: Floats, faint: Floats, sizes: CellSizes, side: float) -> NDArray[np.float64]:
+    """For each faint maximum, its least Mahalanobis distance from a cluster, in its radii."""
     from scipy.spatial import KDTree  # slow to import
     from scipy.special import chdtri
 
     axes, least = firm.shape[1], np.full(len(faint), np.inf)
-    # The rows in question are left out, or an outlier would widen the body that it is judged by.
-    apart, _ = KDTree(faint).query(sizing.places, p=np.inf, distance_upper_bound=0.501 * side)
-    places = sizing.places[np.isinf(apart)]
+    # The rows in question are left out, or an outlier would widen the cluster that judges it.
+    apart, _ = KDTree(faint).query(sizes.places, p=np.inf, distance_upper_bound=0.501 * side)
+    places = sizes.places[np.isinf(apart)]
     owners = KDTree(firm).query(places)[1]
     groups = [places[owners == site] for site in np.unique(owners)]
-    # Ordinary rows have a stray distance of 0, which is their cell's edge and not its centre.
+    # Ordinary rows have a residual of 0, which is their cell's edge and not its centre.
     faint = faint - np.eye(axes)[-1] * side / 2
-    for members in _bodies(groups) if groups else ():
+    for members in _join_touching(groups) if groups else ():
         center = members.mean(axis=0)
         variances, vectors = np.linalg.eigh((members - center).T @ (members - center))
         variances = variances.clip(0) / len(members)
         variances += variances.sum() / len(members) + (side / 10) ** 2
-        rows = len(members) * sizing.rows / len(sizing.places)
-        rim = _MARGIN * np.sqrt(chdtri(axes - 1, _CHANCE / rows))
+        rows = len(members) * sizes.rows / len(sizes.places)
+        radius = _MARGIN * np.sqrt(chdtri(axes - 1, _CHANCE / rows))
         distances = np.linalg.norm((faint - center) @ (vectors / np.sqrt(variances)), axis=1)
-        least = np.minimum(least, distances / rim)
+        least = np.minimum(least, distances / radius)
     return least.round(6)
 
 
-def _bodies(groups: list[Floats]) -> list[Floats]:
+def _join_touching(groups: list[Floats]) -> list[Floats]:
     """The rows of groups that touch, joined.
 
     A fine grid cuts a cluster into wedges, whose tails are longer than their covariances tell.
@@ -67,6 +67,7 @@ def _bodies(groups: list[Floats]) -> list[Floats]:
     for place, rows in enumerate(groups):
         steps, centred = means - means[place], rows - means[place]
         variances = np.vecdot(steps @ (centred.T @ centred / len(rows)), steps)
-        widths[place], squared_gaps[place] = np.sqrt(variances.clip(0)), np.vecdot(steps, steps)
-    count, bodies = connected_components(squared_gaps <= _TOUCHING * (widths + widths.T))
-    return [np.vstack([groups[g] for g in np.flatnonzero(bodies == b)]) for b in range(count)]
+        widths[place] = np.sqrt(variances.clip(0))
+        squared_gaps[place] = np.vecdot(steps, steps)
+    count, labels = connected_components(squared_gaps <= _TOUCHING * (widths + widths.T))
+    return [np.vstack([groups[g] for g in np.flatnonzero(labels == b)]) for b in range(count)]

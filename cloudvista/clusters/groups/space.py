@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.chunks import FIT_LIMIT
 from cloudvista.model.compiled import compiled
-from cloudvista.model.pursuit.normalized_sample import upright
+from cloudvista.model.pursuit.normalized_sample import fix_signs
 from cloudvista.model.rounding import round_repeatably
 from cloudvista.schemas.summaries import MAX_COMPONENTS
 
@@ -24,7 +24,7 @@ _ROWS_PER_COMPONENT = 4  # each further component takes this many times the rows
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A row's place is its principal components, and then its stray distance.
+    """A row's place is its principal components, and then its residual.
 
     That is how much farther than `slack` it lies from their subspace. It is 0 for ordinary rows,
     and keeps in sight an outlier that the components would hide.
@@ -68,15 +68,18 @@ def fit_space(sample: Floats, weights: Floats, components: int | None) -> Fit:
 
     near = sample.clip(-FIT_LIMIT, FIT_LIMIT)
     centred, columns = near * weights, len(weights)
-    centred -= (mean := centred.mean(axis=0))
-    scatter, most = centred.T @ centred, min(columns, MAX_COMPONENTS)
-    variances, vectors = eigh(scatter, subset_by_index=[columns - most, columns - 1])
-    total, vectors = scatter.trace(), round_repeatably(upright(vectors[:, ::-1]))
-    shares = np.cumsum(variances[::-1]) / total if total else np.ones(most)
+    mean = centred.mean(axis=0)
+    centred -= mean
+    scatter = centred.T @ centred
+    limit = min(columns, MAX_COMPONENTS)
+    variances, vectors = eigh(scatter, subset_by_index=[columns - limit, columns - 1])
+    total = scatter.trace()
+    vectors = round_repeatably(fix_signs(vectors[:, ::-1]))
+    shares = np.cumsum(variances[::-1]) / total if total else np.ones(limit)
     if components is None:
         filled = int(np.log(len(sample)) / np.log(_ROWS_PER_COMPONENT))
         enough = int(np.count_nonzero(shares < _EXPLAINED)) + 1
-        components = max(2, min(enough, filled, _MAX_CHOSEN, most))
+        components = max(2, min(enough, filled, _MAX_CHOSEN, limit))
     space = Space(weights, mean, vectors[:, :components], 0.0)
     places = space.place(near)
     extent = float(np.ptp(places[:, :-1], axis=0).max()) or float(weights.max())

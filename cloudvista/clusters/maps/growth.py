@@ -25,15 +25,17 @@ _UNDRAWN = -1
 def grow_map(map: ClusterMap, density: NDArray[np.int64], epsilon: int) -> ClusterMap:
     """`map` with its regions grown over `density`, shape (R, R). Its children stay as they are."""
     drawn = rasterize(map.regions, map.resolution)
-    if ((grown := grow(drawn, density, epsilon)) == drawn).all():
+    grown = grow(drawn, density, epsilon)
+    if (grown == drawn).all():
         return map
     # A cluster that holds no cell keeps its region, erased again, for its name and its children.
     held = set(np.unique(grown).tolist())
     kept = [region for region in map.regions if region.cluster not in held]
     kept += [region.model_copy(update={"cluster": 0, "name": None}) for region in kept]
     regions = kept + trace(grown, map.clusters)
-    if len(regions) > MAX_REGIONS:
-        regions = kept + trace(_without_islands(grown, drawn), map.clusters)
+    if len(regions) > MAX_REGIONS:  # keep only the growth that adjoins what was drawn
+        adjoining = ndimage.binary_propagation(drawn > 0, mask=grown > 0)
+        regions = kept + trace(np.where(adjoining, grown, 0), map.clusters)
     return map.model_copy(update={"regions": regions})
 
 
@@ -47,31 +49,32 @@ def grow(grid: NDArray[np.int32], density: NDArray[np.int64], epsilon: int) -> N
     cross the valley and swallow them.
     """
     grown, side = grid.copy(), window_sides(len(grid))[-1]
-    height = window_sums(density, side)
-    _extend(grown, density, height, epsilon)
+    smoothed = window_sums(density, side)
+    _extend(grown, density, smoothed, epsilon)
     free = grown == 0
-    if (undrawn := patch_cells(density, free, noise_level(density, free))).any():
+    undrawn = patch_cells(density, free, noise_level(density, free))
+    if undrawn.any():
         grown[undrawn] = _UNDRAWN
-        _extend(grown, density, height, epsilon)
+        _extend(grown, density, smoothed, epsilon)
         grown[grown == _UNDRAWN] = 0
-    _fill_pinholes(grown, grid, side * side)
+    _fill_holes(grown, grid, side * side)
     return grown
 
 
 def _extend(
-    grid: NDArray[np.int32], density: NDArray[np.int64], height: NDArray[np.int64], epsilon: int
+    grid: NDArray[np.int32], density: NDArray[np.int64], smoothed: NDArray[np.int64], epsilon: int
 ) -> None:
     """As clusters take in their tails the noise level falls, so repeat until nothing joins."""
     for _ in range(_ROUNDS):
         free = grid == 0
-        _flood(grid, dense_cells(density, free, noise_level(density, free)), height, epsilon)
+        _flood(grid, dense_cells(density, free, noise_level(density, free)), smoothed, epsilon)
         if np.array_equal(free, grid == 0):
             break
 
 
 @compiled
 def _flood(
-    grid: NDArray[np.int32], dense: NDArray[np.bool_], height: NDArray[np.int64], epsilon: int
+    grid: NDArray[np.int32], dense: NDArray[np.bool_], smoothed: NDArray[np.int64], epsilon: int
 ) -> None:
     size = len(grid)
     front = [(np.int64(0), 0, 0, 0)]
@@ -84,7 +87,7 @@ def _flood(
                 if dense[near, beside] and not grid[near, beside]:
                     steps = abs(near - row) + abs(beside - column)
                     places = near * size + beside, row * size + column
-                    heapq.heappush(front, (-height[near, beside], steps, places[0], places[1]))
+                    heapq.heappush(front, (-smoothed[near, beside], steps, places[0], places[1]))
 
     for row, column in zip(*np.nonzero(grid)):  # noqa: B905 (numba's zip takes no keyword)
         offer(row, column)
@@ -95,19 +98,15 @@ def _flood(
             offer(cell // size, cell % size)
 
 
-def _fill_pinholes(grown: NDArray[np.int32], drawn: NDArray[np.int32], most: int) -> None:
+def _fill_holes(grown: NDArray[np.int32], drawn: NDArray[np.int32], limit: int) -> None:
     """Specks of outlier cells that growth has enclosed in one cluster would only be clutter."""
     holes, _ = ndimage.label(grown == 0)
-    small = np.flatnonzero(np.bincount(holes.ravel())[1:] < most)
+    small = np.flatnonzero(np.bincount(holes.ravel())[1:] < limit)
     boxes = ndimage.find_objects(holes)
     for hole in small.tolist():
         box = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in boxes[hole])
         inside = holes[box] == hole + 1
-        rim = ndimage.binary_dilation(inside) & ~inside
-        if len(around := np.unique(grown[box][rim])) == 1 and not drawn[box][rim].all():
+        border = ndimage.binary_dilation(inside) & ~inside
+        around = np.unique(grown[box][border])
+        if len(around) == 1 and not drawn[box][border].all():
             grown[box][inside] = around[0]
-
-
-def _without_islands(grown: NDArray[np.int32], drawn: NDArray[np.int32]) -> NDArray[np.int32]:
-    """Only the growth that adjoins what was drawn, for when there are too many patches to list."""
-    return np.where(ndimage.binary_propagation(drawn > 0, mask=grown > 0), grown, 0)

@@ -16,7 +16,7 @@ def rasterize(regions: Sequence[Region], resolution: int) -> NDArray[np.int32]:
     flips = np.zeros((resolution, resolution + 1), np.bool_)
     for region in regions:
         u, v = np.array(region.polygon).T
-        _paint((u + 1) * resolution / 2, (1 - v) * resolution / 2, region.cluster, flips, grid)
+        _fill((u + 1) * resolution / 2, (1 - v) * resolution / 2, region.cluster, flips, grid)
     return grid
 
 
@@ -34,7 +34,7 @@ def block_sums(values: NDArray[np.int64], side: int) -> NDArray[np.int64]:
 
 
 @compiled
-def _paint(
+def _fill(
     xs: NDArray[np.float64],
     ys: NDArray[np.float64],
     cluster: int,

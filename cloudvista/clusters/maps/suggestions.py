@@ -1,4 +1,4 @@
-"""Regions suggested by a frame: the hills of its density, outlined so that they can be edited."""
+"""Regions suggested by a frame: the modes of its density, outlined so that they can be edited."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ def suggest_regions(density: NDArray[np.int64], clusters: int | None = None) -> 
     Clusters are numbered from 1, the largest first, and a region of cluster 0 cuts a hole. There
     are fewer than `clusters` if the frame has fewer peaks, and none if it is empty.
     """
-    from cloudvista.clusters.search.frame_clusters import find_hills  # SciPy is slow to import
+    from cloudvista.clusters.search.frame_clusters import label_cells  # SciPy is slow to import
     from cloudvista.clusters.search.polygons import tidy_regions
 
     if not density.any():
@@ -25,7 +25,7 @@ def suggest_regions(density: NDArray[np.int64], clusters: int | None = None) -> 
     factor = -(-len(density) // _MAX_CELLS)
     counts = block_sums(density, factor).astype(float)
     tolerance = np.full(counts.shape, max(_TOLERANCE * len(counts), _FINEST_TOLERANCE))
-    regions = tidy_regions(find_hills(counts, clusters), tolerance)
+    regions = tidy_regions(label_cells(counts, clusters), tolerance)
     # The last block of cells may overhang the display's right and bottom edges.
     stretch, corner = factor * len(counts) / len(density), np.array([-1, 1])
     regions = [

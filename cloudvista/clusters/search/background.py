@@ -24,7 +24,9 @@ def find_background(points: NDArray[np.float64], random: np.random.Generator) ->
     none = np.zeros(len(points), np.bool_)
     if len(points) < 10 * _NEIGHBOURS:
         return none
-    index = NearestNeighbors(n_neighbors=_NEIGHBOURS, algorithm=search_for(points)).fit(points)
+    index = NearestNeighbors(n_neighbors=_NEIGHBOURS, algorithm=neighbor_algorithm(points)).fit(
+        points
+    )
     around = index.kneighbors()[0]
     reaches = around.mean(axis=1)
     loneliest = points[np.argsort(-reaches)[: max(3 * _NEIGHBOURS, len(points) // 100)]]
@@ -61,6 +63,6 @@ def _even_rows(ranks: NDArray[np.float64]) -> float:
     return 0.0
 
 
-def search_for(points: NDArray[np.float64]) -> str:
+def neighbor_algorithm(points: NDArray[np.float64]) -> str:
     """The quicker way to find neighbours. Trees slow down sooner than scikit-learn assumes."""
     return "kd_tree" if points.shape[1] <= 5 else "brute"

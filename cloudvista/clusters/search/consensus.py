@@ -14,7 +14,7 @@ from sklearn.neighbors import kneighbors_graph
 from cloudvista.clusters.search.mixtures import affordable, fit_mixture
 
 _NEIGHBOURS = 15
-_FEWEST_ROWS = 3
+_MIN_ROWS = 3
 _BLUR = 0.1  # of the variance within clusters: keeps a component from collapsing onto tied values
 
 
@@ -26,7 +26,7 @@ def k_means(
     return np.unique(labels, return_inverse=True)[1]
 
 
-def opinions(
+def base_partitions(
     points: NDArray[np.float64], clusters: int, seed: int, check: Callable[[], None]
 ) -> list[NDArray[np.intp]]:
     """The partitions of k-means, Ward, spectral clustering and Gaussian mixtures."""
@@ -62,7 +62,7 @@ def consensus(partitions: list[NDArray[np.intp]], clusters: int) -> NDArray[np.i
     """Average linkage on how often two rows are parted (Fred and Jain's evidence accumulation)."""
     votes = np.column_stack(partitions)
     tree = linkage(pdist(votes, "hamming"), "average")
-    fewest = max(_FEWEST_ROWS, len(votes) // 500)
+    fewest = max(_MIN_ROWS, len(votes) // 500)
     # A few rows on which the methods differ are no cluster, so cut deeper until enough are left.
     for branches in range(clusters, 3 * clusters):
         labels = fcluster(tree, branches, "maxclust")
@@ -70,8 +70,8 @@ def consensus(partitions: list[NDArray[np.intp]], clusters: int) -> NDArray[np.i
         kept = np.argsort(-sizes, kind="stable")[:clusters]
         if len(kept) == clusters and sizes[kept[-1]] >= fewest:
             marks = np.hstack([np.eye(clusters)[labels] for labels in partitions])
-            habits = np.array([marks[labels == label].mean(axis=0) for label in kept])
-            return (marks @ habits.T).argmax(axis=1)
+            profiles = np.array([marks[labels == label].mean(axis=0) for label in kept])
+            return (marks @ profiles.T).argmax(axis=1)
     return most_typical(partitions)
 
 

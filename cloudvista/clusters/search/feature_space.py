@@ -20,7 +20,7 @@ _FEW_LEVELS = 12
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """The cloud's chosen rows, in coordinates of mean variance 1."""
+    """The sample's chosen rows, in coordinates of mean variance 1."""
 
     basis: NDArray[np.float64]  # (columns, directions)
     points: NDArray[np.float64]  # (rows, directions)
@@ -31,45 +31,45 @@ class Space:
         return Space(self.basis, self.points[rows], self.dithered[rows], self.scalings)
 
 
-def find_space(cloud: NormalizedSample, random: np.random.Generator) -> Space:
+def find_space(sample: NormalizedSample, random: np.random.Generator) -> Space:
     """Columns get Pareto scaling, which is halfway between their bounds and standard scores.
 
     The bounds mute a column with a long tail, and standard scores mute one whose variance comes
     from its clusters. Some column must vary.
     """
-    columns = _telling_columns(cloud)
-    points = cloud.points[:, columns]
+    columns = _useful_columns(sample)
+    points = sample.points[:, columns]
     weights = np.diag(points.std(axis=0) ** -0.5)
     if len(columns) > 2 * MAX_DIRECTIONS:
-        cloud.check()
+        sample.check()
         scaled = points[: _MAX_VALUES // len(columns)] * np.diag(weights)
         leading = randomized_svd(scaled, min(MAX_DIRECTIONS, len(scaled)), random_state=0)[2]
         weights = weights @ leading.T
-    cloud.check()
+    sample.check()
     weights /= np.sqrt((points @ weights).var(axis=0).mean())
-    basis = np.zeros((cloud.points.shape[1], weights.shape[1]))
+    basis = np.zeros((sample.points.shape[1], weights.shape[1]))
     basis[columns] = weights
-    cloud.check()
+    sample.check()
     spreads = (points @ weights).std(axis=0)
     # They lead to the bounds' scale and to standard scores. Components would only be whitened.
     scalings = [spreads, 1 / spreads] if len(spreads) == len(columns) else []
     return Space(basis, points @ weights, _dither(points, random) @ weights, scalings)
 
 
-def _telling_columns(cloud: NormalizedSample) -> NDArray[np.intp]:
+def _useful_columns(sample: NormalizedSample) -> NDArray[np.intp]:
     """The columns that vary, less those that have one mode and are independent of all others.
 
     Such a column says nothing of any cluster, and yet blurs every distance.
     """
-    varying = np.flatnonzero(np.ptp(cloud.points, axis=0) > 1e-9)
+    varying = np.flatnonzero(np.ptp(sample.points, axis=0) > 1e-9)
     if len(varying) <= 2:
         return varying
-    points = cloud.points[: _MAX_VALUES // len(varying), varying]
-    ties, chance = _dependence(points, cloud)
+    points = sample.points[: _MAX_VALUES // len(varying), varying]
+    ties, chance = _dependence(points, sample)
     # The gaps between a few codes are no evidence of clusters.
     levels = np.array([len(np.unique(column)) for column in points.T])
-    deep = max(_VALLEY, _CHANCE_VALLEY / np.sqrt(len(cloud.points)))
-    valleys = (column_depths(cloud)[varying] > deep) & (levels > _FEW_LEVELS)
+    deep = max(_VALLEY, _CHANCE_VALLEY / np.sqrt(len(sample.points)))
+    valleys = (column_depths(sample)[varying] > deep) & (levels > _FEW_LEVELS)
     # In a short table real dependence may pass for chance, so something else must stand out.
     if valleys.any() or ties.max() > _CLEAR * chance:
         return varying[valleys | (ties > min(chance, ties.max() / _CLEAR)) & (ties.max() > chance)]
@@ -77,7 +77,7 @@ def _telling_columns(cloud: NormalizedSample) -> NDArray[np.intp]:
 
 
 def _dependence(
-    points: NDArray[np.float64], cloud: NormalizedSample
+    points: NDArray[np.float64], sample: NormalizedSample
 ) -> tuple[NDArray[np.float64], float]:
     """Each column's strongest correlation with another, and the most that chance would give.
 
@@ -87,7 +87,7 @@ def _dependence(
     ranks = (rankdata(points, axis=0) - (rows + 1) / 2).astype(np.float32) / rows
     terms = np.hstack([ranks, ranks**2 - (ranks**2).mean(axis=0)])
     terms /= np.maximum(np.linalg.norm(terms, axis=0), 1e-4)
-    cloud.check()
+    sample.check()
     strengths = np.abs(terms.T @ terms).reshape(2, columns, 2, columns).max(axis=(0, 2))
     np.fill_diagonal(strengths, 0)
     return strengths.max(axis=1), float(norm.isf(_RISK / (2 * columns) ** 2) / np.sqrt(rows))

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.maps.labeller import view_of
 from cloudvista.clusters.maps.raster import rasterize
-from cloudvista.clusters.search.region_fitting import cells_of, paint
-from cloudvista.clusters.search.view_fitting import best_framing, fit_view
+from cloudvista.clusters.search.region_fitting import cells_of, fit_regions
+from cloudvista.clusters.search.view_fitting import best_plane, fit_view
 from cloudvista.model.views import View
 from cloudvista.schemas.maps import MAX_MAPS, ClusterMap, Subset
 
@@ -42,10 +42,12 @@ class Builder:
         self.maps += 1
         labels = self.labels[rows]
         last = self.maps >= MAX_MAPS - _SPARE_MAPS
-        framing = best_framing(self.points[rows], labels, self.check)
-        view = fit_view(self.basis @ framing.axes, shown)
-        groups = np.arange(len(framing.groups)) if last else framing.groups
-        regions = paint(view.project(self.values[rows]), groups[labels], self.reach, self.check)
+        plane = best_plane(self.points[rows], labels, self.check)
+        view = fit_view(self.basis @ plane.axes, shown)
+        groups = np.arange(len(plane.groups)) if last else plane.groups
+        regions = fit_regions(
+            view.project(self.values[rows]), groups[labels], self.reach, self.check
+        )
         map = self.blank(view).model_copy(update={"regions": regions})
         given, children = label_rows(map, self.values[rows]), []
         for cluster in np.unique(given).tolist():
@@ -57,9 +59,9 @@ class Builder:
             members = members[((groups == cluster) | (counts >= self._worth / 2))[labels[members]]]
             if len(members) == len(rows):  # the view parted nothing, so the rest is given up
                 members = np.flatnonzero(groups[labels] == cluster)
-            if len(members) < len(rows) and (
-                child := self._refine(rows[members], cluster, shared=shared)
-            ):
+            if len(members) == len(rows):
+                continue
+            if child := self._refine(rows[members], cluster, shared=shared):
                 children.append(Subset(cluster=cluster, map=child))
                 refined = label_rows(child, self.values[rows[members]])
                 given[members] = np.where(refined, refined, cluster)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.stats import kurtosis, skew
 from sklearn.mixture import GaussianMixture
 
-TELLING_ROWS = 300  # with fewer, a piece of any shape passes for Gaussian
+MIN_TEST_ROWS = 300  # with fewer, a piece of any shape passes for Gaussian
 _STEPS = 40
 # A step costs a pass over the rows for each component, so more components than this get fewer.
 _FEW_COMPONENTS = 20
@@ -76,7 +76,7 @@ def looks_gaussian(
     points: NDArray[np.float64], labels: NDArray[np.intp], allowed: float = _MAX_MISFIT
 ) -> bool:
     """Whether the clusters have next to no skewness or excess kurtosis along the columns."""
-    if len(points) < TELLING_ROWS:
+    if len(points) < MIN_TEST_ROWS:
         return False
     misfit = 0.0
     for label in np.unique(labels):

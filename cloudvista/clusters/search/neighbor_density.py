@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import digamma
 from sklearn.neighbors import NearestNeighbors
 
-from cloudvista.clusters.search.background import search_for
+from cloudvista.clusters.search.background import neighbor_algorithm
 from cloudvista.clusters.search.consensus import most_typical
 from cloudvista.clusters.search.saddles import Saddles, find_saddles
 
@@ -28,7 +28,7 @@ class Neighbourhood:
     ) -> None:
         rows = self._rows = len(points)
         index = NearestNeighbors(n_neighbors=min(_SCALES[-1] + 1, rows))
-        index.set_params(algorithm=search_for(points)).fit(points)
+        index.set_params(algorithm=neighbor_algorithm(points)).fit(points)
         found = []
         for first in range(0, rows, _ROWS_AT_ONCE):
             check()
@@ -90,7 +90,7 @@ class Neighbourhood:
         return int(np.count_nonzero(deep & (self._scores(scale) > score)))
 
     def _scores(self, scale: int) -> NDArray[np.float64]:
-        """Each saddle's depth in standard errors, or 0 if its lesser hill is too small."""
+        """Each saddle's depth in standard errors, or 0 if its lesser mode is too small."""
         return self._trees[scale].rise * np.sqrt(scale) * self._sizeable(scale)
 
     def _sizeable(self, scale: int) -> NDArray[np.bool_]:

@@ -8,12 +8,12 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from cloudvista.clusters.search.background import find_background
-from cloudvista.clusters.search.consensus import consensus, k_means, most_typical, opinions
+from cloudvista.clusters.search.consensus import base_partitions, consensus, k_means, most_typical
 from cloudvista.clusters.search.feature_space import Space
 from cloudvista.clusters.search.mixtures import best_mixture, fit_mixture, looks_gaussian
 from cloudvista.clusters.search.neighbor_density import Neighbourhood
 from cloudvista.clusters.search.splitting import split_further
-from cloudvista.model.pursuit.cluster_separation import promising
+from cloudvista.model.pursuit.cluster_separation import multimodal_axes
 from cloudvista.model.pursuit.multimodality import depths
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 
@@ -63,7 +63,10 @@ def _choose(
 ) -> NDArray[np.intp]:
     """A mixture if the clusters are Gaussian, else a vote, unless gaps part them far better."""
     points, some = space.points, space.points[:_FITTED_ROWS]
-    voters, by_gaps = opinions(some, clusters, seed, check), neighbourhood.partitions(clusters)
+    voters, by_gaps = (
+        base_partitions(some, clusters, seed, check),
+        neighbourhood.partitions(clusters),
+    )
     starts = [*voters[:2], voters[-1], *_along_valleys(some, clusters, seed, check)]
     starts += [most_typical(by_gaps)[:_FITTED_ROWS]] if by_gaps else []
     labels = best_mixture(some, starts, check).predict(points)
@@ -71,7 +74,7 @@ def _choose(
     if not gaussian:
         voters.append(labels[:_FITTED_ROWS])
         for scaling in space.scalings:
-            voters += opinions(some * scaling, clusters, seed, check)
+            voters += base_partitions(some * scaling, clusters, seed, check)
         agreed = consensus(voters, clusters)
         check()
         labels = KNeighborsClassifier(1).fit(some, agreed).predict(points)
@@ -87,10 +90,10 @@ def _along_valleys(
     points: NDArray[np.float64], clusters: int, seed: int, check: Callable[[], None]
 ) -> list[NDArray[np.intp]]:
     """k-means in the directions that have several modes, which wider ones may drown."""
-    cloud = NormalizedSample(points, (-1e9, 1e9), check=check)
-    if cloud.whitening.shape[1] < 2:
+    sample = NormalizedSample(points, (-1e9, 1e9), check=check)
+    if sample.whitening.shape[1] < 2:
         return []
-    lines = (points - points.mean(axis=0)) @ promising(cloud, np.random.default_rng(seed))
+    lines = (points - points.mean(axis=0)) @ multimodal_axes(sample, np.random.default_rng(seed))
     lines = lines[:, depths(lines.T) > _VALLEY]
     return [k_means(lines, clusters, seed, tries=3)] if lines.size else []
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.search.consensus import k_means
-from cloudvista.clusters.search.fallback_regions import pin_lost
+from cloudvista.clusters.search.fallback_regions import add_fallbacks
 from cloudvista.clusters.search.feature_space import MAX_DIRECTIONS, find_space
 from cloudvista.clusters.search.map_tree import Builder
 from cloudvista.clusters.search.partition import find_partition
@@ -18,7 +18,7 @@ _REACH = 0.15  # of a region past its outermost rows, in display units
 _UNSEEN_REACH = 0.25  # the same, if the table has rows that the search has not seen
 _FEW_POINTS = 8  # so few distinct rows, if they repeat, are each a cluster
 _REPEATS = 5
-_STRAYS = 0.005
+_OUTLIERS = 0.005
 
 
 def find_clusters(
@@ -35,7 +35,7 @@ def find_clusters(
     given and the sample has so many distinct rows. `blank` makes a map without regions.
     """
     random, sample = np.random.default_rng(seed), cloud.values
-    cloud = _with_rare_rows(_without_strays(cloud, clusters or 0), clusters or 0)
+    cloud = _with_rare_rows(_drop_outliers(cloud, clusters or 0), clusters or 0)
     values = cloud.values[cloud.chosen]
     kinds = _kinds(values)
     few = kinds.max() < _FEW_POINTS and np.bincount(kinds).min() >= _REPEATS
@@ -55,7 +55,8 @@ def find_clusters(
     labels = _by_size(labels)
     reach = _UNSEEN_REACH if rows > len(values) else _REACH
     builder = Builder(values, labels, basis, cloud.points @ basis, blank, reach, cloud.check)
-    return pin_lost(builder.build(np.arange(len(values)), sample), values, labels, blank, random)
+    tree = builder.build(np.arange(len(values)), sample)
+    return add_fallbacks(tree, values, labels, blank, random)
 
 
 def _kinds(values: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -64,23 +65,27 @@ def _kinds(values: NDArray[np.float64]) -> NDArray[np.intp]:
     return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in values + 0.0], np.intp)
 
 
-def _without_strays(cloud: NormalizedSample, clusters: int) -> NormalizedSample:
+def _drop_outliers(sample: NormalizedSample, clusters: int) -> NormalizedSample:
     """Without the few rows that lie far beyond the bounds, which would each claim a cluster."""
-    low, high = cloud.value_range
-    near = ((cloud.values > 2 * low - high) & (cloud.values < 2 * high - low)).all(axis=1)
-    if near.all() or near.mean() < 1 - _STRAYS or _kinds(cloud.values[near]).max() + 1 < clusters:
-        return cloud
-    return NormalizedSample(cloud.values[near], cloud.value_range, check=cloud.check)
+    low, high = sample.value_range
+    near = ((sample.values > 2 * low - high) & (sample.values < 2 * high - low)).all(axis=1)
+    if (
+        near.all()
+        or near.mean() < 1 - _OUTLIERS
+        or _kinds(sample.values[near]).max() + 1 < clusters
+    ):
+        return sample
+    return NormalizedSample(sample.values[near], sample.value_range, check=sample.check)
 
 
-def _with_rare_rows(cloud: NormalizedSample, clusters: int) -> NormalizedSample:
-    """The cloud, thinned so that its chosen rows have `clusters` distinct ones if it does."""
-    chosen = cloud.chosen
-    if len(chosen) == len(cloud.values) or _kinds(cloud.values[chosen]).max() + 1 >= clusters:
-        return cloud
-    firsts = np.unique(_kinds(cloud.values), return_index=True)[1][: 2 * clusters]
+def _with_rare_rows(sample: NormalizedSample, clusters: int) -> NormalizedSample:
+    """The sample, thinned so that its chosen rows have `clusters` distinct ones if it does."""
+    chosen = sample.chosen
+    if len(chosen) == len(sample.values) or _kinds(sample.values[chosen]).max() + 1 >= clusters:
+        return sample
+    firsts = np.unique(_kinds(sample.values), return_index=True)[1][: 2 * clusters]
     kept = np.union1d(firsts, chosen[len(firsts) :])
-    return NormalizedSample(cloud.values[kept], cloud.value_range, check=cloud.check)
+    return NormalizedSample(sample.values[kept], sample.value_range, check=sample.check)
 
 
 def _widest_columns(values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -26,14 +26,14 @@ def tidy_regions(
     order = np.full(grid.shape, -1)
     for place, (cluster, cells, _) in enumerate(patches):
         order[cells] = place if cluster else -1
-    regions, rim = [], int(tolerance.max()) + 2
+    regions, pad = [], int(tolerance.max()) + 2
     for place, (cluster, _, cells) in enumerate(patches):
         check()
         if cluster and (ndimage.binary_dilation(cells) & ~cells & (order > place)).any():
             near = ndimage.distance_transform_edt(~cells) <= 2 * tolerance + 1
             cells = cells | (near & (order > place))
-        # The rim is repeated outwards, so that a patch that meets the display's edge covers it.
-        outline = _outline(np.pad(cells, rim, mode="edge")) - rim
+        # The border repeats outwards, so that a patch that meets the display's edge covers it.
+        outline = _outline(np.pad(cells, pad, mode="edge")) - pad
         column, row = outline.clip(0, len(grid) - 1).astype(np.intp).T
         x, y = _simplify(outline, tolerance[row, column]).T
         polygon = cell_centers(y, x, len(grid)).round(4)

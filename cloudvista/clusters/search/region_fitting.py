@@ -17,7 +17,7 @@ _TOLERANCE, _MAX_TOLERANCE = 1.0, 6.0  # cells by which an outline may be off
 _SLACK = 0.3  # between those, this share of the way to the nearest point
 _BRIDGE, _FRINGE = 2.0, 0.2  # in units of the distance from a noise point to the next
 _ISLAND = 0.05  # a patch that holds a smaller share of its cluster is given to its neighbours
-_FEWEST_IN_HOLE = 3
+_MIN_IN_HOLE = 3
 
 
 def vote(image: NDArray[np.float64], labels: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -30,7 +30,7 @@ def vote(image: NDArray[np.float64], labels: NDArray[np.intp]) -> NDArray[np.int
     return near[np.arange(len(near)), support.argmax(axis=1)]
 
 
-def paint(
+def fit_regions(
     image: NDArray[np.float64], labels: NDArray[np.intp], reach: float, check: Callable[[], None]
 ) -> list[Region]:
     """Regions for points in display coordinates. Label 0 is for outliers.
@@ -47,7 +47,8 @@ def paint(
     grid = _spread(cells[trusted], labels[trusted])
     trusted &= ~_on_islands(grid, cells, labels)
     grid = _spread(cells[trusted], labels[trusted])
-    if len(noise := image[labels == 0]) > _VOTERS:
+    noise = image[labels == 0]
+    if len(noise) > _VOTERS:
         # Each step past a cluster's last rows takes in noise, so only bridge the gaps among them.
         spacing = np.median(KDTree(noise).query(noise, [2])[0]) * _SIZE / 2
         for label in np.unique(labels[labels > 0]):
@@ -70,11 +71,9 @@ def cells_of(image: NDArray[np.float64], size: int) -> NDArray[np.intp]:
 def _hull(cells: NDArray[np.intp], radius: float, fringe: float) -> NDArray[np.bool_]:
     """What a disc of `radius` that rolls around `cells` cannot touch, widened by `fringe`."""
     bridged = _distances(cells) <= max(radius, fringe)
-    return (
-        bridged
-        if bridged.all()
-        else ndimage.distance_transform_edt(bridged) > max(radius - fringe, 0)
-    )
+    if bridged.all():
+        return bridged
+    return ndimage.distance_transform_edt(bridged) > max(radius - fringe, 0)
 
 
 def _distances(cells: NDArray[np.intp]) -> NDArray[np.float64]:
@@ -105,7 +104,7 @@ def _on_islands(
         patches = ndimage.label(grid == label)[0].ravel()[cells[own]]
         held = np.bincount(patches)
         held[0] = 0
-        fewest = max(_ISLAND * own.sum(), 3) if label else _FEWEST_IN_HOLE
+        fewest = max(_ISLAND * own.sum(), 3) if label else _MIN_IN_HOLE
         stranded[own] = held[patches] < min(fewest, held.max())
     return stranded
 

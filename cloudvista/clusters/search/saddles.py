@@ -1,7 +1,7 @@
 """The peaks of a density that is known on a graph, be its nodes rows or cells.
 
-As a level falls, the nodes above it join into ever fewer hills (Hartigan's cluster tree). Where
-two hills meet is a saddle, and the lesser of the two says how much that saddle divides.
+As a level falls, the nodes above it join into ever fewer modes (Hartigan's cluster tree). Where
+two modes meet is a saddle, and the lesser of the two says how much that saddle divides.
 """
 
 from dataclasses import dataclass
@@ -14,17 +14,17 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 @dataclass(frozen=True, eq=False)
 class Saddles:
-    """The edges of a spanning forest, each with the measures of the lesser hill that it joins."""
+    """The edges of a spanning forest, each with the measures of the lesser mode that it joins."""
 
     nodes: int
     ends: NDArray[np.intp]  # (2, edges)
     levels: NDArray[np.float64]  # (edges,)
-    rows: NDArray[np.float64]  # (edges,), in the hill
+    rows: NDArray[np.float64]  # (edges,), in the mode
     rise: NDArray[np.float64]  # (edges,), those rows' mean height above the saddle
 
     @property
     def excess(self) -> NDArray[np.float64]:
-        """About how many of the hill's rows would have to go to level it."""
+        """About how many of the mode's rows would have to go to level it."""
         return self.rows * -np.expm1(-self.rise)
 
     def greatest(self, count: int, among: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -32,7 +32,7 @@ class Saddles:
         return edges[np.argsort(-self.excess[edges], kind="stable")[:count]]
 
     def cut(self, edges: NDArray[np.intp]) -> NDArray[np.intp]:
-        """The hill of each node, from 0, once `edges` are gone."""
+        """The mode of each node, from 0, once `edges` are gone."""
         kept = np.delete(self.ends, edges, axis=1)
         graph = coo_array((np.ones(kept.shape[1]), tuple(kept)), (self.nodes, self.nodes))
         return connected_components(graph, directed=False)[1].astype(np.intp)
@@ -56,7 +56,7 @@ def find_saddles(
     levels = top - forest.data[order]
     parents, sizes, sums = list(range(nodes)), rows.tolist(), (rows * heights).tolist()
 
-    def hill_of(node: int) -> int:
+    def mode_of(node: int) -> int:
         while parents[node] != node:
             parents[node] = node = parents[parents[node]]
         return node
@@ -64,7 +64,7 @@ def find_saddles(
     lesser = np.zeros((len(order), 2))
     for edge, (one, other, level) in enumerate(zip(*ends.tolist(), levels.tolist(), strict=True)):
         (volume, low), (_, high) = sorted(
-            (sums[hill] - sizes[hill] * level, hill) for hill in (hill_of(one), hill_of(other))
+            (sums[mode] - sizes[mode] * level, mode) for mode in (mode_of(one), mode_of(other))
         )
         lesser[edge] = sizes[low], volume / (sizes[low] or 1)
         parents[low] = high

@@ -1,4 +1,4 @@
-"""A frame as a landscape: smoothed at one scale, with its hills and the saddles between them."""
+"""A frame smoothed at one scale, with its modes and the saddles between them."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from cloudvista.clusters.search.saddles import find_saddles
 
-_FLOOR = 0.05  # rows under the kernel, below which the ground counts as flat
+_FLOOR = 0.05  # rows under the kernel, below which the density counts as flat
 _SURE = 1.2  # standard errors beyond the highest false peak that a flat frame would have
 _LEAST_RISE = np.log(2)  # among a billion rows any ripple is certain, and yet no cluster
 
@@ -29,8 +29,8 @@ def blur(counts: NDArray[np.float64], widths: NDArray[np.float64]) -> Blur:
     return Blur(ndimage.gaussian_filter(counts, widths), max(4 * np.pi * widths.prod(), 2.0))
 
 
-class Relief:
-    """The hills of blurred `counts`, in which nothing is lower than `background` rows a cell."""
+class ModeTree:
+    """The modes of blurred `counts`, in which nothing is lower than `background` rows a cell."""
 
     def __init__(self, counts: NDArray[np.float64], blurred: Blur, background: float) -> None:
         density, area = blurred.density, blurred.area
@@ -40,7 +40,7 @@ class Relief:
         tops, self._basins = _basins(heights, ~self._flat)
         rows = np.bincount(self._basins.ravel(), (counts * ~self._flat).ravel())
         saddles = self._saddles = find_saddles(
-            tops, rows.astype(float), *_passes(heights, self._basins)
+            tops, rows.astype(float), *_borders(heights, self._basins)
         )
         # The root of a Poisson count has a standard error of a half.
         roots = np.sqrt(area * np.exp([saddles.levels + saddles.rise, saddles.levels]))
@@ -54,21 +54,21 @@ class Relief:
         others = self._saddles.greatest(count - len(sure), ~self.sure & (self.scores > 0))
         return np.append(sure, others)
 
-    def hills(self, gaps: NDArray[np.intp]) -> NDArray[np.intp]:
-        """The hill of each cell, from 0: shape (R, R). Flat ground goes to the nearest hill."""
-        hills = self._saddles.cut(gaps)[self._basins]
+    def modes(self, gaps: NDArray[np.intp]) -> NDArray[np.intp]:
+        """The mode of each cell, from 0: shape (R, R). Flat cells go to the nearest mode."""
+        modes = self._saddles.cut(gaps)[self._basins]
         if self._flat.all():
-            return hills
+            return modes
         nearest = ndimage.distance_transform_edt(
             self._flat, return_distances=False, return_indices=True
         )
-        return hills[tuple(nearest)]
+        return modes[tuple(nearest)]
 
 
 def _basins(
     heights: NDArray[np.float64], raised: NDArray[np.bool_]
 ) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
-    """The height of each peak, and the peak that each cell climbs to. Flat ground counts as one."""
+    """The height of each peak, and the peak that each cell climbs to. Flat cells count as one."""
     size = len(heights)
     cells = np.arange(heights.size).reshape(heights.shape)
     padded, best, uphill = np.pad(heights, 1, constant_values=-np.inf), heights.copy(), cells.copy()
@@ -83,7 +83,7 @@ def _basins(
     return heights.ravel()[peaks], peaks.searchsorted(climbs).reshape(heights.shape)
 
 
-def _passes(
+def _borders(
     heights: NDArray[np.float64], basins: NDArray[np.intp]
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """Each pair of basins that touch, shape (2, pairs), and the highest point of their border."""

@@ -9,14 +9,14 @@ from scipy.spatial.distance import cdist
 
 from cloudvista.clusters.search.consensus import k_means
 from cloudvista.clusters.search.mixtures import (
-    TELLING_ROWS,
+    MIN_TEST_ROWS,
     affordable,
     best_mixture,
     fit_mixture,
     looks_gaussian,
 )
 
-_FEWEST_ROWS = 10
+_MIN_ROWS = 10
 _MAX_ROWS = 3000
 _MISFIT = 0.005  # stricter than elsewhere, since the pieces of a curve come close
 _DISTINCT = 0.96  # the mean chance of the likeliest component
@@ -34,7 +34,8 @@ def split_further(
     while waiting:
         label = waiting.pop()
         members = np.flatnonzero(labels == label)
-        if (parts := _divide(points[members], seed, check)) is not None:
+        parts = _divide(points[members], seed, check)
+        if parts is not None:
             names = np.append(label, labels.max() + 1 + np.arange(parts.max()))
             labels[members] = names[parts]
             waiting += names.tolist()
@@ -44,13 +45,12 @@ def split_further(
 def _divide(
     points: NDArray[np.float64], seed: int, check: Callable[[], None]
 ) -> NDArray[np.intp] | None:
-    if len(points) < 4 * _FEWEST_ROWS:
+    if len(points) < 4 * _MIN_ROWS:
         return None
     some, thick = points[:_MAX_ROWS], _dimension(points) > _THICK
     whole = fit_mixture(some, np.zeros(len(some), np.intp), "diag").bic(some)
-    modelled = len(points) >= TELLING_ROWS and not looks_gaussian(
-        points, np.zeros(len(points), np.intp)
-    )
+    undivided = np.zeros(len(points), np.intp)
+    modelled = len(points) >= MIN_TEST_ROWS and not looks_gaussian(points, undivided)
     for count in range(2, _MAX_PARTS + 1):
         check()
         start = k_means(some, count, seed, tries=3)
@@ -74,7 +74,7 @@ def _divide(
 
 
 def _sizeable(parts: NDArray[np.intp], count: int) -> bool:
-    return bool(np.bincount(parts, minlength=count).min() >= _FEWEST_ROWS)
+    return bool(np.bincount(parts, minlength=count).min() >= _MIN_ROWS)
 
 
 def _dimension(points: NDArray[np.float64]) -> float:

@@ -25,13 +25,13 @@ _CLEAN = 0.001  # the share of rows that a view may lose and still count as perf
 _WORTH_A_CLIMB = 0.005
 _GROUPS = (12, 8, 6, 4, 3, 2)
 _MAX_IN_GROUP = 50  # clusters on average, or the tree would need too many maps
-_CELL = 0.002  # about half a painted cell, for points that fill the unit square
+_CELL = 0.002  # about half a cell of a fitted region, for points that fill the unit square
 _FARTHEST = 1e6  # keeps a centre within what a map can store
-_STRAY = 3.0  # a row this many times farther out than nearly all others is not worth showing
+_OUTLIER = 3.0  # a row this many times farther out than nearly all others is not worth showing
 
 
 @dataclass(frozen=True, eq=False)
-class Framing:
+class Plane:
     axes: NDArray[np.float64]  # (columns, 2)
     groups: NDArray[np.intp]  # for each label, the lowest of those that share its region
     lost: float  # the share of rows that lie among those of another group, less one row
@@ -42,16 +42,16 @@ class Framing:
         return float((self.lost + _CLEAN) / np.log2(max(len(np.unique(self.groups[1:])), 2)))
 
 
-def best_framing(
+def best_plane(
     points: NDArray[np.float64], labels: NDArray[np.intp], check: Callable[[], None]
-) -> Framing:
+) -> Plane:
     """Axes that keep all labels apart or, if no plane does, a few groups of them."""
     if points.shape[1] <= 2:
-        return Framing(np.eye(points.shape[1], 2), np.arange(labels.max() + 1), 0.0)
+        return Plane(np.eye(points.shape[1], 2), np.arange(labels.max() + 1), 0.0)
     judged = _thinned(labels, _JUDGED_ROWS)
     points, labels = points[judged], labels[judged]
 
-    def judge(axes: NDArray[np.float64], groups: NDArray[np.intp]) -> Framing:
+    def judge(axes: NDArray[np.float64], groups: NDArray[np.intp]) -> Plane:
         check()
         axes = _squared(axes, points)
         # A map cannot part rows that share a cell.
@@ -60,9 +60,9 @@ def best_framing(
         shares = np.bincount(labels, wrong)[1:] / np.bincount(labels)[1:].clip(1)
         # Half by rows and half by clusters, so that a small cluster counts too.
         lost = wrong[labels > 0].mean() + shares.sum() / np.count_nonzero(np.bincount(labels)[1:])
-        return Framing(axes, groups, max(float(lost / 2) - 1 / len(points), 0.0))
+        return Plane(axes, groups, max(float(lost / 2) - 1 / len(points), 0.0))
 
-    offers: list[Framing] = []
+    offers: list[Plane] = []
     for groups in _groupings(points, labels):
         for axes in _plain_axes(points, groups[labels]):
             offers.append(judge(axes, groups))
@@ -70,7 +70,10 @@ def best_framing(
                 return min(offers, key=lambda offer: offer.cost)
     best = min(offers, key=lambda offer: offer.cost)
     if best.lost > _WORTH_A_CLIMB:
-        offers.append(judge(_climbed(best.axes, points, best.groups[labels], check), best.groups))
+        grouped = best.groups[labels]
+        some = _thinned(grouped, _CLIMBED_ROWS)
+        steps = climb_classes(_sample(points[some], grouped[some], check), best.axes)
+        offers.append(judge(steps[-1], best.groups))
     return min(offers, key=lambda offer: offer.cost)
 
 
@@ -79,7 +82,7 @@ def fit_view(axes: NDArray[np.float64], values: NDArray[np.float64]) -> View:
     star = polar(full_length(axes))
     image = (values @ star.axes).clip(-_FARTHEST, _FARTHEST)
     low, high = np.quantile(image, [0.002, 0.998], axis=0, method="nearest")
-    near = np.abs(image - (low + high) / 2).max(axis=1) <= _STRAY * (high - low).max() / 2
+    near = np.abs(image - (low + high) / 2).max(axis=1) <= _OUTLIER * (high - low).max() / 2
     image = image[near] if (high > low).any() else image
     low, high = image.min(axis=0), image.max(axis=0)
     radius = max(_MARGIN * (high - low).max() / 2, 1 / MAX_ZOOM) if (high > low).any() else 1.0
@@ -107,39 +110,29 @@ def _groupings(points: NDArray[np.float64], labels: NDArray[np.intp]) -> Iterato
 def _plain_axes(
     points: NDArray[np.float64], labels: NDArray[np.intp]
 ) -> Iterator[NDArray[np.float64]]:
-    cloud = _cloud(points, labels, lambda: None)
-    assert cloud.codes is not None
-    if cloud.whitening.shape[1] >= 2:
-        yield discriminants(cloud, cloud.codes[cloud.chosen])
-        if 2 <= len(np.unique(cloud.codes)) <= 3:
-            yield _logistic(cloud, cloud.codes[cloud.chosen])
-    yield pca(cloud)
+    sample = _sample(points, labels, lambda: None)
+    assert sample.codes is not None
+    if sample.whitening.shape[1] >= 2:
+        yield discriminants(sample, sample.codes[sample.chosen])
+        if 2 <= len(np.unique(sample.codes)) <= 3:
+            yield _logistic(sample, sample.codes[sample.chosen])
+    yield pca(sample)
     if points.shape[1] <= _FEW_COLUMNS:
         for pair in combinations(range(points.shape[1]), 2):
             yield np.eye(points.shape[1])[:, pair]
 
 
-def _logistic(cloud: NormalizedSample, codes: NDArray[np.int16]) -> NDArray[np.float64]:
+def _logistic(sample: NormalizedSample, codes: NDArray[np.int16]) -> NDArray[np.float64]:
     """The plane that holds the flat borders between two or three labels, all at once."""
     with warnings.catch_warnings(action="ignore"):  # labels that are fully apart never converge
-        model = LogisticRegression(max_iter=60).fit(cloud.points @ cloud.whitening, codes)
+        model = LogisticRegression(max_iter=60).fit(sample.points @ sample.whitening, codes)
     normals = model.coef_[1:] - model.coef_[0] if len(model.coef_) > 1 else model.coef_
     # Two labels have one border. The other axis is then the widest direction left.
     plane = np.linalg.qr(np.column_stack([*normals, np.eye(normals.shape[1])[0]]))[0][:, :2]
-    return cloud.whitening @ plane
+    return sample.whitening @ plane
 
 
-def _climbed(
-    first: NDArray[np.float64],
-    points: NDArray[np.float64],
-    labels: NDArray[np.intp],
-    check: Callable[[], None],
-) -> NDArray[np.float64]:
-    some = _thinned(labels, _CLIMBED_ROWS)
-    return climb_classes(_cloud(points[some], labels[some], check), first)[-1]
-
-
-def _cloud(
+def _sample(
     points: NDArray[np.float64], labels: NDArray[np.intp], check: Callable[[], None]
 ) -> NormalizedSample:
     """Without the noise, which no view can part from the clusters, and with nothing clipped."""

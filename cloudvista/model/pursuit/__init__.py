@@ -1,1 +1,1 @@
-"""Projection pursuit on the sample: starting views, view-quality indexes, and their climbs."""
+"""Projection pursuit on the sample: starting views, indexes, and their optimization."""

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.compiled import compiled
-from cloudvista.model.pursuit.multimodality import depths
+from cloudvista.model.pursuit.multimodality import depths, gaussian_matrix
 
 _SIDE = 64
 _REACH = 4.0  # deviations on either side of the mean
 _ANGLES = np.pi * np.arange(12) / 12
-_SPOKES = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
-_CLARITY = 0.25  # the weight of valley depth, which still rises once all clusters are apart
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_DEPTH_WEIGHT = 0.25  # the weight of valley depth, which still rises once all clusters are apart
 
 
 def structure(image: NDArray[np.float64]) -> float:
@@ -31,38 +31,37 @@ def structure(image: NDArray[np.float64]) -> float:
     density = np.pad(blur @ counts @ blur, 1).ravel()
     falling = np.argsort(-density, kind="stable")[: np.count_nonzero(density)]
     entropy = _mode_entropy(density / density.sum(), falling, _SIDE + 2)
-    return entropy + _CLARITY * float(depths(_SPOKES @ sphered).mean())
+    return entropy + _DEPTH_WEIGHT * float(depths(_DIRECTIONS @ sphered).mean())
 
 
 @compiled
 def _mode_entropy(density: NDArray[np.float64], falling: NDArray[np.intp], width: int) -> float:
-    """0 for one mode, and the entropy of the clusters' shares if empty ground parts them all.
+    """0 for one mode, and the entropy of the clusters' shares if empty cells part them all.
 
-    As a level sinks through the `falling` cells, islands join. Each join adds the entropy of the
-    two masses that stand above its level. The cells of the grid's rim are empty.
+    Cells join components in order of `falling` density. Each merge of two components adds the
+    entropy of their masses above that density. The grid's border must be empty.
     """
-    joined = np.full(len(density), -1)  # leads from a cell to the one that stands for its island
+    parent = np.full(len(density), -1)  # the union-find forest
     mass, area, entropy = density.copy(), np.ones(len(density)), 0.0
     for cell in falling:
-        joined[cell] = island = cell
+        parent[cell] = own = cell
         for other in (cell - 1, cell + 1, cell - width, cell + width):
-            if joined[other] < 0:
+            if parent[other] < 0:
                 continue
             root = other
-            while joined[root] != root:
-                joined[root] = root = joined[joined[root]]
-            if root != island:
-                a = mass[island] - area[island] * density[cell]
+            while parent[root] != root:
+                parent[root] = root = parent[parent[root]]
+            if root != own:
+                a = mass[own] - area[own] * density[cell]
                 b = mass[root] - area[root] * density[cell]
                 if min(a, b) > 1e-12:
                     entropy += a * np.log((a + b) / a) + b * np.log((a + b) / b)
-                mass[root], area[root] = mass[root] + mass[island], area[root] + area[island]
-                joined[island] = island = root
+                mass[root], area[root] = mass[root] + mass[own], area[root] + area[own]
+                parent[own] = own = root
     return entropy
 
 
 @lru_cache(16)
 def _blur(rows: int) -> NDArray[np.float64]:
-    """A Gaussian kernel as a matrix. Scott's bandwidth suits one mode, and would merge many."""
-    width = 0.4 * rows ** (-1 / 6) * _SIDE / 2 / _REACH
-    return np.exp(-0.5 * (np.subtract.outer(np.arange(_SIDE), np.arange(_SIDE)) / width) ** 2)
+    """Narrower than Scott's bandwidth, which suits one mode and would merge many."""
+    return gaussian_matrix(_SIDE, 0.4 * rows ** (-1 / 6) * _SIDE / 2 / _REACH)

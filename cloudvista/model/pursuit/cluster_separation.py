@@ -1,4 +1,4 @@
-"""The climb towards a view with cluster structure."""
+"""The search for a view with cluster structure."""
 
 import warnings
 from itertools import combinations
@@ -11,9 +11,9 @@ from cloudvista.model.pursuit.multimodality import column_depths, depths
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 
 _ROWS = 4000
-_LEADS = 8
+_MAX_AXES = 8
 _TRIES = 600
-_FIRST_REACH, _LAST_REACH = 0.5, 0.02
+_FIRST_STEP, _LAST_STEP = 0.5, 0.02
 
 
 def climb_clusters(
@@ -21,57 +21,58 @@ def climb_clusters(
 ) -> list[NDArray[np.float64]]:
     """Axes of shape (columns, 2), from `first` on, each with a higher index than the one before.
 
-    Far from any structure the index is flat, so the climb first leaps to the best plane that two
-    promising directions span, and then feels its way in ever smaller steps.
+    Far from any structure the index is flat, so the search first jumps to the best plane that two
+    multimodal directions span, and then tries ever smaller random steps.
     """
     points = cloud.points[:_ROWS]
     found, best = [first], structure(points @ first)
 
     def consider(axes: NDArray[np.float64]) -> None:
         nonlocal best
-        if (index := structure(points @ axes)) > best + 1e-4:
+        index = structure(points @ axes)
+        if index > best + 1e-4:
             found.append(_sphered(axes, points))
             best = index
 
     if cloud.whitening.shape[1] < 2:
         return found
-    planes = [np.column_stack(pair) for pair in combinations(promising(cloud, random).T, 2)]
+    planes = [np.column_stack(pair) for pair in combinations(multimodal_axes(cloud, random).T, 2)]
     consider(max(planes, key=lambda axes: structure(points @ axes)))
-    for reach in np.geomspace(_FIRST_REACH, _LAST_REACH, _TRIES):
+    for size in np.geomspace(_FIRST_STEP, _LAST_STEP, _TRIES):
         cloud.check()
-        nudge = random.normal(size=(cloud.whitening.shape[1], 2))
+        step = random.normal(size=(cloud.whitening.shape[1], 2))
         if random.random() < 0.5:  # among many columns, one alone is likelier to help than all
-            nudge *= (np.arange(len(nudge)) == random.integers(len(nudge)))[:, None]
-        nudge *= reach / np.linalg.norm(nudge)
-        consider(_sphered(found[-1], points) + cloud.whitening @ nudge)
+            step *= (np.arange(len(step)) == random.integers(len(step)))[:, None]
+        step *= size / np.linalg.norm(step)
+        consider(_sphered(found[-1], points) + cloud.whitening @ step)
     return found
 
 
-def promising(cloud: NormalizedSample, random: np.random.Generator) -> NDArray[np.float64]:
+def multimodal_axes(sample: NormalizedSample, random: np.random.Generator) -> NDArray[np.float64]:
     """The columns, principal and independent components with the deepest valleys.
 
     The shape is (columns, directions).
     """
     from sklearn.decomposition import FastICA  # slow to import
 
-    points, whitening = cloud.points[:_ROWS], cloud.whitening
-    columns = np.argsort(-column_depths(cloud), kind="stable")[:_LEADS]
+    points, whitening = sample.points[:_ROWS], sample.whitening
+    columns = np.argsort(-column_depths(sample), kind="stable")[:_MAX_AXES]
     directions = [np.arange(points.shape[1])[:, None] == columns, whitening]
     for contrast in ("logcosh", "cube"):
-        cloud.check()
+        sample.check()
         search = FastICA(whiten=False, fun=contrast, max_iter=60)
         search.set_params(random_state=int(random.integers(2**32)))
         with warnings.catch_warnings(action="ignore"):  # noise has no components to converge on
             directions.append(whitening @ search.fit(points @ whitening).components_.T)
-    offered = np.hstack(directions).astype(float)
-    lines = (points @ offered).T
+    pool = np.hstack(directions).astype(float)
+    lines = (points @ pool).T
     sizes = np.linalg.norm(lines, axis=1)
     kept: list[int] = []
     for place in np.argsort(-depths(lines).round(9), kind="stable").tolist():
         alike = np.abs(lines[kept] @ lines[place]) >= 0.95 * sizes[kept] * sizes[place]
-        if sizes[place] > 1e-9 and not alike.any() and len(kept) < _LEADS:
+        if sizes[place] > 1e-9 and not alike.any() and len(kept) < _MAX_AXES:
             kept.append(place)
-    return offered[:, kept] / sizes[kept] if len(kept) > 1 else whitening[:, :2]
+    return pool[:, kept] / sizes[kept] if len(kept) > 1 else whitening[:, :2]
 
 
 def _sphered(axes: NDArray[np.float64], points: NDArray[np.float64]) -> NDArray[np.float64]:

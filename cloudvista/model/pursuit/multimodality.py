@@ -15,7 +15,7 @@ from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 
 _BINS = 128
 _REACH = 5.0  # deviations on either side of the mean
-_SHALLOW = 0.05
+_MIN_DEPTH = 0.05
 _NOISE = 1.5  # a sample of n from a flat density has valleys up to about this / sqrt(n) deep
 
 
@@ -43,7 +43,7 @@ def column_depths(cloud: NormalizedSample) -> NDArray[np.float64]:
 
 
 def dominating(cloud: NormalizedSample) -> NDArray[np.bool_]:
-    return column_depths(cloud) >= max(_SHALLOW, _NOISE / np.sqrt(len(cloud.points)))
+    return column_depths(cloud) >= max(_MIN_DEPTH, _NOISE / np.sqrt(len(cloud.points)))
 
 
 def rank_columns(cloud: NormalizedSample, names: list[str]) -> list[Rank]:
@@ -54,6 +54,9 @@ def rank_columns(cloud: NormalizedSample, names: list[str]) -> list[Rank]:
 
 @lru_cache(16)
 def _blur(rows: int) -> NDArray[np.float64]:
-    """A Gaussian kernel as a matrix, with Silverman's bandwidth and a floor under it."""
-    width = max(0.9 * rows**-0.2, 0.18) * _BINS / 2 / _REACH
-    return np.exp(-0.5 * (np.subtract.outer(np.arange(_BINS), np.arange(_BINS)) / width) ** 2)
+    """Silverman's bandwidth, with a floor under it."""
+    return gaussian_matrix(_BINS, max(0.9 * rows**-0.2, 0.18) * _BINS / 2 / _REACH)
+
+
+def gaussian_matrix(bins: int, width: float) -> NDArray[np.float64]:
+    return np.exp(-0.5 * (np.subtract.outer(np.arange(bins), np.arange(bins)) / width) ** 2)

@@ -26,13 +26,12 @@ class NormalizedSample:
     @cached_property
     def chosen(self) -> NDArray[np.intp]:
         """The rows that are searched, in a random order, so that any leading part is a sample."""
-        return np.argsort(row_hashes(np.arange(len(self.values)) + 2**40), kind="stable")[
-            :_MAX_ROWS
-        ]
+        hashes = row_hashes(np.arange(len(self.values)) + 2**40)
+        return np.argsort(hashes, kind="stable")[:_MAX_ROWS]
 
     @cached_property
     def points(self) -> NDArray[np.float64]:
-        """The chosen rows, centred. A far outlier counts as nearer, or it would rule every fit."""
+        """The chosen rows, centred. Far outliers are clipped, or they would dominate every fit."""
         low, high = self.value_range
         points = self.values[self.chosen].clip(1.5 * low - high / 2, 1.5 * high - low / 2)
         return points - points.mean(axis=0)
@@ -43,7 +42,7 @@ class NormalizedSample:
         variances, vectors = np.linalg.eigh(self.points.T @ self.points / len(self.points))
         variances, vectors = variances[::-1], vectors[:, ::-1]
         kept = min(np.count_nonzero(variances > _FLAT * variances[0] + 1e-24), _MAX_DIRECTIONS)
-        return np.sqrt(variances[:kept]), upright(vectors[:, :kept])
+        return np.sqrt(variances[:kept]), fix_signs(vectors[:, :kept])
 
     @cached_property
     def whitening(self) -> NDArray[np.float64]:
@@ -52,7 +51,7 @@ class NormalizedSample:
         return directions / deviations
 
 
-def upright(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+def fix_signs(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each column with its largest entry positive, since an eigenvector's sign is arbitrary."""
     largest = np.abs(vectors).round(9).argmax(axis=0)
     return vectors * np.where(vectors[largest, np.arange(vectors.shape[1])] < 0, -1, 1)
