@@ -97,7 +97,7 @@ class Explorer:
     def held(self, kind):
         """The ids of the service's results of the table on show, once the page has tidied up."""
         self.page.evaluate(
-            "async () => (await import('/web/explorer/scratch.js')).scratchSettled()"
+            "async () => (await import('/web/explorer/service/scratch.js')).scratchSettled()"
         )
         query = {"dataset": self.read("(state) => state.datasetId")}
         items = self.server.http.get(f"/v1/{kind}", params=query).json()["items"]

@@ -121,8 +121,8 @@ def test_the_page_rasterizes_as_the_service_does_and_outlines_cells_exactly(edit
     polygons += [random.uniform(-1.3, 1.3, (9, 2)) for _ in range(3)]
     regions = [{"cluster": at % 4, "polygon": p.tolist()} for at, p in enumerate(polygons)]
     both = """async ([regions, size]) => {
-      const { rasterize } = await import("/web/clusters/raster.js");
-      const { bridged, outlinesOf } = await import("/web/clusters/outlines.js");
+      const { rasterize } = await import("/web/clusters/maps/raster.js");
+      const { bridged, outlinesOf } = await import("/web/clusters/maps/outlines.js");
       const owners = rasterize(regions, size);
       const traced = [...outlinesOf(owners, size)];
       return [owners.join(), traced.map(([cluster, all]) => ({ cluster, polygon: bridged(all) }))];

@@ -120,7 +120,7 @@ def test_one_click_on_the_timeline_reaches_the_best_frame_or_a_thumbnails(
     measured = page.evaluate(
         """async () => {
           const { store } = await import("/web/explorer/main.js");
-          return (await import("/web/player/quality.js")).measureFrame(store.state.shown.grid);
+          return (await import("/web/player/frames/quality.js")).measureFrame(store.state.shown.grid);
         }"""
     )
     shown = {name: values[np.argmax(quality["purity"])] for name, values in quality.items()}

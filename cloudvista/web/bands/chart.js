@@ -5,8 +5,8 @@
 /** @import { Scene } from "./ribbons.js" */
 import { colorOf } from "../clusters/colors.js";
 import { el, fill, svg } from "../dom.js";
-import { figureList } from "../explorer/summary-controls.js";
-import { message } from "../explorer/widgets.js";
+import { figureList } from "../explorer/summaries/controls.js";
+import { message } from "../explorer/ui/widgets.js";
 import { clamp, percent, whole } from "../numbers.js";
 import { drawBands, drawDetail } from "./ribbons.js";
 import { METHODS, titleOf } from "./state.js";

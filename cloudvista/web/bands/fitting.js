@@ -1,8 +1,8 @@
 /** Asking the service for the bands on show, and for the k-means ones beside them. */
 
 /** @import { PageStore } from "../explorer/state.js" */
-import { getJson } from "../explorer/api.js";
-import { keepSummary } from "../explorer/summaries.js";
+import { getJson } from "../explorer/service/api.js";
+import { keepSummary } from "../explorer/summaries/jobs.js";
 import { settingsOf, TAB } from "./state.js";
 
 /** @param {PageStore} store */

@@ -1,9 +1,9 @@
 /** The bands' share of the page's state. docs/formats.md defines the summary. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
-/** @import { Job } from "../explorer/summaries.js" */
-import { titleOf as clusterTitle } from "../clusters/maps.js";
-import { IDLE } from "../explorer/summaries.js";
+/** @import { Job } from "../explorer/summaries/jobs.js" */
+import { titleOf as clusterTitle } from "../clusters/maps/tree.js";
+import { IDLE } from "../explorer/summaries/jobs.js";
 import { within } from "../numbers.js";
 
 /**

@@ -1,19 +1,19 @@
 /** The Bands tab. */
 
 /** @import { PageStore } from "../explorer/state.js" */
-/** @import { Control } from "../explorer/summaries.js" */
+/** @import { Control } from "../explorer/summaries/jobs.js" */
 /** @import { Bands } from "./state.js" */
-import { describeLabeling } from "../clusters/labelings.js";
+import { describeLabeling } from "../clusters/labelings/labelings.js";
 import { clusterSwatch } from "../clusters/widgets.js";
 import { checkbox } from "../controls.js";
 import { el, field, fill, refill } from "../dom.js";
-import { watchResult } from "../explorer/summaries.js";
 import {
   createJobStatus,
   createSlider,
   createSummaryPane,
   span,
-} from "../explorer/summary-controls.js";
+} from "../explorer/summaries/controls.js";
+import { watchResult } from "../explorer/summaries/jobs.js";
 import { percent } from "../numbers.js";
 import { createAxisPicker } from "./axis-picker.js";
 import { clutterOf } from "./clutter.js";

@@ -1,7 +1,7 @@
 /** The clusters' colours, which are those of render/maps.py. */
 
 /** @import { State } from "../explorer/state.js" */
-import { colorsOf, OUTLIER } from "../player/painter.js";
+import { colorsOf, OUTLIER } from "../player/plot/painter.js";
 
 const RAMP_STRIDE = 97; // far round the ramp, and no divisor of its length
 

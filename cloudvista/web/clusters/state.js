@@ -1,14 +1,14 @@
 /** The clusters' share of the page's state. */
 
-/** @import { Profile } from "../explorer/api.js" */
+/** @import { Profile } from "../explorer/service/api.js" */
 /** @import { State } from "../explorer/state.js" */
-/** @import { Exhibit, Shown } from "../player/shown.js" */
-/** @import { View } from "../player/view.js" */
-/** @import { Edit, Stroke } from "./edits.js" */
-/** @import { Labeling, Result } from "./labelings.js" */
-/** @import { ClusterMap, Scale } from "./maps.js" */
-/** @import { Observer } from "./observer.js" */
-import { nodesOf } from "./maps.js";
+/** @import { Exhibit, Shown } from "../player/frames/shown.js" */
+/** @import { View } from "../player/frames/view.js" */
+/** @import { Edit, Stroke } from "./editor/edits.js" */
+/** @import { Labeling, Result } from "./labelings/labelings.js" */
+/** @import { ClusterMap, Scale } from "./maps/tree.js" */
+/** @import { Observer } from "./labelings/observer.js" */
+import { nodesOf } from "./maps/tree.js";
 
 /** @typedef {"new" | "add" | "erase" | "split"} Mode */
 

@@ -1,24 +1,24 @@
 /** The Clusters tab, and all that works behind it. */
 
 /** @import { PageStore } from "../explorer/state.js" */
-/** @import { Layer } from "../player/plot.js" */
+/** @import { Layer } from "../player/plot/plot.js" */
 import { segmented } from "../controls.js";
 import { el } from "../dom.js";
-import { createColorPane } from "./color-pane.js";
-import { dropColoringOnLeaving, listenForLandmarks } from "./colorings.js";
-import { keepDrawings } from "./drawings.js";
-import { fetchLabelings } from "./labelings.js";
-import { createLabelsPane } from "./labels-pane.js";
-import { closeObserverOnLeaving } from "./observer.js";
-import { createOverlay } from "./overlay.js";
-import { createRegionsPane } from "./regions-pane.js";
-import { keepBasis } from "./scales.js";
-import { keepSheet } from "./sheet.js";
+import { dropColoringOnLeaving, listenForLandmarks } from "./coloring/colorings.js";
+import { createColorPane } from "./coloring/pane.js";
+import { createDrillMeter } from "./drill-down/breadcrumb.js";
+import { keepDrawings } from "./editor/drawings.js";
+import { listenForStrokes } from "./editor/input.js";
+import { createRegionsPane } from "./editor/pane.js";
+import { bindEditorKeys } from "./editor/tools.js";
+import { fetchLabelings } from "./labelings/labelings.js";
+import { closeObserverOnLeaving } from "./labelings/observer.js";
+import { createLabelsPane } from "./labelings/pane.js";
+import { keepBasis } from "./maps/normalization.js";
+import { endVisitsOnLeaving } from "./overlay/map-view.js";
+import { createOverlay } from "./overlay/overlay.js";
+import { keepSheet } from "./overlay/shown-map.js";
 import { TAB } from "./state.js";
-import { listenForStrokes } from "./strokes.js";
-import { bindEditorKeys } from "./tools.js";
-import { createDrillMeter } from "./trail.js";
-import { endVisitsOnLeaving } from "./visits.js";
 
 /**
  * @param {PageStore} store

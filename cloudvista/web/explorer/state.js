@@ -1,7 +1,7 @@
 /** The explorer's state. */
 
-/** @import { Batch, Dataset, Options, Progress } from "./api.js" */
-/** @import { Bookmark } from "./bookmarks.js" */
+/** @import { Batch, Dataset, Options, Progress } from "./service/api.js" */
+/** @import { Bookmark } from "./views/bookmarks.js" */
 /** @import { PlayerState } from "../player/state.js" */
 /** @import { ClusterState } from "../clusters/state.js" */
 /** @import { BandState } from "../bands/state.js" */

@@ -1,9 +1,9 @@
 /** Going down into a group's rows. */
 
-/** @import { Options } from "../explorer/api.js" */
+/** @import { Options } from "../explorer/service/api.js" */
 /** @import { PageStore } from "../explorer/state.js" */
-import { enterChild } from "../clusters/drilling.js";
-import { borrow } from "../explorer/scratch.js";
+import { enterChild } from "../clusters/drill-down/navigation.js";
+import { borrow } from "../explorer/service/scratch.js";
 
 /**
  * The grouping is asked for again, since another page that shared it may have deleted it.

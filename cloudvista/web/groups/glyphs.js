@@ -1,11 +1,11 @@
 /** Where a group's glyph lies, how large it is, and its colour. */
 
-/** @import { Sample } from "../player/sample.js" */
-/** @import { View } from "../player/view.js" */
+/** @import { Sample } from "../player/frames/sample.js" */
+/** @import { View } from "../player/frames/view.js" */
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
-import { fitted } from "../player/sample.js";
-import { inModel, LEAST_ZOOM, placeOf } from "../player/view.js";
+import { fitted } from "../player/frames/sample.js";
+import { inModel, LEAST_ZOOM, placeOf } from "../player/frames/view.js";
 import { groupingOf, TAB } from "./state.js";
 
 const THIN = [210, 230, 250]; // the ends of the colour map of Decheva and Linsen

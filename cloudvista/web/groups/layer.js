@@ -1,17 +1,17 @@
 /** What the groups put on the plot: glyphs, links, and the points and figures of one group. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
-/** @import { Sample } from "../player/sample.js" */
+/** @import { Sample } from "../player/frames/sample.js" */
 /** @import { Glyph } from "./glyphs.js" */
 /** @import { Group, Grouping } from "./state.js" */
 import { el, fill, svg } from "../dom.js";
-import { project } from "../player/sample.js";
+import { project } from "../player/frames/sample.js";
 import { playsAtOnce } from "../player/state.js";
-import { figuresOf, titleOf } from "./figures.js";
+import { figuresOf, titleOf } from "./description.js";
 import { densityColor, glyphOf, glyphView } from "./glyphs.js";
 import { membersOf } from "./members.js";
 import { createMorph } from "./morph.js";
-import { listenForPointing } from "./pointing.js";
+import { listenForPointing } from "./pointer.js";
 import { groupAt, groupingOf, linksOf, watchGrouping } from "./state.js";
 
 const MOST_POINTS = 2000;

@@ -3,12 +3,12 @@
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Group } from "./state.js" */
 import { el, fill } from "../dom.js";
-import { actionButton } from "../explorer/widgets.js";
+import { actionButton } from "../explorer/ui/widgets.js";
 import { percent, whole } from "../numbers.js";
+import { createRose } from "./circular-plot.js";
+import { titleOf } from "./description.js";
 import { drillIntoGroup } from "./drilling.js";
-import { titleOf } from "./figures.js";
 import { densityColor } from "./glyphs.js";
-import { createRose } from "./rose.js";
 import { groupAt, watchGrouping } from "./state.js";
 
 /** @param {PageStore} store */

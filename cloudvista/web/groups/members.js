@@ -1,6 +1,6 @@
 /** A group's rows in the sample. */
 
-/** @import { Sample } from "../player/sample.js" */
+/** @import { Sample } from "../player/frames/sample.js" */
 /** @import { Grouping } from "./state.js" */
 
 /**

@@ -3,9 +3,9 @@
 /** @import { PageStore } from "../explorer/state.js" */
 import { el, fill, svg } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
-import { createSlider, span } from "../explorer/summary-controls.js";
+import { createSlider, span } from "../explorer/summaries/controls.js";
 import { clamp } from "../numbers.js";
-import { onSpoke, RIM, spokeName, VIEW_BOX } from "./spokes.js";
+import { onSpoke, RIM, spokeName, VIEW_BOX } from "./radial-layout.js";
 import { adjust } from "./state.js";
 
 const MOST_WEIGHT = 3;

@@ -1,8 +1,8 @@
 /** The groups' share of the page's state. docs/formats.md defines the summary. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
-/** @import { Job } from "../explorer/summaries.js" */
-import { IDLE, watchResult } from "../explorer/summaries.js";
+/** @import { Job } from "../explorer/summaries/jobs.js" */
+import { IDLE, watchResult } from "../explorer/summaries/jobs.js";
 import { within } from "../numbers.js";
 
 /** @typedef {{group: number, distance: number, strength: number}} Link */

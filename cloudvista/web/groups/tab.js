@@ -2,19 +2,19 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Grouping } from "./state.js" */
-import { createDrillMeter } from "../clusters/trail.js";
+import { createDrillMeter } from "../clusters/drill-down/breadcrumb.js";
 import { checkbox } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
-import { keepSummary } from "../explorer/summaries.js";
 import {
   createJobStatus,
   createSlider,
   createSummaryPane,
   span,
-} from "../explorer/summary-controls.js";
+} from "../explorer/summaries/controls.js";
+import { keepSummary } from "../explorer/summaries/jobs.js";
 import { counted, percent } from "../numbers.js";
-import { steer } from "../steering/moves.js";
+import { steer } from "../steering/actions.js";
 import { densityColor, ownView } from "./glyphs.js";
 import { createGroupList } from "./list.js";
 import { createRescale } from "./rescale.js";

@@ -1,14 +1,14 @@
 /** The player on its own, in a page that carries its frames as gzip in base64. */
 
-/** @import { Quality } from "./quality.js" */
+/** @import { Quality } from "./frames/quality.js" */
 import { Store } from "../store.js";
+import { Reel } from "./frames/buffer.js";
+import { measureFrame } from "./frames/quality.js";
+import { openStream, unpack } from "./frames/stream.js";
 import { createPlayer } from "./player.js";
-import { measureFrame } from "./quality.js";
-import { Reel } from "./reel.js";
 import { playerState } from "./state.js";
-import { openStream, unpack } from "./stream.js";
 import { createThemeSwitch } from "./theme.js";
-import { thumbnailFrames } from "./thumbnails.js";
+import { thumbnailFrames } from "./timeline/thumbnails.js";
 
 const BUSY_MS = 8; // between pauses that let the tour play
 

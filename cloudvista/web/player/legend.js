@@ -1,12 +1,12 @@
 /** What the colours mean, and the controls that choose them. */
 
 /** @import { Look, PlayerStore } from "./state.js" */
-/** @import { Legend, Palette } from "./stream.js" */
+/** @import { Legend, Palette } from "./frames/stream.js" */
 import { checkbox, segmented, swatch } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { compact, whole } from "../numbers.js";
-import { colorsOf } from "./painter.js";
-import { countAt } from "./shading.js";
+import { colorsOf } from "./plot/painter.js";
+import { countAt } from "./plot/shading.js";
 import { LOOK } from "./state.js";
 
 /** @param {PlayerStore} store */

@@ -1,18 +1,18 @@
 /** The player, for the explorer and for notebooks alike. It draws, and never fetches. */
 
-/** @import { Layer } from "./plot.js" */
+/** @import { Layer } from "./plot/plot.js" */
 /** @import { PlayerStore } from "./state.js" */
 /** @import { Tab } from "./tabs.js" */
 import { el } from "../dom.js";
-import { startClock } from "./clock.js";
+import { keepShown } from "./frames/shown.js";
 import { createLegend } from "./legend.js";
-import { createPlot } from "./plot.js";
-import { createReadout } from "./readout.js";
-import { keepShown } from "./shown.js";
-import { createStar } from "./star.js";
+import { createPlot } from "./plot/plot.js";
+import { createStar } from "./plot/star-axes.js";
+import { createReadout } from "./plot/tooltip.js";
 import { createStatus } from "./status.js";
 import { createTabs } from "./tabs.js";
-import { createTimeline } from "./timeline.js";
+import { startClock } from "./timeline/clock.js";
+import { createTimeline } from "./timeline/timeline.js";
 
 /**
  * @param {PlayerStore} store

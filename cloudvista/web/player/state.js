@@ -1,12 +1,12 @@
 /** The player's share of the page's state. */
 
-/** @import { Quality } from "./quality.js" */
-/** @import { Reel } from "./reel.js" */
-/** @import { Classing, Sample } from "./sample.js" */
-/** @import { Shading } from "./shading.js" */
-/** @import { Exhibit, Shown } from "./shown.js" */
-/** @import { Grid } from "./stream.js" */
-/** @import { Model, View } from "./view.js" */
+/** @import { Quality } from "./frames/quality.js" */
+/** @import { Reel } from "./frames/buffer.js" */
+/** @import { Classing, Sample } from "./frames/sample.js" */
+/** @import { Shading } from "./plot/shading.js" */
+/** @import { Exhibit, Shown } from "./frames/shown.js" */
+/** @import { Grid } from "./frames/stream.js" */
+/** @import { Model, View } from "./frames/view.js" */
 import { preferredTheme } from "./theme.js";
 
 /**

@@ -4,7 +4,7 @@
 import { ICONS, iconButton } from "../icons.js";
 import { currentView } from "../player/state.js";
 import { bindKeys } from "../shortcuts.js";
-import { fit, panAndZoom, setAxis, ZOOM_STEP } from "./moves.js";
+import { fit, panAndZoom, setAxis, ZOOM_STEP } from "./actions.js";
 
 const PAN_STEP = 0.1;
 const ALPHA_STEP = 0.05;

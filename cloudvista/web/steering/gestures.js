@@ -1,9 +1,9 @@
 /** Steering with pointers: drag an axis or the plot, pinch, turn the wheel, double-click. */
 
 /** @import { PlayerStore } from "../player/state.js" */
-import { distance, toDisplay } from "../player/space.js";
-import { grabAxis } from "./grab.js";
-import { fit, panAndZoom } from "./moves.js";
+import { distance, toDisplay } from "../player/plot/coordinates.js";
+import { fit, panAndZoom } from "./actions.js";
+import { grabAxis } from "./axis-drag.js";
 
 const CLICK_PIXELS = 3; // a hand that only meant to click moves this much
 const WHEEL_RATE = 0.0015;

@@ -3,9 +3,9 @@
 /** @import { PlayerState, PlayerStore } from "../player/state.js" */
 import { el, fill, select } from "../dom.js";
 import { whole } from "../numbers.js";
+import { lowestAlpha } from "../player/frames/view.js";
 import { currentView } from "../player/state.js";
-import { lowestAlpha } from "../player/view.js";
-import { setAxis } from "./moves.js";
+import { setAxis } from "./actions.js";
 
 const PAGE = 100; // rows at a time; each follows the tour, so thousands would stall it
 const DEGREE = Math.PI / 180;

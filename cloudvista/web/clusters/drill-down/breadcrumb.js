@@ -1,0 +1,43 @@
+/** The breadcrumb from a table down to the rows on show, and the progress of the next step. */
+
+/** @import { Dataset } from "../../explorer/service/api.js" */
+/** @import { PageStore } from "../../explorer/state.js" */
+import { el, fill } from "../../dom.js";
+import { call, progressOf } from "../../explorer/service/api.js";
+import { currentDataset } from "../../explorer/state.js";
+import { lineageOf } from "../../explorer/tables/picker.js";
+import { actionButton, createMeter } from "../../explorer/ui/widgets.js";
+import { climb } from "./navigation.js";
+
+/** @param {PageStore} store */
+export function createTrail(store) {
+  const trail = el("nav", { class: "trail", "aria-label": "Drill-down" });
+  /** @type {Dataset | undefined} */
+  let builtFor;
+  trail.hidden = true;
+  store.watch(["datasets", "datasetId"], (state) => {
+    const dataset = currentDataset(state);
+    if (dataset === builtFor) return;
+    builtFor = dataset;
+    const steps = dataset ? lineageOf(dataset) : [];
+    trail.hidden = steps.length < 2;
+    const crumbs = steps.map((text, depth) =>
+      depth < steps.length - 1
+        ? actionButton(store, text, () => climb(store, depth), { class: "link" })
+        : el("span", { "aria-current": "location" }, text),
+    );
+    fill(trail, ...crumbs.flatMap((crumb, at) => (at ? ["›", crumb] : [crumb])));
+  });
+  return trail;
+}
+
+/** @param {PageStore} store */
+export function createDrillMeter(store) {
+  const meter = createMeter(store, () =>
+    call("POST", `datasets/${store.state.nextDataset}/cancel`),
+  );
+  store.watch(["datasets", "nextDataset"], ({ datasets, nextDataset }) =>
+    meter.show(progressOf(datasets.find(({ id }) => id === nextDataset))),
+  );
+  return meter.element;
+}

@@ -1,0 +1,48 @@
+/** The handles on the corners of the chosen cluster's regions. */
+
+/** @import { State } from "../../explorer/state.js" */
+/** @import { Edit } from "./edits.js" */
+import { distance } from "../../player/plot/coordinates.js";
+import { dragged, handlesOf } from "../maps/paths.js";
+import { hasArea } from "../maps/raster.js";
+import { draws } from "../state.js";
+import { withRegions } from "./edits.js";
+
+const GAP_PIXELS = 28;
+const FEW_CORNERS = 16; // so few were placed one by one, and each keeps its handle
+
+/**
+ * @param {State} state
+ * @param {Element} plot
+ */
+export function handlesOnShow({ sheet, cluster, tool, mode, stroke }, plot) {
+  if (!sheet || !cluster || !draws(tool) || mode !== "new" || stroke) return [];
+  return sheet.map.regions.flatMap(({ polygon, cluster: owner }, region) => {
+    if (owner !== cluster) return [];
+    const gap = polygon.length > FEW_CORNERS ? (2 * GAP_PIXELS) / plot.clientWidth : 1e-9;
+    const handles = handlesOf(polygon, gap);
+    return handles.map((corner, handle) => ({ region, handles, handle, point: polygon[corner] }));
+  });
+}
+
+/**
+ * @param {State} state
+ * @param {Element} plot
+ * @param {number[]} point
+ * @param {number} reach
+ * @returns {((to: number[]) => Edit | null) | null} what a drag makes, if a handle is in reach
+ */
+export function grabHandle(state, plot, point, reach) {
+  const [nearest] = handlesOnShow(state, plot)
+    .filter((handle) => distance(handle.point, point) <= reach)
+    .sort((a, b) => distance(a.point, point) - distance(b.point, point));
+  if (!nearest || !state.sheet) return null;
+  const { regions } = state.sheet.map;
+  const region = regions[nearest.region];
+  return (to) => {
+    const polygon = dragged(region.polygon, nearest.handles, nearest.handle, to);
+    if (!hasArea(polygon)) return null;
+    const moved = regions.with(nearest.region, { ...region, polygon });
+    return { drawing: withRegions(state.drawings[0], moved), cluster: region.cluster };
+  };
+}

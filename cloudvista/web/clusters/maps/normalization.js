@@ -1,0 +1,117 @@
+/** Fetching how a table's frames are normalized, and telling whether a map agrees. */
+
+/** @import { Profile } from "../../explorer/service/api.js" */
+/** @import { PageStore, State } from "../../explorer/state.js" */
+/** @import { Bounds, Scale } from "./tree.js" */
+import { call } from "../../explorer/service/api.js";
+import { attempt } from "../../explorer/service/resources.js";
+import { borrow } from "../../explorer/service/scratch.js";
+import { exactFrame } from "../../player/frames/shown.js";
+import { ownerOf, TAB } from "../state.js";
+import { same } from "./tree.js";
+
+/** @type {{owner: string | null, done: Promise<void>} | null} */
+let fetching = null;
+
+/** @param {PageStore} store */
+export function keepBasis(store) {
+  /** @type {string | undefined} */
+  let tried;
+  store.watch(["shown", "tab", "drawings"], (state) => {
+    if (state.basis) tried = undefined;
+    if (state.basis || !(state.tab === TAB || state.drawings.length)) return;
+    const batch = finishedBatch(state);
+    if (!batch || batch === tried) return;
+    tried = batch;
+    attempt(store, () => needBasis(store));
+  });
+}
+
+/**
+ * @param {PageStore} store
+ * @throws an AbortError if another table is chosen meanwhile
+ */
+export async function needBasis(store) {
+  const owner = ownerOf(store.state);
+  if (!store.state.basis) {
+    if (fetching?.owner !== owner) {
+      const done = fetchBasis(store).finally(() => {
+        if (fetching?.done === done) fetching = null;
+      });
+      fetching = { owner, done };
+    }
+    await fetching.done;
+  }
+  const { basis } = store.state;
+  if (!basis || ownerOf(store.state) !== owner) throw new DOMException("", "AbortError");
+  return basis;
+}
+
+/**
+ * @param {string} batch
+ * @returns {Promise<Scale>}
+ */
+export async function fetchScale(batch) {
+  const blank = await call("GET", `batches/${batch}/frames/0/map?suggest=false`);
+  const { columns, lower, upper, fill, value_range, reduction } = blank;
+  return { columns, lower, upper, fill, value_range, reduction };
+}
+
+/**
+ * Whether complete rows land on a map where they land in frames of `scale`, in the same model.
+ * @param {Scale} map
+ * @param {Scale} scale
+ */
+export const sameBounds = (map, scale) =>
+  same(
+    [map.columns, map.lower, map.upper, map.reduction],
+    [scale.columns, scale.lower, scale.upper, scale.reduction],
+  );
+
+/**
+ * Whether every row does, also one with a missing value.
+ * @param {Scale} map
+ * @param {{scale: Scale, profile: Profile | null}} basis
+ */
+export const fits = (map, { scale, profile }) =>
+  sameBounds(map, scale) &&
+  map.columns.every(
+    (name, at) => fillOf(map, at) === fillOf(scale, at) || (profile && !profile.missing[name]),
+  );
+
+/** @type {(bounds: Bounds, at: number) => number} */
+const fillOf = ({ fill, lower, upper }, at) => fill?.[at] ?? lower[at] / 2 + upper[at] / 2;
+
+/** @param {PageStore} store */
+async function fetchBasis(store) {
+  const { state } = store;
+  const dataset = state.datasetId;
+  const loan = new AbortController();
+  try {
+    const batch =
+      finishedBatch(state) ??
+      (await borrow("batches", { dataset, frames: 1, resolution: 1 }, loan.signal)).id;
+    const [scale, described] = await Promise.all([
+      fetchScale(batch),
+      dataset && call("GET", `datasets/${dataset}`),
+    ]);
+    if (ownerOf(store.state) !== ownerOf(state)) return;
+    store.set({ basis: { scale, profile: described?.profile ?? null } });
+  } finally {
+    loan.abort();
+  }
+}
+
+/**
+ * A tour is preferred, since a hand-made view's batch may go at any moment.
+ * @param {State} state
+ */
+function finishedBatch(state) {
+  const { batches, counted, steered } = state;
+  const owner = ownerOf(state);
+  const tour = batches.find(({ id, dataset, status }) => {
+    return status === "done" && (dataset ?? id) === owner;
+  });
+  const own = counted?.view === steered ? exactFrame(counted) : null;
+  return tour?.id ?? own?.source?.batch ?? undefined;
+}

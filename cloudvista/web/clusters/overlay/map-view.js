@@ -1,0 +1,156 @@
+/** Showing the very frame that a map is drawn on. */
+
+/** @import { Dataset, Posted } from "../../explorer/service/api.js" */
+/** @import { PageStore, State } from "../../explorer/state.js" */
+/** @import { ClusterMap, Node } from "../maps/tree.js" */
+import { call, create, finished } from "../../explorer/service/api.js";
+import { scratchSettled } from "../../explorer/service/scratch.js";
+import { currentDataset } from "../../explorer/state.js";
+import { show } from "../../explorer/tours/tours.js";
+import { countView } from "../../explorer/views/exact-frame.js";
+import { counted } from "../../numbers.js";
+import { inModel, isView } from "../../player/frames/view.js";
+import { currentView } from "../../player/state.js";
+import { seek } from "../../player/timeline/controls.js";
+import { fetchScale, fits, needBasis, sameBounds } from "../maps/normalization.js";
+import { modelOf, same, subsetTitle } from "../maps/tree.js";
+import { nodeOf } from "../state.js";
+import { isOnShow } from "./shown-map.js";
+
+const UNSHOWN = "It can still label the rows.";
+const OTHER_FILL = "This map fills missing values otherwise, so only labelling can count its rows.";
+const OTHER_ROWS =
+  "These components cannot be counted for one cluster alone, so all rows are shown. Labelling " +
+  "counts the right ones.";
+
+let visiting = new AbortController();
+/** @type {Promise<unknown>} the same request gets the same id, so visits take turns */
+let turns = Promise.resolve();
+
+/** @param {PageStore} store */
+export function endVisitsOnLeaving(store) {
+  store.watch(["datasetId", "steered", "index", "observer"], () => visiting.abort());
+}
+
+/**
+ * Go to the view of the map in the editor.
+ * @param {PageStore} store
+ */
+export async function visit(store) {
+  visiting.abort();
+  store.set({ playing: false });
+  const basis = await needBasis(store);
+  const { state } = store;
+  const [drawing] = state.drawings;
+  if (!drawing || isOnShow(state, drawing)) return;
+  const node = nodeOf(drawing);
+  const { view, resolution } = node.map;
+  const model = modelOf(node.map);
+  const dataset = currentDataset(state);
+  const atHome = drawing.node === 0 && fits(node.map, basis);
+  if (atHome && drawing.origin && drawing.origin.batch === state.reel?.batch) {
+    return seek(store, drawing.origin.index);
+  }
+  if (!dataset) throw new Error("Showing that map's view takes the table. Add it first.");
+  if (!model || !isView(view, view.alpha.length, model)) {
+    throw new Error(`That map's view is outside both models, so it cannot be shown. ${UNSHOWN}`);
+  }
+  if (atHome) {
+    const place = { steered: view, resolution, playing: false, exhibit: null };
+    if (model === state.model) return store.set(place);
+    return show(store, dataset.id, undefined, { ...place, model });
+  }
+
+  // A subset has components of its own, so those of the whole table can only show the whole table.
+  const whole = Boolean(node.map.reduction) && sameBounds(node.map, basis.scale);
+  visiting = new AbortController();
+  const { signal } = visiting;
+  const request = whole ? dataset.request : requestFor(dataset, node);
+  const counting = turns.then(() => countFrame(store, request, node.map, signal));
+  turns = counting.catch(() => {});
+  store.set({ visiting: true });
+  try {
+    const { frame, ...own } = await counting;
+    signal.throwIfAborted();
+    if (!frame || !sameBounds(node.map, own.scale)) {
+      throw new Error(`That map was made on other data, and cannot be shown on this. ${UNSHOWN}`);
+    }
+    const claim = claimFor(frame.grid.rows, whole ? { ...node, within: [] } : node);
+    const exhibit = { ...frame, claim, departure: departureFrom(store.state, node.map) };
+    const doubt = whole ? OTHER_ROWS : fits(node.map, own) ? null : OTHER_FILL;
+    store.set({ playing: false, exhibit, visit: { exhibit, view, doubt } });
+  } finally {
+    if (visiting.signal === signal) store.set({ visiting: false });
+  }
+}
+
+/**
+ * The badge of a frame that counts every row that a map sees.
+ * @param {number} rows
+ * @param {Node} node
+ */
+export function claimFor(rows, { within }) {
+  const subset = within.at(-1);
+  return `Exact: all ${counted(rows, "row")}${subset ? ` of ${subsetTitle(subset)}` : ""}`;
+}
+
+/**
+ * Where steering goes on from a map's frame: its view if the table has its axes.
+ * @param {State} state
+ * @param {ClusterMap} map
+ */
+export function departureFrom(state, map) {
+  const model = modelOf(map);
+  const alike = model && same(map.columns, currentDataset(state)?.columns);
+  const view = alike ? inModel(map.view, model, state.model) : null;
+  return isView(view, map.columns.length, state.model) ? view : currentView(state);
+}
+
+/**
+ * A dataset of the rows that a map sees, in the map's own bounds.
+ * @param {Dataset} dataset
+ * @param {Node} node
+ */
+function requestFor({ request }, { map, within }) {
+  const { columns } = map.reduction ?? map;
+  const bounds = map.columns.map((name, at) => [name, [map.lower[at], map.upper[at]]]);
+  const spanning = bounds.filter((_, at) => map.lower[at] < map.upper[at]);
+  return {
+    ...request,
+    columns,
+    exclude: [],
+    label: columns.includes(request.label) ? null : request.label,
+    reduce: map.reduction ? map.columns.length : null,
+    column_bounds: map.reduction ? {} : Object.fromEntries(spanning),
+    within: [...request.within, ...within],
+  };
+}
+
+/**
+ * Whatever has to be made for the frame is deleted again.
+ * @param {PageStore} store
+ * @param {object} request for a dataset
+ * @param {ClusterMap} map
+ * @param {AbortSignal} signal
+ */
+async function countFrame(store, request, map, signal) {
+  signal.throwIfAborted();
+  /** @type {Posted<Dataset>} */
+  const { resource: dataset, created } = await create("datasets", request);
+  const loan = new AbortController();
+  const lasting = AbortSignal.any([signal, loan.signal]);
+  try {
+    const { profile = null } = await finished("datasets", dataset, signal);
+    const { view, resolution } = map;
+    const asked = { dataset: dataset.id, ...view, resolution, model: modelOf(map) };
+    const { batch, shown } = await countView(store, asked, lasting);
+    return { frame: shown, scale: await fetchScale(batch), profile };
+  } finally {
+    loan.abort();
+    await scratchSettled();
+    const listed = store.state.datasets.some(({ id }) => id === dataset.id);
+    if (created && !listed) {
+      await call("DELETE", `datasets/${dataset.id}?cascade=true`);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+/** The controls that the Groups and Bands tabs share. */
+
+/** @import { PageStore } from "../state.js" */
+/** @import { Control } from "./jobs.js" */
+import { el, fill } from "../../dom.js";
+import { createMeter, message, noticeItems } from "../ui/widgets.js";
+
+/**
+ * @param {string} caption
+ * @param {(value: number) => void} commit
+ * @param {boolean} [live] whether to commit during a drag, and not only at its end
+ */
+export function createSlider(caption, commit, live = false) {
+  /** @type {number[]} */
+  let steps = [];
+  /** @type {(value: number) => string} */
+  let say = String;
+  let dragged = false;
+  const input = el("input", { type: "range", min: 0, "aria-label": caption });
+  const figure = el("span", { class: "count" });
+
+  function tell() {
+    figure.textContent = steps.length ? say(steps[input.valueAsNumber]) : "";
+    input.setAttribute("aria-valuetext", figure.textContent);
+  }
+  input.addEventListener("input", tell);
+  input.addEventListener(live ? "input" : "change", () => commit(steps[input.valueAsNumber]));
+  input.addEventListener("pointerdown", () => {
+    dragged = true;
+  });
+  for (const type of ["pointerup", "pointercancel"]) {
+    addEventListener(type, () => {
+      dragged = false;
+    });
+  }
+
+  /**
+   * @param {number[]} values from left to right; none disables it
+   * @param {number} value
+   * @param {(value: number) => string} [format]
+   */
+  function show(values, value, format = String) {
+    // A result that arrives must not pull the thumb from under the pointer.
+    if (dragged && values.length) return;
+    [steps, say] = [values, format];
+    input.max = String(Math.max(values.length - 1, 0));
+    input.value = String(Math.max(values.indexOf(value), 0));
+    input.disabled = values.length < 2;
+    tell();
+  }
+  const name = el("span", { class: "name" }, caption);
+  return { element: el("label", { class: "dial" }, name, figure, input), show };
+}
+
+/**
+ * @param {number} first
+ * @param {number} last
+ */
+export const span = (first, last) =>
+  Array.from({ length: Math.max(last - first + 1, 0) }, (_, at) => first + at);
+
+/**
+ * A job's progress or failure, in place of `settled`, so that the controls below do not jump.
+ * @param {PageStore} store
+ * @param {"grouping" | "banding" | "rival"} key
+ * @param {Control} control
+ * @param {HTMLElement} settled
+ */
+export function createJobStatus(store, key, { cancel, retry }, settled) {
+  const meter = createMeter(store, cancel);
+  const text = el("p");
+  const again = el("button", { type: "button", class: "link", click: retry }, "Try again");
+  const problem = el("div", { class: "problem", role: "alert" }, text, again);
+  const notices = el("ul", { class: "notices hint" });
+  store.watch([key], (state) => {
+    const { result, busy, error } = state[key];
+    meter.show(busy);
+    settled.hidden = Boolean(busy) || !result;
+    problem.hidden = !error;
+    fill(text, ...message(error ?? ""), error && result && " The last result is still on show.");
+    fill(notices, ...noticeItems(result?.summary.notices));
+  });
+  return el("div", { class: "job" }, meter.element, settled, problem, notices);
+}
+
+/**
+ * A summary's pane, or else why there is none.
+ * @param {PageStore} store
+ * @param {string} title of the tab
+ * @param {HTMLElement[]} parts
+ */
+export function createSummaryPane(store, title, ...parts) {
+  const pane = el("div", { class: "pane" }, ...parts);
+  const none = el("p", { class: "hint" }, `${title} need the table. This tour came without one.`);
+  store.watch(["datasetId"], ({ datasetId }) => {
+    pane.hidden = !datasetId;
+    none.hidden = Boolean(datasetId);
+  });
+  return el("div", { class: title.toLowerCase() }, pane, none);
+}
+
+/** @param {string[][]} pairs of a name and its value */
+export function figureList(pairs) {
+  const items = pairs.flatMap(([name, text]) => [el("dt", {}, name), el("dd", {}, text)]);
+  return el("dl", { class: "figures" }, ...items);
+}

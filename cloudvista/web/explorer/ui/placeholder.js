@@ -1,0 +1,71 @@
+/** What fills the stage while there is nothing to play. */
+
+/** @import { PageStore } from "../state.js" */
+import { el, fill } from "../../dom.js";
+import { progressOf } from "../service/api.js";
+import { currentBatch, currentDataset } from "../state.js";
+import { chooseBatch, makeTour } from "../tours/tours.js";
+import { showStartingView } from "../views/samples.js";
+import { actionButton, message, progressBar } from "./widgets.js";
+
+/**
+ * @param {PageStore} store
+ * @param {() => void} add opens the dialog for a new table
+ */
+export function createPlaceholder(store, add) {
+  const placeholder = el("div", { class: "placeholder" });
+  store.watch(
+    ["shown", "started", "datasets", "batches", "datasetId", "batchId", "steered", "error"],
+    (state) => {
+      placeholder.hidden = state.shown !== null;
+      if (!placeholder.hidden) fill(placeholder, ...explain(store, add));
+    },
+  );
+  return placeholder;
+}
+
+/**
+ * @param {PageStore} store
+ * @param {() => void} add
+ */
+function explain(store, add) {
+  const { state } = store;
+  /** @type {(title: string, text: string) => HTMLElement[]} */
+  const say = (title, text) => [el("h3", {}, title), el("p", { class: "muted" }, ...message(text))];
+  const batch = currentBatch(state);
+  const work = batch ?? currentDataset(state);
+  if (!state.started) {
+    return state.error ? [actionButton(store, "Try again", () => location.reload())] : [];
+  }
+  if (!work) {
+    return [
+      ...say(
+        "Drop a table here",
+        "CSV, Parquet, Excel, JSON Lines, Arrow, ARFF or .npy, with two or more numeric columns.",
+      ),
+      el("button", { type: "button", class: "primary", click: add }, "Add a table…"),
+    ];
+  }
+  const progress = progressOf(work);
+  if (progress) return [progressBar(progress)];
+  if (work.status === "failed") return say("That did not work", work.error ?? "");
+  if (work.status === "cancelled") return say("Cancelled", "Ask for it again to start anew.");
+  if (batch && state.error) {
+    return [
+      ...say("The frames did not come", ""),
+      actionButton(store, "Try again", () => chooseBatch(store, batch)),
+    ];
+  }
+  if (batch || state.steered) return [el("p", { class: "facts waiting" }, "Loading the frames…")];
+  return [
+    ...say("No tour yet", "A tour shows every row in motion. Or steer the view yourself."),
+    el(
+      "div",
+      { class: "row" },
+      actionButton(store, "Play a random walk", () => makeTour(store, { dataset: work.id }), {
+        class: "primary",
+      }),
+      actionButton(store, "Steer from PCA", () => showStartingView(store, "pca")),
+    ),
+  ];
+}

@@ -1,0 +1,76 @@
+/** Replacing the sample's frame of a hand-made view with that of all rows, once the hand rests. */
+
+/** @import { View } from "../../player/frames/view.js" */
+/** @import { Options, Progress } from "../service/api.js" */
+/** @import { PageStore, State } from "../state.js" */
+import { Reel } from "../../player/frames/buffer.js";
+import { progressOf } from "../service/api.js";
+import { attempt } from "../service/resources.js";
+import { borrow } from "../service/scratch.js";
+import { currentBatch } from "../state.js";
+import { fetchWindow } from "../tours/prefetch.js";
+
+const REST_MS = 200; // keys and wheels have no release to wait for
+
+/** @param {PageStore} store */
+export function countSteeredViews(store) {
+  let lifetime = new AbortController();
+  let timer = 0;
+
+  store.watch(["steered", "resolution"], () => {
+    lifetime.abort();
+    lifetime = new AbortController();
+    store.set({ counted: null, counting: null });
+  });
+  store.watch(["steered", "resolution", "held"], ({ steered, held, counted, counting }) => {
+    clearTimeout(timer);
+    if (!steered || held || counted || counting !== null) return;
+    const { signal } = lifetime;
+    timer = setTimeout(() => attempt(store, () => count(store, steered, signal)), REST_MS);
+  });
+  store.watch(["counting", "steered", "batches", "batchId"], (state) =>
+    store.set({ pending: pendingWork(state) }),
+  );
+}
+
+/**
+ * The exact frame of one view. Its batch lasts until `signal` is aborted.
+ * @param {PageStore} store
+ * @param {Options} request with the dataset, the view, its model and the resolution
+ * @param {AbortSignal} signal
+ * @param {(progress: Progress) => void} [report]
+ */
+export async function countView(store, request, signal, report) {
+  const { id } = await borrow("batches", { ...request, frames: 1 }, signal, report);
+  const reel = new Reel({ length: 1, batch: id });
+  await fetchWindow(store, reel, { start: 0, stop: 1 }, signal);
+  signal.throwIfAborted();
+  return { batch: id, shown: reel.at(0) };
+}
+
+/**
+ * @param {PageStore} store
+ * @param {View} view
+ * @param {AbortSignal} signal
+ */
+async function count(store, view, signal) {
+  const { datasetId, resolution, model } = store.state;
+  const request = { dataset: datasetId, ...view, resolution, model };
+  store.set({ counting: 0 });
+  try {
+    const { shown } = await countView(store, request, signal, ({ fraction }) =>
+      store.set({ counting: fraction }),
+    );
+    store.set({ counted: shown && { ...shown, view } });
+  } finally {
+    if (!signal.aborted) store.set({ counting: null });
+  }
+}
+
+/** @param {State} state */
+function pendingWork(state) {
+  const own =
+    state.counting === null ? null : { step: "Counting all rows", fraction: state.counting };
+  const work = state.steered ? own : progressOf(currentBatch(state));
+  return work && `${work.step}…${work.fraction ? ` ${Math.round(100 * work.fraction)}%` : ""}`;
+}

@@ -1,0 +1,173 @@
+/** Turning frames into pixels. With no class hidden, they are those of render/images.py. */
+
+/** @import { Shown } from "../frames/shown.js" */
+/** @import { Look } from "../state.js" */
+/** @import { Legend, Palette } from "../frames/stream.js" */
+import { shader } from "./shading.js";
+
+export const OUTLIER = [130, 138, 152]; // as in render/maps.py
+
+const GREY = 128;
+const FAINTEST_GREY = 0.22;
+const STRONGEST_GREY = 0.5;
+
+/**
+ * @param {Palette} palette
+ * @param {Look["theme"]} theme
+ */
+export const colorsOf = (palette, theme) => (theme === "light" ? palette.light : palette);
+
+/** Paints on one canvas, and keeps its buffers from frame to frame. */
+export class Painter {
+  #canvas;
+  #image = new ImageData(1, 1);
+  #pixels = new Uint32Array(this.#image.data.buffer);
+  #ranks = new Float32Array(1);
+  /** @type {ReturnType<typeof mixInks> | null} */
+  #inks = null;
+
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.#canvas = canvas;
+  }
+
+  /**
+   * @param {Shown} shown
+   * @param {Look} look
+   * @param {number} [room] the most pixels along a side. A browser that scales down drops rows
+   */
+  paint({ grid, legend, entries }, look, room = grid.resolution) {
+    const { cells, counts, classes, resolution } = grid;
+    const side = Math.min(resolution, room);
+    const spread = spreadFor(entries, side);
+    const { shade, ground, ramp, greys, classColors, hidden } = this.#prepare(side, legend, look);
+    const tint = look.tint?.grid === grid ? look.tint : null;
+    const owners = tint?.owners;
+    const colors = tint ? Float64Array.from([...tint.colors, OUTLIER].flat()) : classColors;
+    const mixes = owners || (classes && look.color === "class");
+    const [groundR, groundG, groundB] = ground;
+    const outlier = colors.length / 3 - 1;
+    const floor = legend.palette.class_floor;
+    const overlaps = spread > 0 || side < resolution;
+    const pixels = this.#pixels.fill(pixel(groundR, groundG, groundB));
+    if (overlaps) this.#ranks.fill(-2);
+
+    for (let entry = 0; entry < cells.length; ) {
+      const cell = cells[entry];
+      let total = 0;
+      let unseen = 0;
+      let r = 0;
+      let g = 0;
+      let b = 0;
+      for (; entry < cells.length && cells[entry] === cell; entry++) {
+        const count = counts[entry];
+        let code = classes ? classes[entry] : 0;
+        if (hidden[code]) unseen += count;
+        else {
+          total += count;
+          if (!mixes) continue;
+          if (owners) code = owners[cell] ? (owners[cell] - 1) % outlier : outlier;
+          r += count * colors[3 * code];
+          g += count * colors[3 * code + 1];
+          b += count * colors[3 * code + 2];
+        }
+      }
+      const level = shade(total || unseen);
+      const strength = floor + (1 - floor) * level;
+      const color =
+        mixes && total
+          ? pixel(
+              groundR + (r / total - groundR) * strength,
+              groundG + (g / total - groundG) * strength,
+              groundB + (b / total - groundB) * strength,
+            )
+          : (total ? ramp : greys)[Math.round(level * 255)];
+      if (overlaps) this.#stamp(cell, resolution, spread, color, total ? level : level / 2 - 1);
+      else pixels[cell] = color;
+    }
+    this.#canvas.getContext("2d")?.putImageData(this.#image, 0, 0);
+  }
+
+  /**
+   * @param {number} side
+   * @param {Legend} legend
+   * @param {Look} look
+   */
+  #prepare(side, legend, look) {
+    if (this.#canvas.width !== side || this.#image.width !== side) {
+      this.#canvas.width = this.#canvas.height = side;
+      this.#image = new ImageData(side, side);
+      this.#pixels = new Uint32Array(this.#image.data.buffer);
+      this.#ranks = new Float32Array(side * side);
+    }
+    const basis = [legend, look.shading, look.hidden, look.theme];
+    if (!this.#inks?.basis.every((part, at) => part === basis[at])) {
+      this.#inks = mixInks(legend, look);
+    }
+    return this.#inks;
+  }
+
+  /**
+   * Where cells share a pixel, the one of higher rank is shown, so an empty one never hides a row.
+   * @param {number} cell
+   * @param {number} resolution
+   * @param {number} spread
+   * @param {number} color
+   * @param {number} rank
+   */
+  #stamp(cell, resolution, spread, color, rank) {
+    const side = this.#image.width;
+    const ranks = this.#ranks;
+    const row = Math.floor((Math.floor(cell / resolution) * side) / resolution);
+    const column = Math.floor(((cell % resolution) * side) / resolution);
+    for (let y = Math.max(row - spread, 0); y <= Math.min(row + spread, side - 1); y++) {
+      for (let x = Math.max(column - spread, 0); x <= Math.min(column + spread, side - 1); x++) {
+        const inDisc = (y - row) ** 2 + (x - column) ** 2 <= spread * (spread + 1);
+        if (inDisc && rank > ranks[y * side + x]) {
+          ranks[y * side + x] = rank;
+          this.#pixels[y * side + x] = color;
+        }
+      }
+    }
+  }
+}
+
+/**
+ * How far a cell spreads, in pixels. A table of few rows would be a few specks otherwise.
+ * @param {number} entries
+ * @param {number} side of the image
+ */
+function spreadFor(entries, side) {
+  const radius = entries < 1000 ? 2 : entries < 8000 ? 1 : 0;
+  return Math.round((radius * side) / 512);
+}
+
+/**
+ * @param {Legend} legend
+ * @param {Look} look
+ */
+function mixInks(legend, { shading, hidden, theme }) {
+  const { background, density, classes } = colorsOf(legend.palette, theme);
+  return {
+    basis: [legend, shading, hidden, theme],
+    shade: shader(legend.curve, shading),
+    ground: background,
+    ramp: Uint32Array.from(density, ([r, g, b]) => pixel(r, g, b)),
+    greys: Uint32Array.from(density, (_, level) => {
+      const strength = FAINTEST_GREY + ((STRONGEST_GREY - FAINTEST_GREY) * level) / 255;
+      const [r, g, b] = background.map((ground) => ground + (GREY - ground) * strength);
+      return pixel(r, g, b);
+    }),
+    classColors: Float64Array.from(classes.flat()),
+    hidden: Uint8Array.from(legend.classes ?? [""], (_, code) =>
+      Number(legend.classes !== null && hidden.includes(code)),
+    ),
+  };
+}
+
+/**
+ * @param {number} r
+ * @param {number} g
+ * @param {number} b
+ */
+const pixel = (r, g, b) => (255 << 24) | ((b + 0.5) << 16) | ((g + 0.5) << 8) | (r + 0.5);

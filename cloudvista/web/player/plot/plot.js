@@ -1,0 +1,42 @@
+/** The square that shows the current frame, and the layers over it. */
+
+/** @import { PlayerStore } from "../state.js" */
+import { el } from "../../dom.js";
+import { LOOK } from "../state.js";
+import { Painter } from "./painter.js";
+
+/**
+ * Something over the plot. It may listen to the plot's pointer events while the state's `tool`
+ * is its own, and may return an element, which is stretched over the display. See space.js.
+ * @typedef {(plot: HTMLElement) => Element | undefined} Layer
+ */
+
+/**
+ * @param {PlayerStore} store
+ * @param {Layer[]} layers lowest first
+ */
+export function createPlot(store, layers) {
+  const canvas = el("canvas", { role: "img", "aria-label": "The current frame" });
+  const plot = el("div", { class: "plot" }, canvas);
+  plot.append(...layers.flatMap((layer) => layer(plot) ?? []));
+  const painter = new Painter(canvas);
+  let room = 0;
+
+  function draw() {
+    const { shown } = store.state;
+    if (!shown) return;
+    painter.paint(shown, store.state, room || undefined);
+    canvas.dataset.frame = String(shown.source?.index ?? "");
+  }
+
+  store.watch(["shown", "tint", ...LOOK], draw);
+  store.watch(["tool", "sample"], ({ tool, sample }) => {
+    plot.dataset.tool = tool;
+    plot.classList.toggle("steerable", tool === "steer" && sample !== null);
+  });
+  new ResizeObserver(() => {
+    room = Math.floor(plot.clientWidth * devicePixelRatio);
+    draw();
+  }).observe(plot);
+  return plot;
+}

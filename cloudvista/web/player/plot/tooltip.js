@@ -1,0 +1,133 @@
+/** The rows and classes in the cell under the pointer. */
+
+/** @import { Shown } from "../frames/shown.js" */
+/** @import { Look, PlayerStore } from "../state.js" */
+/** @import { Grid } from "../frames/stream.js" */
+import { el, fill } from "../../dom.js";
+import { counted, whole } from "../../numbers.js";
+import { classSwatch } from "../legend.js";
+import { cellAt, centerOf, toDisplay, toPixels } from "./coordinates.js";
+
+const SNAP_PIXELS = 5; // a single row is too small to point at
+const MOST_CLASSES = 6;
+
+/**
+ * @param {PlayerStore} store
+ * @param {HTMLElement} plot
+ */
+export function createReadout(store, plot) {
+  const card = el("div", { class: "readout" });
+  const mark = el("div", { class: "mark" }, card);
+  /** @type {number[] | null} */
+  let point = null;
+
+  function update() {
+    const { shown, held, theme } = store.state;
+    mark.hidden = true;
+    // A hidden plot has no width, and the reach would be endless.
+    if (!shown || !point || held || !plot.clientWidth) return;
+    const { grid } = shown;
+    const reach = Math.floor((SNAP_PIXELS * grid.resolution) / plot.clientWidth);
+    const cell = nearestOccupied(grid, cellAt(point[0], point[1], grid.resolution), reach);
+    if (cell < 0) return;
+    const center = centerOf(cell, grid.resolution);
+    const [x, y] = toPixels(plot, center);
+    mark.style.translate = `${x}px ${y}px`;
+    card.classList.toggle("leftward", center[0] > 0);
+    card.classList.toggle("upward", center[1] < 0);
+    fill(card, ...describe(shown, cell, theme));
+    mark.hidden = false;
+  }
+
+  /** @param {PointerEvent} event */
+  function follow(event) {
+    point = toDisplay(plot, event);
+    update();
+  }
+  plot.addEventListener("pointermove", follow);
+  plot.addEventListener("pointerdown", follow);
+  plot.addEventListener("pointerleave", (event) => {
+    // A finger leaves as soon as it lifts, which is when its read-out can first be seen.
+    if (event.pointerType !== "touch") point = null;
+    update();
+  });
+  /** @param {PointerEvent} event */
+  function dismiss({ pointerType, target }) {
+    const tapped = !store.state.held && target instanceof Node && plot.contains(target);
+    if (pointerType === "touch" && !tapped) point = null;
+    update();
+  }
+  addEventListener("pointerdown", dismiss, { capture: true });
+  addEventListener("pointerup", dismiss, { capture: true });
+  store.watch(["shown", "held"], update);
+  return el("div", {}, mark);
+}
+
+/**
+ * @param {Shown} shown
+ * @param {number} cell
+ * @param {Look["theme"]} theme
+ */
+function describe({ grid, legend, exact }, cell, theme) {
+  const parts = [];
+  for (let entry = firstFrom(grid, cell); grid.cells[entry] === cell; entry++) {
+    parts.push({ code: grid.classes?.[entry] ?? 0, count: grid.counts[entry] });
+  }
+  const total = parts.reduce((sum, { count }) => sum + count, 0);
+  const heading = el("strong", {}, counted(total, exact ? "row" : "sample row"));
+  const { classes } = legend;
+  if (!classes) return [heading];
+  const lines = parts
+    .sort((a, b) => b.count - a.count)
+    .slice(0, MOST_CLASSES)
+    .map(({ code, count }) =>
+      el(
+        "li",
+        {},
+        classSwatch(legend.palette, theme, code),
+        el("span", { class: "name" }, classes[code]),
+        el("span", { class: "count" }, whole(count)),
+      ),
+    );
+  const others = parts.length - lines.length;
+  const more = others > 0 && el("li", { class: "count" }, `and ${others} more`);
+  return [heading, el("ul", {}, ...lines, more)];
+}
+
+/**
+ * @param {Grid} grid
+ * @param {number} cell
+ * @param {number} reach in cells
+ * @returns {number} -1 if there is none
+ */
+function nearestOccupied(grid, cell, reach) {
+  if (cell < 0) return -1;
+  const { cells, resolution } = grid;
+  const [row, column] = [Math.floor(cell / resolution), cell % resolution];
+  let nearest = -1;
+  let least = Infinity;
+  for (let y = row - reach; y <= row + reach; y++) {
+    const first = y * resolution + Math.max(column - reach, 0);
+    const last = y * resolution + Math.min(column + reach, resolution - 1);
+    for (let entry = firstFrom(grid, first); cells[entry] <= last; entry++) {
+      const distance = Math.hypot(y - row, (cells[entry] % resolution) - column);
+      if (distance < least) [nearest, least] = [cells[entry], distance];
+    }
+  }
+  return nearest;
+}
+
+/**
+ * The first entry of `cell` or of a later one.
+ * @param {Grid} grid
+ * @param {number} cell
+ */
+function firstFrom({ cells }, cell) {
+  let [low, high] = [0, cells.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (cells[middle] < cell) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

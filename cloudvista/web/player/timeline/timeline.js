@@ -1,0 +1,46 @@
+/** The tour from end to end: thumbnails, quality curves, the scrubber and the transport. */
+
+/** @import { PlayerStore } from "../state.js" */
+import { el, fill } from "../../dom.js";
+import { LOOK } from "../state.js";
+import { createTransport, seek } from "./controls.js";
+import { createBestButtons, createCurves } from "./quality-curves.js";
+import { createThumbnail } from "./thumbnails.js";
+
+/** @param {PlayerStore} store */
+export function createTimeline(store) {
+  const strip = el("div", { class: "thumbnails" });
+  const scrubber = el("input", { type: "range", min: 0, "aria-label": "Frame" });
+  scrubber.addEventListener("input", () => seek(store, scrubber.valueAsNumber));
+  // A click on the playhead changes no value, but must still leave a hand-made view.
+  scrubber.addEventListener("click", () => seek(store, scrubber.valueAsNumber));
+  const timeline = el(
+    "div",
+    { class: "timeline" },
+    strip,
+    el("div", { class: "track" }, createCurves(store), scrubber),
+    createTransport(store, createBestButtons(store)),
+  );
+
+  store.watch(["reel", "index", "steered", "exhibit"], ({ reel, index, steered, exhibit }) => {
+    timeline.hidden = !reel;
+    timeline.classList.toggle("aside", steered !== null || exhibit !== null);
+    scrubber.max = String((reel?.length ?? 1) - 1);
+    scrubber.valueAsNumber = index;
+  });
+  store.watch(["thumbnails", ...LOOK], (state) => {
+    const { thumbnails, reel } = state;
+    const buttons = thumbnails.map((shown) => {
+      const index = shown.source?.index ?? 0;
+      const name = `Go to frame ${(reel?.offset ?? 0) + index}`;
+      const click = () => seek(store, index);
+      // The scrubber reaches the same frames, without a dozen more stops for the Tab key.
+      const attributes = { type: "button", tabindex: -1, "aria-label": name, title: name, click };
+      const button = el("button", attributes, createThumbnail(shown, state));
+      button.style.setProperty("--at", String(index / Math.max((reel?.length ?? 1) - 1, 1)));
+      return button;
+    });
+    fill(strip, ...buttons);
+  });
+  return timeline;
+}
