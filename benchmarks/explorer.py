@@ -38,11 +38,11 @@ _PRELUDE = """async () => {
   await until(({ sample, ranking, shown }) => sample && ranking && shown);
 }"""
 _PLAY = """async (seconds) => {
-  await until(({ reel, quality }) => reel.frames.size === reel.length && quality);
+  await until(({ buffer, quality }) => buffer.frames.size === buffer.length && quality);
   store.set({ fps: 60, playing: true });
   const played = await drawnPerSecond(seconds);
   store.set({ playing: false, index: 0 });
-  const { length } = store.state.reel;
+  const { length } = store.state.buffer;
   const began = performance.now();
   for (let step = 1; step <= 3 * length; step++) store.set({ index: step % length });
   const flatOut = (3000 * length) / (performance.now() - began);
@@ -63,7 +63,7 @@ _VISIT = """async ([start, stop]) => {
   for (let index = start; index < stop; index++) {
     store.set({ index });
     await until(({ shown }) => shown.source.index === index);
-    most = Math.max(most, store.state.reel.frames.size);
+    most = Math.max(most, store.state.buffer.frames.size);
   }
   return most;
 }"""
@@ -93,7 +93,7 @@ def drag(page: Page) -> None:
     page.locator(".tip").first.hover(force=True)
     page.mouse.down()
     rate = page.evaluate(_DRAG, SECONDS)
-    if page.evaluate("store.state.axis === null || !store.state.held"):
+    if page.evaluate("store.state.axis === null || !store.state.dragging"):
         raise RuntimeError("The pointer did not take hold of an axis.")
     print(
         f"A drag over a sample of {page.evaluate('store.state.sample.rows'):,} × {COLUMNS}: "

@@ -5,15 +5,15 @@ import { el } from "./dom.js";
 
 /**
  * @template State
- * @typedef {object} Bound a store, as far as a control needs it
+ * @typedef {object} BoundStore a store, as far as a control needs it
  * @property {(changes: Partial<State>) => void} set
- * @property {(keys: (keyof State)[], react: (state: State) => void) => void} watch
+ * @property {(keys: (keyof State)[], listener: (state: State) => void) => void} watch
  */
 
 /**
  * A box that shows and sets one field of the state.
  * @template State
- * @param {Bound<State>} store
+ * @param {BoundStore<State>} store
  * @param {keyof State} key
  * @param {string} text
  * @param {string} [title]
@@ -30,7 +30,7 @@ export function checkbox(store, key, text, title) {
 /**
  * A row of buttons that shows and sets one field of the state.
  * @template State
- * @param {Bound<State>} store
+ * @param {BoundStore<State>} store
  * @param {keyof State} key
  * @param {string} name for screen readers
  * @param {Record<string, string>} options the text for each value
@@ -48,15 +48,15 @@ export function segmented(store, key, name, options) {
 
 /**
  * A hidden input, for a button to click.
- * @param {(file: File) => unknown} take
+ * @param {(file: File) => unknown} onChoose
  * @param {Attributes} [attributes]
  */
-export function fileChooser(take, attributes = {}) {
+export function fileChooser(onChoose, attributes = {}) {
   const chooser = el("input", { type: "file", hidden: true, ...attributes });
   chooser.addEventListener("change", () => {
     const file = chooser.files?.[0];
     chooser.value = ""; // or the same file could not be chosen twice
-    if (file) take(file);
+    if (file) onChoose(file);
   });
   return chooser;
 }
@@ -70,7 +70,7 @@ export function swatch(color) {
 
 /**
  * @template State
- * @param {Bound<State>} store
+ * @param {BoundStore<State>} store
  * @param {keyof State} key
  * @param {unknown} value
  */

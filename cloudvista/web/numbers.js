@@ -13,10 +13,10 @@ export const compact = (value) => COMPACT.format(value);
  * @param {number} count
  * @param {string} noun
  */
-export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** @param {number} value a measurement of any size */
-export function measure(value) {
+export function formatValue(value) {
   const size = Math.abs(value);
   return size >= 1e4 && size < 1e13
     ? whole(Math.round(value))
@@ -49,5 +49,5 @@ export const areNumbers = (list, length) =>
  * @param {number} high
  * @returns {number | undefined} `given`, if it is a number in that range
  */
-export const within = (given, low, high) =>
+export const ifInRange = (given, low, high) =>
   typeof given === "number" && given >= low && given <= high ? given : undefined;

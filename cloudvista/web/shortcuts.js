@@ -12,16 +12,16 @@ export function bindKeys(actions) {
   document.addEventListener("keydown", (event) => {
     const { key, shiftKey, target } = event;
     // AltGr, which many layouts need for brackets, reports both Ctrl and Alt.
-    const plain = event.getModifierState("AltGraph");
-    if (event.altKey && !plain) return;
-    const chord = (event.ctrlKey || event.metaKey) && !plain;
-    const shift = shiftKey && (chord || key.startsWith("Arrow")) ? "Shift+" : "";
-    const name = chord ? `Ctrl+${shift}${key.toLowerCase()}` : shift + key;
+    const altGraph = event.getModifierState("AltGraph");
+    if (event.altKey && !altGraph) return;
+    const ctrl = (event.ctrlKey || event.metaKey) && !altGraph;
+    const shift = shiftKey && (ctrl || key.startsWith("Arrow")) ? "Shift+" : "";
+    const name = ctrl ? `Ctrl+${shift}${key.toLowerCase()}` : shift + key;
     if (!Object.hasOwn(actions, name)) return;
-    const owners = [TYPING];
-    if (key === " ") owners.push(PRESSED_BY_SPACE);
-    if (/^(Arrow|Home|End)/.test(key)) owners.push(MOVED_BY_ARROWS);
-    if (target instanceof Element && target.closest(owners.join())) return;
+    const selectors = [TYPING];
+    if (key === " ") selectors.push(PRESSED_BY_SPACE);
+    if (/^(Arrow|Home|End)/.test(key)) selectors.push(MOVED_BY_ARROWS);
+    if (target instanceof Element && target.closest(selectors.join())) return;
     event.preventDefault();
     actions[name]();
   });

@@ -7,7 +7,7 @@ const PREFIX = "cloudvista:1:";
  * @param {string} key
  * @returns {unknown} null if nothing readable is kept
  */
-export function recall(key) {
+export function readStored(key) {
   try {
     return JSON.parse(localStorage.getItem(PREFIX + key) ?? "null");
   } catch {
@@ -20,7 +20,7 @@ export function recall(key) {
  * @param {unknown} value null to forget it
  * @returns {boolean} whether the browser kept it
  */
-export function keep(key, value) {
+export function writeStored(key, value) {
   try {
     if (value === null) localStorage.removeItem(PREFIX + key);
     else localStorage.setItem(PREFIX + key, JSON.stringify(value));

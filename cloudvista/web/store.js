@@ -3,7 +3,7 @@
  * @template {object} State
  */
 export class Store {
-  /** @type {{keys: (keyof State)[], react: (state: State) => void}[]} */
+  /** @type {{keys: (keyof State)[], listener: (state: State) => void}[]} */
   #watchers = [];
 
   /** @param {State} state */
@@ -16,18 +16,18 @@ export class Store {
     const before = this.state;
     const after = { ...before, ...changes };
     this.state = after;
-    for (const { keys, react } of this.#watchers) {
-      if (keys.some((key) => before[key] !== after[key])) react(this.state);
+    for (const { keys, listener } of this.#watchers) {
+      if (keys.some((key) => before[key] !== after[key])) listener(this.state);
     }
   }
 
   /**
-   * Call `react` now, and whenever one of `keys` changes.
+   * Call `listener` now, and whenever one of `keys` changes.
    * @param {(keyof State)[]} keys
-   * @param {(state: State) => void} react
+   * @param {(state: State) => void} listener
    */
-  watch(keys, react) {
-    this.#watchers.push({ keys, react });
-    react(this.state);
+  watch(keys, listener) {
+    this.#watchers.push({ keys, listener });
+    listener(this.state);
   }
 }

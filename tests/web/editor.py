@@ -33,7 +33,7 @@ class Editor(Explorer):
 
     def draw(self, mode, *outlines):
         self.press(mode)
-        self.until("state.basis")
+        self.until("state.scaling")
         for outline in outlines:
             self.stroke(outline)
 
@@ -47,7 +47,7 @@ class Editor(Explorer):
 
     def counts(self, kind="drawn"):
         """The rows that the page lists for each cluster."""
-        self.until("state.sheet?.rows" if kind == "drawn" else "state.result")
+        self.until("state.shownMap?.rows" if kind == "drawn" else "state.result")
         pairs = self.page.locator(f".{kind} > li").evaluate_all(
             "(all) => all.map((li) => [li.dataset.cluster, li.querySelector('.count').textContent])"
         )

@@ -103,8 +103,8 @@ def test_hover_tells_a_bands_weight_and_k_means_is_measured_beside_it(bands, pag
     expect(page.locator(".half.focus")).to_have_attribute("data-band", str(heaviest))
 
     page.get_by_label("Compare with k-means").check()
-    assert bands.settled("rival")["method"] == "kmeans"
-    expect(page.locator("[data-chart=rival] .half")).to_have_count(3)
+    assert bands.settled("baseline")["method"] == "kmeans"
+    expect(page.locator("[data-chart=baseline] .half")).to_have_count(3)
     drawn = table[COLUMNS[:24]]
     clusters = drawn.groupby(np.repeat([0, 1, 2], [750, 450, 300]))
     halves = (clusters.quantile(0.75) - clusters.quantile(0.25)) / (drawn.max() - drawn.min())

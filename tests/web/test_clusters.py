@@ -42,7 +42,7 @@ def editor(page, server, flat):
     opened = Editor(page, server)
     opened.open(flat)
     opened.tab("Clusters")
-    opened.until("state.basis")
+    opened.until("state.scaling")
     yield opened
     assert not page.complaints
 
@@ -78,7 +78,7 @@ def test_from_upload_to_lasso_labels_download_and_drill_down(page, server, tmp_p
     parent, parent_id = editor.tree(), editor.read("(state) => state.datasetId")
     editor.press("Drill down")
     editor.shows_all(drawn[2])
-    expect(page.locator(".trail")).to_have_text("uploaded.csv›<b>right</b>")
+    expect(page.locator(".breadcrumb")).to_have_text("uploaded.csv›<b>right</b>")
     expect(page.locator("option:checked", has_text="uploaded.csv › <b>right</b>")).to_have_count(1)
     editor.draw("New", LEFT, RIGHT)
     inner, child = editor.counts(), editor.tree()
@@ -100,7 +100,7 @@ def test_counts_are_live_and_equal_the_labels_for_a_crossing_lasso_with_holes(ed
     editor.press("Lasso")
     editor.stroke(star(0.97), release=False)
     expect(page.locator(".overlay .live")).to_be_visible()
-    editor.until("state.sketch?.drawing.tree.regions[0].polygon.length === 5")
+    editor.until("state.pendingEdit?.drawing.tree.regions[0].polygon.length === 5")
     live = editor.counts()
     expect(page.locator(".overlay .live")).to_have_text(f"{live[1]:,} rows")
     page.mouse.up()
@@ -208,7 +208,7 @@ def test_a_polygon_is_drawn_by_keys_and_its_regions_wait_on_their_view(editor, p
     page.reload()
     editor.tab("Clusters")
     assert editor.counts() == second != first
-    page.locator(".shelf button").click()
+    page.locator(".other-maps button").click()
     editor.shows_frame(0)
     assert editor.counts() == first
 
@@ -296,7 +296,7 @@ def test_one_button_finds_the_clusters_and_its_map_can_be_corrected(editor, page
     expect(picture).to_have_js_property("naturalWidth", 688)
 
     picture.click()
-    editor.until("state.sheet?.rows && state.pane === 'regions'")
+    editor.until("state.shownMap?.rows && state.pane === 'regions'")
     editor.draw("Erase", LEFT)
     left = editor.counts()[0]
     assert editor.label()[0] == left > found[0]

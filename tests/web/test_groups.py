@@ -106,7 +106,7 @@ def test_hover_shows_points_figures_and_links_and_click_the_rose(groups, page):
 
     page.mouse.click(*groups.middle(2))
     expect(page.get_by_role("img", name="Circular parallel coordinates of Group 2")).to_be_visible()
-    expect(page.locator(".rose .loop")).to_have_count(150)
+    expect(page.locator(".circular .loop")).to_have_count(150)
     assert groups.read("(state) => state.steered") is None
 
     groups.slide("Nearest links", 9)
@@ -122,9 +122,9 @@ def test_the_list_leads_the_keys_to_every_group(groups, page):
     page.keyboard.press("End")
     page.keyboard.press("Enter")
     expect(page.locator(".glyph-layer .card")).to_contain_text("Outlier 13Row of the input1,2")
-    expect(page.locator(".group-list [data-group='13'] .rose")).to_be_visible()
+    expect(page.locator(".group-list [data-group='13'] .circular")).to_be_visible()
     page.keyboard.press("Escape")
-    expect(page.locator(".rose")).to_have_count(0)
+    expect(page.locator(".circular")).to_have_count(0)
     groups.shows_frame(0)
 
 

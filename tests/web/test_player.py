@@ -17,14 +17,14 @@ MAX_FRAMES_HELD = 512
 RECORD_ALPHAS = """async () => {
   const { store } = await import("/web/explorer/main.js");
   window.alphas = new Map();
-  store.watch(["shown"], ({ shown, reel }) => {
-    if (shown?.source) alphas.set(reel.offset + shown.source.index, shown.view.alpha);
+  store.watch(["shown"], ({ shown, buffer }) => {
+    if (shown?.source) alphas.set(buffer.offset + shown.source.index, shown.view.alpha);
   });
 }"""
 
 
 def test_a_loaded_tour_plays_steps_and_scrubs_with_no_further_request(explorer, page):
-    explorer.until("state.reel.frames.size === 12")
+    explorer.until("state.buffer.frames.size === 12")
     loaded = page.evaluate("performance.getEntriesByType('resource').map(({ name }) => name)")
     assert all(url.startswith(explorer.server.url) for url in loaded)  # so it needs no internet
     asked = []
@@ -88,9 +88,9 @@ def test_the_star_the_legend_and_the_read_out_say_what_is_in_the_frame(explorer,
     counts, _ = explorer.grid()
     row, column = divmod(cell := counts.sum(axis=1).argmax(), 256)
     page.mouse.move(*explorer.on_screen((column + 0.5) / 128 - 1, 1 - (row + 0.5) / 128))
-    expect(page.locator(".readout strong")).to_have_text(f"{counts[cell].sum()} rows")
+    expect(page.locator(".tooltip strong")).to_have_text(f"{counts[cell].sum()} rows")
     fullest = f"k{counts[cell].argmax()}{counts[cell].max()}"
-    expect(page.locator(".readout li").first).to_have_text(fullest)
+    expect(page.locator(".tooltip li").first).to_have_text(fullest)
 
 
 def test_a_hidden_class_turns_grey_and_leaves_the_others_as_they_were(explorer, page):
@@ -201,7 +201,7 @@ def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_batch_behind(
     page.get_by_label("Speed").select_option("60")
     explorer.press("Endless")
     explorer.press("Play")
-    explorer.until("state.reel.offset >= 62")
+    explorer.until("state.buffer.offset >= 62")
     explorer.press("Pause")
     steps = np.abs(np.diff(page.evaluate("[...alphas.values()]"), axis=0)).max(axis=1)
     assert len(steps) >= 62
@@ -222,16 +222,16 @@ def test_a_long_tour_is_held_in_a_bounded_window_that_follows_the_playhead(
     for index, absent in (0, 699), (699, 0), (3, 699):
         page.get_by_label("Frame", exact=True).fill(str(index))
         explorer.shows_frame(index)
-        explorer.until(f"state.reel.frames.size > {MAX_FRAMES_HELD - 32}")
-        held = explorer.read("({ reel }) => [...reel.frames.keys()]")
+        explorer.until(f"state.buffer.frames.size > {MAX_FRAMES_HELD - 32}")
+        held = explorer.read("({ buffer }) => [...buffer.frames.keys()]")
         assert len(held) <= MAX_FRAMES_HELD
         assert absent not in held
 
     # As if each frame were a crowded one of 1 MiB.
-    explorer.read("({ reel }) => { reel.largest = 2 ** 20 }")
+    explorer.read("({ buffer }) => { buffer.maxFrameBytes = 2 ** 20 }")
     page.get_by_label("Frame", exact=True).fill("350")
     explorer.shows_frame(350)
-    explorer.until("state.reel.frames.size <= 96")
+    explorer.until("state.buffer.frames.size <= 96")
     page.locator(".tours [aria-current]").get_by_label("Delete tour").click()
     wait_until(lambda: long["id"] not in explorer.held("batches"), "its deletion")
 

@@ -36,7 +36,7 @@ def assert_playing(player):
     expect(player.locator(".player")).to_have_attribute("data-loaded", "30", **PATIENCE)
     counter = player.locator(".counter")
     expect(counter).not_to_have_text(counter.inner_text(), **PATIENCE)
-    colours = player.locator(".stage canvas").evaluate(
+    colours = player.locator(".plot-area canvas").evaluate(
         """(canvas) => {
           const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
           return new Set(new Uint32Array(data.buffer)).size;

@@ -3,10 +3,10 @@
 /** @import { PageStore } from "../explorer/state.js" */
 import { el, refill } from "../dom.js";
 import { whole } from "../numbers.js";
-import { adjust, columnsOf, MOST_AXES, settingsOf } from "./state.js";
+import { adjust, columnsOf, MAX_AXES, settingsOf } from "./state.js";
 
-const LEAST_AXES = 2;
-const MOST_LISTED = 100;
+const MIN_AXES = 2;
+const MAX_LISTED = 100;
 const BEST = 8;
 
 /** @param {PageStore} store */
@@ -37,12 +37,12 @@ export function createAxisPicker(store) {
   function list() {
     const { state } = store;
     const [columns, { axes }] = [columnsOf(state), settingsOf(state)];
-    const sought = search.value.trim().toLowerCase();
-    const found = [...columns.entries()].filter(([, one]) => one.toLowerCase().includes(sought));
-    const listed = found.filter(([, one], at) => at < MOST_LISTED || axes.includes(one));
+    const query = search.value.trim().toLowerCase();
+    const found = [...columns.entries()].filter(([, one]) => one.toLowerCase().includes(query));
+    const listed = found.filter(([, one], at) => at < MAX_LISTED || axes.includes(one));
     const items = listed.map(([at, column]) => {
       const checked = axes.includes(column);
-      const disabled = checked ? axes.length <= LEAST_AXES : axes.length >= MOST_AXES;
+      const disabled = checked ? axes.length <= MIN_AXES : axes.length >= MAX_AXES;
       const change = () =>
         adjust(store, { axes: checked ? axes.filter((one) => one !== column) : [...axes, column] });
       const box = el("input", { type: "checkbox", "data-key": at, checked, disabled, change });

@@ -5,7 +5,7 @@
 /** @import { Scene } from "./ribbons.js" */
 import { colorOf } from "../clusters/colors.js";
 import { el, fill, svg } from "../dom.js";
-import { figureList } from "../explorer/summaries/controls.js";
+import { statList } from "../explorer/summaries/controls.js";
 import { message } from "../explorer/ui/widgets.js";
 import { clamp, percent, whole } from "../numbers.js";
 import { drawBands, drawDetail } from "./ribbons.js";
@@ -15,7 +15,7 @@ const CARD_OFFSET = 14;
 
 /**
  * @param {PageStore} store
- * @param {"banding" | "rival"} key
+ * @param {"banding" | "baseline"} key
  */
 export function createChart(store, key) {
   const [ribbons, detail] = [svg("g"), svg("g", { class: "detail" })];
@@ -30,7 +30,7 @@ export function createChart(store, key) {
   /** @type {Layout | null} */
   let layout = null;
 
-  function tell() {
+  function showStatus() {
     const { result, busy, error } = store.state[key];
     const summary = result?.summary;
     element.classList.toggle("stale", Boolean(busy || error));
@@ -53,14 +53,14 @@ export function createChart(store, key) {
   }
 
   function highlight() {
-    const { pointedBand, pinnedBand } = store.state;
-    const band = scene?.summary.bands.find((one) => one.band === (pointedBand ?? pinnedBand));
+    const { hoveredBand, pinnedBand } = store.state;
+    const band = scene?.summary.bands.find((one) => one.band === (hoveredBand ?? pinnedBand));
     picture.classList.toggle("focused", Boolean(band));
     for (const path of ribbons.querySelectorAll("path")) {
       path.classList.toggle("focus", path.dataset.band === String(band?.band));
     }
     fill(detail, scene && band && drawDetail(scene, band));
-    if (pointedBand === null) card.hidden = true;
+    if (hoveredBand === null) card.hidden = true;
   }
 
   /** @param {PointerEvent} event */
@@ -72,20 +72,20 @@ export function createChart(store, key) {
   /** @param {PointerEvent} event */
   function point(event) {
     const band = bandUnder(event);
-    const pointedBand = band?.band ?? null;
-    if (pointedBand !== store.state.pointedBand) store.set({ pointedBand });
+    const hoveredBand = band?.band ?? null;
+    if (hoveredBand !== store.state.hoveredBand) store.set({ hoveredBand });
     card.hidden = !band;
     if (!band || !scene) return;
     const [least, most] = [Math.min(...band.rows), Math.max(...band.rows)];
     const rows = least === most ? whole(most) : `${whole(least)} to ${whole(most)}`;
-    const figures = figureList([
+    const stats = statList([
       ["Weight", percent(band.weight)],
       [least === most ? "Rows" : "Rows an axis", rows],
     ]);
-    fill(card, el("strong", {}, titleOf(scene.summary, band)), figures);
+    fill(card, el("strong", {}, titleOf(scene.summary, band)), stats);
     const { left, top, height } = area.getBoundingClientRect();
-    const stage = element.closest(".bands-stage")?.getBoundingClientRect();
-    const leftward = event.clientX + CARD_OFFSET + card.offsetWidth > (stage?.right ?? Infinity);
+    const scroller = element.closest(".bands-plots")?.getBoundingClientRect();
+    const leftward = event.clientX + CARD_OFFSET + card.offsetWidth > (scroller?.right ?? Infinity);
     const x = event.clientX - left + (leftward ? -CARD_OFFSET - card.offsetWidth : CARD_OFFSET);
     card.style.left = `${Math.max(x, 0)}px`;
     card.style.top = `${clamp(event.clientY - top + CARD_OFFSET, 0, height - card.offsetHeight)}px`;
@@ -95,14 +95,14 @@ export function createChart(store, key) {
   picture.addEventListener("pointerdown", point);
   // A finger leaves as soon as it lifts, which is when its card can first be seen.
   picture.addEventListener("pointerleave", ({ pointerType }) => {
-    if (pointerType !== "touch") store.set({ pointedBand: null });
+    if (pointerType !== "touch") store.set({ hoveredBand: null });
   });
   picture.addEventListener("click", () => {
-    const { pointedBand, pinnedBand } = store.state;
-    store.set({ pinnedBand: pointedBand === pinnedBand ? null : pointedBand });
+    const { hoveredBand, pinnedBand } = store.state;
+    store.set({ pinnedBand: hoveredBand === pinnedBand ? null : hoveredBand });
   });
-  store.watch([key], tell);
-  store.watch(["pointedBand", "pinnedBand"], highlight);
+  store.watch([key], showStatus);
+  store.watch(["hoveredBand", "pinnedBand"], highlight);
   new ResizeObserver(draw).observe(area);
 
   /** @param {Layout} next */

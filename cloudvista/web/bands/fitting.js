@@ -2,12 +2,12 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 import { getJson } from "../explorer/service/api.js";
-import { keepSummary } from "../explorer/summaries/jobs.js";
+import { syncSummary } from "../explorer/summaries/jobs.js";
 import { settingsOf, TAB } from "./state.js";
 
 /** @param {PageStore} store */
-export function keepBands(store) {
-  const main = keepSummary(store, {
+export function syncBands(store) {
+  const main = syncSummary(store, {
     kind: "bands",
     key: "banding",
     tab: TAB,
@@ -19,9 +19,9 @@ export function keepBands(store) {
     complete: async ({ labeling, ...rest }, signal) =>
       labeling ? { ...rest, map: await getJson(`labelings/${labeling}/map`, signal) } : rest,
   });
-  const rival = keepSummary(store, {
+  const baseline = syncSummary(store, {
     kind: "bands",
-    key: "rival",
+    key: "baseline",
     tab: TAB,
     keys: ["bandSettings", "comparing"],
     wanted(state) {
@@ -29,5 +29,5 @@ export function keepBands(store) {
       return state.comparing ? { axes, components, method: "kmeans" } : null;
     },
   });
-  return { main, rival };
+  return { main, baseline };
 }

@@ -7,7 +7,7 @@ import { clamp } from "../numbers.js";
 import { adjust, moved, settingsOf } from "./state.js";
 
 const STAGGER_BELOW = 96; // names this close take two lines in turn
-const ENDING = 3; // stays when a name is cut, since long names often differ only there
+const SUFFIX_LENGTH = 3; // stays when a name is cut, since long names often differ only there
 const SCROLL_ZONE = 28;
 const SCROLL_STEP = 14;
 
@@ -33,10 +33,15 @@ export function createHandles(store, scroller) {
   function handleOf(name) {
     const title = `${name}: drag it, or press ← or →, to move the axis`;
     const letters = [...name];
-    const start = el("span", { class: "start" }, letters.slice(0, -ENDING).join(""));
-    const button = el("button", { type: "button", title }, start, letters.slice(-ENDING).join(""));
+    const start = el("span", { class: "start" }, letters.slice(0, -SUFFIX_LENGTH).join(""));
+    const button = el(
+      "button",
+      { type: "button", title },
+      start,
+      letters.slice(-SUFFIX_LENGTH).join(""),
+    );
     const dragging = () => store.state.draggedAxis?.name === name;
-    let grip = 0;
+    let dragOffset = 0;
     /** @param {PointerEvent} event */
     const placeOf = ({ clientX }) =>
       layout ? (clientX - element.getBoundingClientRect().left - layout.margin) / layout.gap : 0;
@@ -44,9 +49,9 @@ export function createHandles(store, scroller) {
     button.addEventListener("pointerdown", (event) => {
       if (event.button !== 0 || store.state.draggedAxis) return;
       const place = settingsOf(store.state).axes.indexOf(name);
-      grip = placeOf(event) - place;
+      dragOffset = placeOf(event) - place;
       button.setPointerCapture(event.pointerId);
-      store.set({ draggedAxis: { name, place }, pointedBand: null });
+      store.set({ draggedAxis: { name, place }, hoveredBand: null });
     });
     button.addEventListener("pointermove", (event) => {
       if (!dragging()) return;
@@ -54,7 +59,7 @@ export function createHandles(store, scroller) {
       if (event.clientX > right - SCROLL_ZONE) scroller.scrollLeft += SCROLL_STEP;
       if (event.clientX < left + SCROLL_ZONE) scroller.scrollLeft -= SCROLL_STEP;
       store.set({
-        draggedAxis: { name, place: clamp(placeOf(event) - grip, 0, buttons.size - 1) },
+        draggedAxis: { name, place: clamp(placeOf(event) - dragOffset, 0, buttons.size - 1) },
       });
     });
     button.addEventListener("pointerup", () => {

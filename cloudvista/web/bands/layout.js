@@ -4,8 +4,8 @@
 import { clamp } from "../numbers.js";
 import { LEVEL, moved, settingsOf } from "./state.js";
 
-const LEAST_GAP = 44; // with less, the plot scrolls
-const WIDEST_MARGIN = 56;
+const MIN_GAP = 44; // with less, the plot scrolls
+const MAX_MARGIN = 56;
 const HEADROOM = 0.25; // beyond the outermost bands, as a share of their span
 const LIGHT_SHARE = 0.01;
 
@@ -26,9 +26,9 @@ const LIGHT_SHARE = 0.01;
 export function layoutOf(state, room) {
   const { draggedAxis: dragged } = state;
   const { axes } = settingsOf(state);
-  const margin = clamp(room / 11, 32, WIDEST_MARGIN);
+  const margin = clamp(room / 11, 32, MAX_MARGIN);
   const gaps = Math.max(axes.length - 1, 1);
-  const gap = Math.max((room - 2 * margin) / gaps, LEAST_GAP);
+  const gap = Math.max((room - 2 * margin) / gaps, MIN_GAP);
   const order = dragged ? moved(axes, dragged.name, dragged.place) : axes;
   return {
     axes: order.map((name, at) => ({
@@ -47,8 +47,8 @@ export function layoutOf(state, room) {
  * @param {State} state
  * @param {string} name
  */
-function rangeOf({ banding, rival }, name) {
-  const drawn = [banding, rival].flatMap(({ result }) => {
+function rangeOf({ banding, baseline }, name) {
+  const drawn = [banding, baseline].flatMap(({ result }) => {
     const axis = result?.summary.axes.indexOf(name) ?? -1;
     return (result?.summary.bands ?? []).flatMap(({ quantiles, weight }) => {
       const values = quantiles[axis];

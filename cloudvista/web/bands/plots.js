@@ -3,32 +3,32 @@
 /** @import { PageStore, State } from "../explorer/state.js" */
 import { el } from "../dom.js";
 import { watchResult } from "../explorer/summaries/jobs.js";
-import { counted } from "../numbers.js";
+import { plural } from "../numbers.js";
 import { createChart } from "./chart.js";
 import { createHandles } from "./handles.js";
 import { layoutOf } from "./layout.js";
 import { TAB } from "./state.js";
 
 /** @param {State} state */
-const isOnShow = ({ tab, datasetId }) => tab === TAB && datasetId !== null;
+const isShown = ({ tab, datasetId }) => tab === TAB && datasetId !== null;
 
 /** @param {PageStore} store */
-export function createBandsStage(store) {
-  const stage = el("div", { class: "bands-stage" });
-  const handles = createHandles(store, stage);
-  const [main, rival] = [createChart(store, "banding"), createChart(store, "rival")];
-  const sheet = el("div", { class: "sheet" }, handles.element, main.element, rival.element);
-  stage.append(sheet);
+export function createBandsPlots(store) {
+  const scroller = el("div", { class: "bands-plots" });
+  const handles = createHandles(store, scroller);
+  const [main, baseline] = [createChart(store, "banding"), createChart(store, "baseline")];
+  const content = el("div", { class: "content" }, handles.element, main.element, baseline.element);
+  scroller.append(content);
 
   function arrange() {
     const { state } = store;
-    stage.hidden = !isOnShow(state);
-    if (stage.hidden) return;
-    rival.element.hidden = !state.comparing;
-    stage.classList.toggle("comparing", state.comparing);
-    const layout = layoutOf(state, stage.clientWidth);
-    sheet.style.width = `${layout.width}px`;
-    for (const part of [handles, main, rival]) part.show(layout);
+    scroller.hidden = !isShown(state);
+    if (scroller.hidden) return;
+    baseline.element.hidden = !state.comparing;
+    scroller.classList.toggle("comparing", state.comparing);
+    const layout = layoutOf(state, scroller.clientWidth);
+    content.style.width = `${layout.width}px`;
+    for (const part of [handles, main, baseline]) part.show(layout);
   }
 
   store.watch(
@@ -36,13 +36,13 @@ export function createBandsStage(store) {
     arrange,
   );
   watchResult(store, "banding", arrange);
-  watchResult(store, "rival", arrange);
+  watchResult(store, "baseline", arrange);
   // A tour that nobody sees would only cost frames.
   store.watch(["tab", "playing"], (state) => {
-    if (isOnShow(state) && state.playing) store.set({ playing: false });
+    if (isShown(state) && state.playing) store.set({ playing: false });
   });
-  new ResizeObserver(arrange).observe(stage);
-  return stage;
+  new ResizeObserver(arrange).observe(scroller);
+  return scroller;
 }
 
 /**
@@ -50,14 +50,14 @@ export function createBandsStage(store) {
  * @param {PageStore} store
  */
 export function createBandsBadge(store) {
-  const badge = el("span", { class: "stage-badge" });
+  const badge = el("span", { class: "other-badge" });
   store.watch(["tab", "datasetId", "banding"], (state) => {
     const { result, busy } = state.banding;
-    badge.hidden = !isOnShow(state) || !(result || busy);
+    badge.hidden = !isShown(state) || !(result || busy);
     badge.classList.toggle("waiting", Boolean(busy));
     badge.textContent = busy
       ? `${result ? "Refitting" : "Fitting"}…`
-      : `Bands of all ${counted(result?.summary.rows ?? 0, "row")}`;
+      : `Bands of all ${plural(result?.summary.rows ?? 0, "row")}`;
   });
   return badge;
 }

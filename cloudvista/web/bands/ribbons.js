@@ -9,7 +9,7 @@ import { LEVEL } from "./state.js";
 const PADDING = 20; // above and below the axes, for their bounds
 const OVERSHOOT = 0.012; // values beyond an axis are drawn just off its end
 const STUB = 5; // half the width of a band that has rows on one axis but not on its neighbours
-const MOST_DIGITS = 6;
+const MAX_DIGITS = 6;
 
 /**
  * @typedef {object} Scene
@@ -32,7 +32,7 @@ export function drawBands(scene) {
     ...layer("tails", (band) => ribbon(scene, band, LEVEL.low, LEVEL.high)),
     ...layer("half", (band) => ribbon(scene, band, LEVEL.lower, LEVEL.upper)),
     ...layer("median", (band) => line(scene, band, LEVEL.median)),
-    ...layer("reach", (band) => line(scene, band, LEVEL.median)),
+    ...layer("hit-area", (band) => line(scene, band, LEVEL.median)),
     ...drawAxes(scene),
   ];
 }
@@ -79,7 +79,7 @@ function valueText({ summary: { lower, upper } }, axis, value) {
   const raw = lower[axis] + ((value + 1) / 2) * extent;
   const size = Math.abs(raw);
   // Years, say, need more digits than their size suggests before they differ.
-  const digits = clamp(2 + Math.ceil(Math.log10(size / extent || 1)), 3, MOST_DIGITS);
+  const digits = clamp(2 + Math.ceil(Math.log10(size / extent || 1)), 3, MAX_DIGITS);
   if (size >= 1e15 || (size > 0 && size < 1e-3)) return raw.toExponential(digits - 2);
   const notation = size < 1e4 ? "standard" : "compact";
   return raw.toLocaleString("en", {

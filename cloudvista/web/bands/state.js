@@ -4,7 +4,7 @@
 /** @import { Job } from "../explorer/summaries/jobs.js" */
 import { titleOf as clusterTitle } from "../clusters/maps/tree.js";
 import { IDLE } from "../explorer/summaries/jobs.js";
-import { within } from "../numbers.js";
+import { ifInRange } from "../numbers.js";
 
 /**
  * @typedef {object} Band
@@ -47,9 +47,9 @@ import { within } from "../numbers.js";
 /**
  * @typedef {object} BandWork
  * @property {Job<Bands>} banding
- * @property {Job<Bands>} rival the k-means bands
+ * @property {Job<Bands>} baseline the k-means bands
  * @property {{name: string, place: number} | null} draggedAxis its place counts axes from the left
- * @property {number | null} pointedBand
+ * @property {number | null} hoveredBand
  * @property {number | null} pinnedBand stays highlighted while no other is pointed at
  */
 
@@ -57,8 +57,8 @@ import { within } from "../numbers.js";
 
 export const TAB = "bands";
 const FIRST_AXES = 24; // these three as in requests/summaries.py
-export const MOST_AXES = 64;
-export const MOST_BANDS = 32;
+export const MAX_AXES = 64;
+export const MAX_BANDS = 32;
 
 export const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Clusters" };
 
@@ -66,20 +66,20 @@ export const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Cl
 export const LEVEL = { min: 0, low: 1, lower: 2, median: 3, upper: 4, high: 5, max: 6 };
 
 /**
- * @param {any} kept by the browser. What is missing or damaged takes its default
+ * @param {any} stored by the browser. What is missing or damaged takes its default
  * @returns {BandChoices}
  */
-export function bandChoices(kept) {
-  const { axes, components, window, labeling } = kept?.bandSettings ?? {};
+export function bandChoices(stored) {
+  const { axes, components, window, labeling } = stored?.bandSettings ?? {};
   const named = Array.isArray(axes) && axes.every((name) => typeof name === "string");
   return {
     bandSettings: {
       axes: named ? axes : undefined,
-      components: within(components, 1, MOST_BANDS),
-      window: within(window, 1, MOST_AXES),
+      components: ifInRange(components, 1, MAX_BANDS),
+      window: ifInRange(window, 1, MAX_AXES),
       labeling,
     },
-    comparing: kept?.comparing === true,
+    comparing: stored?.comparing === true,
   };
 }
 
@@ -87,9 +87,9 @@ export function bandChoices(kept) {
 export const bandState = () => ({
   ...bandChoices(null),
   banding: IDLE,
-  rival: IDLE,
+  baseline: IDLE,
   draggedAxis: null,
-  pointedBand: null,
+  hoveredBand: null,
   pinnedBand: null,
 });
 

@@ -11,14 +11,14 @@ import {
   createJobStatus,
   createSlider,
   createSummaryPane,
-  span,
+  range,
 } from "../explorer/summaries/controls.js";
 import { watchResult } from "../explorer/summaries/jobs.js";
 import { percent } from "../numbers.js";
 import { createAxisPicker } from "./axis-picker.js";
 import { clutterOf } from "./clutter.js";
-import { keepBands } from "./fitting.js";
-import { adjust, labelingsOf, METHODS, MOST_BANDS, settingsOf, TAB, titleOf } from "./state.js";
+import { syncBands } from "./fitting.js";
+import { adjust, labelingsOf, MAX_BANDS, METHODS, settingsOf, TAB, titleOf } from "./state.js";
 
 const MEASURES = /** @type {const} */ ([
   ["width", "Width", "A band's middle half, as a share of the column's range. Lower is clearer"],
@@ -34,17 +34,17 @@ const KEY =
 
 /** @param {PageStore} store */
 export function createBandsTab(store) {
-  const { main, rival } = keepBands(store);
+  const { main, baseline } = syncBands(store);
   const content = createSummaryPane(
     store,
     "Bands",
     createJobStatus(store, "banding", main, el("p", { class: "hint" }, KEY)),
     createFit(store),
-    createComparison(store, rival),
+    createComparison(store, baseline),
     createAxisPicker(store),
     createBandList(store),
   );
-  store.watch(["datasetId"], () => store.set({ pointedBand: null, pinnedBand: null }));
+  store.watch(["datasetId"], () => store.set({ hoveredBand: null, pinnedBand: null }));
   return { id: TAB, title: "Bands", content };
 }
 
@@ -65,8 +65,8 @@ function createFit(store) {
   store.watch(["bandSettings", "labelings", "datasetId", "datasets", "comparing"], (state) => {
     const { axes, components, window, labeling } = settingsOf(state);
     source.value = labeling ?? "";
-    count.show(span(1, MOST_BANDS), components);
-    reach.show(span(1, axes.length), window, (size) =>
+    count.show(range(1, MAX_BANDS), components);
+    reach.show(range(1, axes.length), window, (size) =>
       size === axes.length ? "all axes" : `${size} ${size === 1 ? "axis" : "axes"}`,
     );
     count.element.hidden = labeling !== null && !state.comparing;
@@ -81,14 +81,14 @@ function createFit(store) {
  */
 function createComparison(store, control) {
   const table = el("table", { class: "clutter" });
-  const status = createJobStatus(store, "rival", control, el("span"));
-  store.watch(["banding", "rival"], ({ banding, rival }) => {
-    status.hidden = !(rival.busy || rival.error);
-    const summaries = [banding, rival].flatMap(({ result }) => (result ? [result.summary] : []));
+  const status = createJobStatus(store, "baseline", control, el("span"));
+  store.watch(["banding", "baseline"], ({ banding, baseline }) => {
+    status.hidden = !(baseline.busy || baseline.error);
+    const summaries = [banding, baseline].flatMap(({ result }) => (result ? [result.summary] : []));
     table.hidden = !summaries.length;
     table.classList.toggle(
       "stale",
-      [banding, rival].some(({ busy, error }) => busy || error),
+      [banding, baseline].some(({ busy, error }) => busy || error),
     );
     const heads = MEASURES.map(([, name, title]) => el("th", { scope: "col", title }, name));
     fill(table, el("tr", {}, el("td"), ...heads), ...summaries.map(rowOf));
@@ -109,8 +109,8 @@ function rowOf(summary) {
 /** @param {PageStore} store */
 function createBandList(store) {
   const list = el("ul", { class: "cluster-list band-list", "aria-label": "Bands on show" });
-  /** @param {number | null} pointedBand */
-  const point = (pointedBand) => store.set({ pointedBand });
+  /** @param {number | null} hoveredBand */
+  const point = (hoveredBand) => store.set({ hoveredBand });
   function rebuild() {
     const { state } = store;
     const summary = state.banding.result?.summary;

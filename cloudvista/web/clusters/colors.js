@@ -13,8 +13,8 @@ export function clusterColors({ sample, shown, theme }) {
   const palette = sample?.palette ?? shown?.legend.palette;
   if (!palette) return [OUTLIER];
   const { classes, density } = colorsOf(palette, theme);
-  const lacking = density.map((_, at) => density[(at * RAMP_STRIDE) % density.length]);
-  return sample ? classes : [...classes, ...lacking];
+  const extra = density.map((_, at) => density[(at * RAMP_STRIDE) % density.length]);
+  return sample ? classes : [...classes, ...extra];
 }
 
 /**

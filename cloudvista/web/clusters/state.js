@@ -2,7 +2,7 @@
 
 /** @import { Profile } from "../explorer/service/api.js" */
 /** @import { State } from "../explorer/state.js" */
-/** @import { Exhibit, Shown } from "../player/frames/shown.js" */
+/** @import { ExternalFrame, ShownFrame } from "../player/frames/shown.js" */
 /** @import { View } from "../player/frames/view.js" */
 /** @import { Edit, Stroke } from "./editor/edits.js" */
 /** @import { Labeling, Result } from "./labelings/labelings.js" */
@@ -17,12 +17,12 @@ import { nodesOf } from "./maps/tree.js";
  * @typedef {object} Drawing
  * @property {ClusterMap} tree
  * @property {number} node the map of it that is being edited
- * @property {Shown["source"]} origin the frame that it was begun on
+ * @property {ShownFrame["source"]} origin the frame that it was begun on
  */
 
 /**
  * The map that lies over the plot, worked out cell by cell.
- * @typedef {object} Sheet
+ * @typedef {object} ShownMap
  * @property {ClusterMap} map
  * @property {Map<number, string | null>} names
  * @property {Int32Array} owners the cluster of each cell
@@ -32,28 +32,28 @@ import { nodesOf } from "./maps/tree.js";
 
 /**
  * A frame that was counted for one map alone, since the table's own frames are not that map's.
- * @typedef {object} Visit
- * @property {Exhibit} exhibit
+ * @typedef {object} MapFrame
+ * @property {ExternalFrame} external
  * @property {View} view the map's very object
- * @property {string | null} doubt why the frame's counts are not the map's, if they are not
+ * @property {string | null} caveat why the frame's counts are not the map's, if they are not
  */
 
 /**
  * @typedef {object} ClusterState
  * @property {"regions" | "labels" | "color"} pane of the tab
- * @property {{scale: Scale, profile: Profile | null} | null} basis of the table's frames
+ * @property {{scale: Scale, profile: Profile | null} | null} scaling of the table's frames
  * @property {Drawing[]} drawings of the table; the first is in the editor
- * @property {Drawing[][]} undone
- * @property {Drawing[][]} redone
+ * @property {Drawing[][]} undoStack
+ * @property {Drawing[][]} redoStack
  * @property {Mode} mode
  * @property {number | null} cluster the chosen one
  * @property {Stroke | null} stroke that is being drawn
- * @property {number[] | null} pen where the keys would put a corner
- * @property {Edit | null} sketch what would be, if the pointer let go now
- * @property {Sheet | null} sheet only sheet.js sets it
- * @property {Visit | null} visit
- * @property {boolean} visiting whether such a frame is being counted
- * @property {boolean} tinted whether cells take their region's colour
+ * @property {number[] | null} cursor where the keys would put a corner
+ * @property {Edit | null} pendingEdit what would be, if the pointer let go now
+ * @property {ShownMap | null} shownMap only sheet.js sets it
+ * @property {MapFrame | null} mapFrame
+ * @property {boolean} countingMap whether such a frame is being counted
+ * @property {boolean} colorByRegion whether cells take their region's colour
  * @property {boolean} adaptive
  * @property {Labeling[]} labelings
  * @property {string | null} labelingId the chosen one
@@ -67,13 +67,13 @@ export const TAB = "clusters";
 
 /** What belongs to one table, as it is when another is chosen. */
 export const BLANK = {
-  basis: null,
-  undone: [],
-  redone: [],
+  scaling: null,
+  undoStack: [],
+  redoStack: [],
   cluster: null,
   stroke: null,
-  sketch: null,
-  visit: null,
+  pendingEdit: null,
+  mapFrame: null,
   labelingId: null,
   result: null,
   observer: null,
@@ -86,10 +86,10 @@ export const clusterState = () => ({
   pane: "regions",
   drawings: [],
   mode: "new",
-  pen: null,
-  sheet: null,
-  visiting: false,
-  tinted: true,
+  cursor: null,
+  shownMap: null,
+  countingMap: false,
+  colorByRegion: true,
   adaptive: false,
   labelings: [],
   landmarks: [],
@@ -105,4 +105,4 @@ export const nodeOf = ({ tree, node }) => nodesOf(tree)[node];
 export const ownerOf = ({ datasetId, batchId }) => datasetId ?? batchId;
 
 /** @param {string} tool */
-export const draws = (tool) => tool === "lasso" || tool === "polygon";
+export const isDrawTool = (tool) => tool === "lasso" || tool === "polygon";

@@ -6,18 +6,18 @@ import { segmented } from "../controls.js";
 import { el } from "../dom.js";
 import { dropColoringOnLeaving, listenForLandmarks } from "./coloring/colorings.js";
 import { createColorPane } from "./coloring/pane.js";
-import { createDrillMeter } from "./drill-down/breadcrumb.js";
-import { keepDrawings } from "./editor/drawings.js";
+import { createDrillProgress } from "./drill-down/breadcrumb.js";
+import { syncDrawings } from "./editor/drawings.js";
 import { listenForStrokes } from "./editor/input.js";
 import { createRegionsPane } from "./editor/pane.js";
 import { bindEditorKeys } from "./editor/tools.js";
 import { fetchLabelings } from "./labelings/labelings.js";
 import { closeObserverOnLeaving } from "./labelings/observer.js";
 import { createLabelsPane } from "./labelings/pane.js";
-import { keepBasis } from "./maps/normalization.js";
-import { endVisitsOnLeaving } from "./overlay/map-view.js";
+import { preloadScaling } from "./maps/normalization.js";
+import { abortCountOnLeaving } from "./overlay/map-view.js";
 import { createOverlay } from "./overlay/overlay.js";
-import { keepSheet } from "./overlay/shown-map.js";
+import { syncShownMap } from "./overlay/shown-map.js";
 import { TAB } from "./state.js";
 
 /**
@@ -32,10 +32,10 @@ export const clusterLayers = (store) => [
 
 /** @param {PageStore} store */
 export function createClustersTab(store) {
-  keepDrawings(store);
-  keepBasis(store);
-  keepSheet(store);
-  endVisitsOnLeaving(store);
+  syncDrawings(store);
+  preloadScaling(store);
+  syncShownMap(store);
+  abortCountOnLeaving(store);
   closeObserverOnLeaving(store);
   dropColoringOnLeaving(store);
   fetchLabelings(store);
@@ -53,7 +53,7 @@ export function createClustersTab(store) {
     "div",
     { class: "pane clusters" },
     segmented(store, "pane", "Part", { regions: "Regions", labels: "Labels", color: "Compare" }),
-    createDrillMeter(store),
+    createDrillProgress(store),
     ...Object.values(panes),
   );
   return { id: TAB, title: "Clusters", content };

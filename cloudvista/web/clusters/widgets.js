@@ -6,7 +6,7 @@ import { swatch } from "../controls.js";
 import { el } from "../dom.js";
 import { colorOf } from "./colors.js";
 
-export const MOST_ASKED = 63; // as in requests/labelings.py
+export const MAX_CLUSTERS = 63; // as in requests/labelings.py
 
 /**
  * @param {State} state
@@ -36,6 +36,6 @@ export function clusterHead(store, cluster, ...parts) {
  * @param {HTMLInputElement} input
  */
 export function askedClusters(input) {
-  if (!input.validity.valid) throw new Error(`Ask for 1 to ${MOST_ASKED} clusters.`);
+  if (!input.validity.valid) throw new Error(`Ask for 1 to ${MAX_CLUSTERS} clusters.`);
   return input.value ? input.valueAsNumber : null;
 }

@@ -1,8 +1,8 @@
 /** The explorer's entry: it puts the parts together and starts. */
 
-import { createBandsBadge, createBandsStage } from "../bands/plots.js";
+import { createBandsBadge, createBandsPlots } from "../bands/plots.js";
 import { createBandsTab } from "../bands/tab.js";
-import { createTrail } from "../clusters/drill-down/breadcrumb.js";
+import { createBreadcrumb } from "../clusters/drill-down/breadcrumb.js";
 import { createToolPicker } from "../clusters/editor/tools.js";
 import { clusterLayers, createClustersTab } from "../clusters/tab.js";
 import { el } from "../dom.js";
@@ -15,22 +15,22 @@ import { listenForGestures } from "../steering/gestures.js";
 import { attempt } from "./service/resources.js";
 import { createSignIn } from "./service/sign-in.js";
 import { createExportMenu } from "./sharing/export-menu.js";
-import { keepAddress, start } from "./sharing/link.js";
+import { start, syncUrl } from "./sharing/link.js";
 import { createStore } from "./state.js";
-import { keepSettings } from "./summaries/settings.js";
+import { syncSettings } from "./summaries/settings.js";
 import { createAddDialog } from "./tables/add-dialog.js";
 import { createTablePicker } from "./tables/picker.js";
 import { createProfileDialog } from "./tables/profile-dialog.js";
-import { keepPlayingOn } from "./tours/continuation.js";
+import { continueEndlessly } from "./tours/continuation.js";
 import { createTourForm } from "./tours/form.js";
 import { createTourList } from "./tours/list.js";
 import { fetchOverview } from "./tours/overview.js";
-import { feedReel } from "./tours/prefetch.js";
+import { prefetchFrames } from "./tours/prefetch.js";
 import { createErrorBanner, createNotice } from "./ui/banners.js";
 import { createHelp } from "./ui/help.js";
 import { createPlaceholder } from "./ui/placeholder.js";
 import { createAxesTab } from "./views/axes-tab.js";
-import { keepBookmarks } from "./views/bookmarks.js";
+import { syncBookmarks } from "./views/bookmarks.js";
 import { createBookmarkButton, createBookmarksTab } from "./views/bookmarks-tab.js";
 import { countSteeredViews } from "./views/exact-frame.js";
 import { fetchSamples } from "./views/samples.js";
@@ -38,7 +38,7 @@ import { fetchSamples } from "./views/samples.js";
 /** Exported for the browser's console, tests and benchmarks. */
 export const store = createStore();
 
-keepSettings(store);
+syncSettings(store);
 const addDialog = createAddDialog(store);
 const add = () => addDialog.showModal();
 const player = createPlayer(store, {
@@ -54,8 +54,8 @@ const player = createPlayer(store, {
     createGroupsTab(store),
     createBandsTab(store),
   ],
-  stages: [createBandsStage(store)],
-  headings: [createTrail(store), createBandsBadge(store)],
+  otherPlots: [createBandsPlots(store)],
+  headings: [createBreadcrumb(store), createBandsBadge(store)],
   actions: [
     createToolPicker(store),
     ...createZoomButtons(store),
@@ -84,11 +84,11 @@ document.body.append(
 );
 
 bindSteeringKeys(store);
-feedReel(store);
+prefetchFrames(store);
 fetchOverview(store);
 fetchSamples(store);
 countSteeredViews(store);
-keepPlayingOn(store);
-keepBookmarks(store);
-keepAddress(store);
+continueEndlessly(store);
+syncBookmarks(store);
+syncUrl(store);
 attempt(store, () => start(store));

@@ -31,7 +31,7 @@ import { Store } from "../store.js";
  * @property {string | null} datasetId
  * @property {string | null} batchId the chosen tour; the reel may be a continuation of it
  * @property {Bookmark[]} bookmarks of the dataset
- * @property {number | null} counting the progress of a hand-made view's exact frame
+ * @property {number | null} countProgress the progress of a hand-made view's exact frame
  * @property {Draft | null} draft
  * @property {string | null} error
  * @property {string | null} notice
@@ -55,7 +55,7 @@ export function createStore() {
     datasetId: null,
     batchId: null,
     bookmarks: [],
-    counting: null,
+    countProgress: null,
     draft: null,
     error: null,
     notice: null,

@@ -3,15 +3,15 @@
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
 import { el, svg } from "../dom.js";
-import { measure } from "../numbers.js";
+import { formatValue } from "../numbers.js";
 import { titleOf } from "./description.js";
 import { membersOf } from "./members.js";
-import { onSpoke, RIM, spokeName, VIEW_BOX } from "./radial-layout.js";
+import { axisLabel, onAxis, RADIUS, VIEW_BOX } from "./radial-layout.js";
 import { groupAt } from "./state.js";
 
-const MOST_AXES = 20;
-const MOST_LOOPS = 150;
-const HUB = 14;
+const MAX_AXES = 20;
+const MAX_LOOPS = 150;
+const INNER_RADIUS = 14;
 const OVERSHOOT = 0.25; // of half an axis: all the room for values beyond its ends
 const DEVIATIONS = 3;
 
@@ -20,23 +20,25 @@ const DEVIATIONS = 3;
  * @param {Grouping} grouping
  * @param {Group} group
  */
-export function createRose(state, grouping, group) {
+export function createCircularPlot(state, grouping, group) {
   const { columns, weights, lower, upper } = grouping;
   const mean = columns.map((_, column) =>
     grouping.groups.reduce((sum, one) => sum + (one.rows / grouping.rows) * one.center[column], 0),
   );
-  const axes = tellingAxes(group, mean, weights);
+  const axes = distinctiveAxes(group, mean, weights);
   const count = Math.max(axes.length, 3); // two opposite axes would put every loop on one line
   const ranges = axes.map((column) => rangeOf(grouping, column));
-  const heaviest = Math.max(...axes.map((column) => weights[column])) || 1;
+  const maxWeight = Math.max(...axes.map((column) => weights[column])) || 1;
 
   /** @param {(column: number) => number} valueIn */
   function loop(valueIn) {
     const corners = axes.map((column, at) => {
       const [low, high] = ranges[at];
       const value = (2 * valueIn(column) - low - high) / (high - low);
-      const reach = ((squeezed(value) + 1) / 2) * (weights[column] / heaviest);
-      return onSpoke(at, count, HUB + (RIM - HUB) * reach).map((one) => one.toFixed(1));
+      const reach = ((softClamp(value) + 1) / 2) * (weights[column] / maxWeight);
+      return onAxis(at, count, INNER_RADIUS + (RADIUS - INNER_RADIUS) * reach).map((one) =>
+        one.toFixed(1),
+      );
     });
     return `M${corners.join("L")}Z`;
   }
@@ -44,7 +46,7 @@ export function createRose(state, grouping, group) {
   /** @param {number} column */
   const spread = (column) => group.deviation[column] * weights[column];
   const widest = axes.reduce((a, b) => (spread(b) > spread(a) ? b : a));
-  const members = state.sample && membersOf(state.sample, grouping, group.group, MOST_LOOPS);
+  const members = state.sample && membersOf(state.sample, grouping, group.group, MAX_LOOPS);
   const loops = Array.from({ length: members && !group.outlier ? members.rows : 0 }, (_, row) => {
     /** @param {number} column */
     const valueIn = (column) => {
@@ -56,14 +58,18 @@ export function createRose(state, grouping, group) {
     return svg("path", { class: "loop", d: loop(valueIn), stroke: `oklch(0.66 0.16 ${hue})` });
   });
 
-  const spokes = axes.flatMap((column, at) => {
-    const [x2, y2] = onSpoke(at, count, HUB + ((RIM - HUB) * weights[column]) / heaviest);
-    const [x1, y1] = onSpoke(at, count, HUB);
+  const axisParts = axes.flatMap((column, at) => {
+    const [x2, y2] = onAxis(
+      at,
+      count,
+      INNER_RADIUS + ((RADIUS - INNER_RADIUS) * weights[column]) / maxWeight,
+    );
+    const [x1, y1] = onAxis(at, count, INNER_RADIUS);
     /** @param {number[]} values */
     const raw = (values) =>
-      measure(lower[column] + ((values[column] + 1) / 2) * (upper[column] - lower[column]));
+      formatValue(lower[column] + ((values[column] + 1) / 2) * (upper[column] - lower[column]));
     const hint = `${columns[column]}: mean ${raw(group.center)}, from ${raw(group.min)} to ${raw(group.max)}`;
-    return [svg("line", { x1, y1, x2, y2 }), spokeName(at, count, columns[column], hint)];
+    return [svg("line", { x1, y1, x2, y2 }), axisLabel(at, count, columns[column], hint)];
   });
 
   const other = svg("path", { class: "other" });
@@ -71,9 +77,9 @@ export function createRose(state, grouping, group) {
   const label = `Circular parallel coordinates of ${titleOf(group)}`;
   const picture = svg(
     "svg",
-    { class: "rose radial", viewBox: VIEW_BOX, role: "img", "aria-label": label },
-    svg("circle", { class: "ring", r: RIM }),
-    ...spokes,
+    { class: "circular radial", viewBox: VIEW_BOX, role: "img", "aria-label": label },
+    svg("circle", { class: "ring", r: RADIUS }),
+    ...axisParts,
     svg("path", { class: "range", d: loop((at) => group.min[at]) + loop((at) => group.max[at]) }),
     ...loops,
     other,
@@ -90,13 +96,13 @@ export function createRose(state, grouping, group) {
 
   /** @param {State} now */
   function compare(now) {
-    const pointed = groupAt(now, now.pointedGroup);
-    const rival = pointed === group ? null : pointed;
+    const pointed = groupAt(now, now.hoveredGroup);
+    const compared = pointed === group ? null : pointed;
     other.setAttribute(
       "d",
-      loop((column) => (rival?.center ?? mean)[column]),
+      loop((column) => (compared?.center ?? mean)[column]),
     );
-    against.textContent = `Dashed: ${rival ? titleOf(rival).toLowerCase() : "the table"}.`;
+    against.textContent = `Dashed: ${compared ? titleOf(compared).toLowerCase() : "the table"}.`;
   }
   compare(state);
   return { element: el("div", {}, picture, caption), compare };
@@ -107,12 +113,12 @@ export function createRose(state, grouping, group) {
  * @param {number[]} mean of the table
  * @param {number[]} weights
  */
-function tellingAxes({ center }, mean, weights) {
+function distinctiveAxes({ center }, mean, weights) {
   /** @param {number} column */
   const gap = (column) => weights[column] * Math.abs(center[column] - mean[column]);
   return [...center.keys()]
     .sort((a, b) => gap(b) - gap(a))
-    .slice(0, MOST_AXES)
+    .slice(0, MAX_AXES)
     .sort((a, b) => a - b);
 }
 
@@ -132,7 +138,7 @@ function rangeOf({ groups, rows }, column) {
 }
 
 /** @param {number} value */
-function squeezed(value) {
+function softClamp(value) {
   const beyond = Math.abs(value) - 1;
   return beyond > 0 ? Math.sign(value) * (1 + OVERSHOOT * Math.tanh(beyond / OVERSHOOT)) : value;
 }

@@ -2,7 +2,7 @@
 
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
-import { figureList } from "../explorer/summaries/controls.js";
+import { statList } from "../explorer/summaries/controls.js";
 import { percent, whole } from "../numbers.js";
 import { linksOf } from "./state.js";
 
@@ -14,8 +14,8 @@ export const titleOf = ({ group, outlier }) => `${outlier ? "Outlier" : "Group"}
  * @param {Grouping} grouping
  * @param {Group} group
  */
-export function figuresOf(state, grouping, group) {
-  const own = group.outlier
+export function statsOf(state, grouping, group) {
+  const stats = group.outlier
     ? [["Row of the input", whole(group.first_row)]]
     : [
         ["Rows", `${whole(group.rows)} (${percent(group.rows / grouping.rows)})`],
@@ -26,5 +26,5 @@ export function figuresOf(state, grouping, group) {
     `Link to ${titleOf(grouping.groups[link.group - 1]).toLowerCase()}`,
     `strength ${link.strength.toFixed(2)}`,
   ]);
-  return figureList([...own, ...links]);
+  return statList([...stats, ...links]);
 }

@@ -12,11 +12,11 @@ import { borrow } from "../explorer/service/scratch.js";
  * @param {number} group
  */
 export async function drillIntoGroup(store, request, group) {
-  const loan = new AbortController();
+  const lifetime = new AbortController();
   try {
-    const { id } = await borrow("groupings", request, loan.signal);
+    const { id } = await borrow("groupings", request, lifetime.signal);
     if (store.state.datasetId === request.dataset) await enterChild(store, { grouping: id, group });
   } finally {
-    loan.abort();
+    lifetime.abort();
   }
 }

@@ -4,10 +4,10 @@
 /** @import { Group, Grouping } from "./state.js" */
 import { clamp } from "../numbers.js";
 
-const MOST_FRACTIONS = 400;
+const MAX_FRACTIONS = 400;
 const SPLIT_UNTIL = 0.3;
 const JOIN_FROM = 0.7;
-const LEAST_RADIUS = 2;
+const MIN_RADIUS = 2;
 
 /**
  * The rows that two groups share. One side is null for a group that the sample cannot trace.
@@ -42,7 +42,7 @@ export function fractionsOf(before, after) {
     const key = group * stride + (firsts.get(first_row) ?? 0);
     if (firsts.has(first_row) && !shared.has(key)) shared.set(key, 1);
   }
-  const pairs = [...shared].sort((a, b) => b[1] - a[1]).slice(0, MOST_FRACTIONS);
+  const pairs = [...shared].sort((a, b) => b[1] - a[1]).slice(0, MAX_FRACTIONS);
   const rows = pairs.map(([, count]) => count);
   const [starts, ends] = [
     partsOf(
@@ -113,7 +113,7 @@ function partsOf({ groups }, numbers, rows) {
 function pieceOf({ group, share, turn }, place, apart) {
   const { x, y, radius } = place(group);
   const away = apart * 1.6 * radius * (1 - share);
-  const own = Math.max(radius * Math.sqrt(share), LEAST_RADIUS);
+  const own = Math.max(radius * Math.sqrt(share), MIN_RADIUS);
   return {
     x: x + away * Math.sin(turn),
     y: y - away * Math.cos(turn),

@@ -5,16 +5,16 @@
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
 import { fitted } from "../player/frames/sample.js";
-import { inModel, LEAST_ZOOM, placeOf } from "../player/frames/view.js";
+import { inModel, MIN_ZOOM, placeOf } from "../player/frames/view.js";
 import { groupingOf, TAB } from "./state.js";
 
-const THIN = [210, 230, 250]; // the ends of the colour map of Decheva and Linsen
+const SPARSE = [210, 230, 250]; // the ends of the colour map of Decheva and Linsen
 const DENSE = [75, 0, 110];
 const FULL_RADIUS = 0.075; // of a glyph with all the spread, as a share of the plot's side
-const LEAST_RADIUS = 5;
+const MIN_RADIUS = 5;
 const PINNED_RADIUS = 7;
 const PIN_INSET = 15;
-const FARTHEST_FITTED = 3; // a group farther off, in half-displays, would shrink the rest to a dot
+const MAX_FITTED_DISTANCE = 3; // a group farther off, in half-displays, would shrink the rest to a dot
 const FIT_MARGIN = 1.2;
 
 /**
@@ -29,7 +29,7 @@ const FIT_MARGIN = 1.2;
 
 /** @param {number} density */
 export const densityColor = (density) =>
-  `rgb(${THIN.map((thin, at) => Math.round(thin + density * (DENSE[at] - thin)))})`;
+  `rgb(${SPARSE.map((sparse, at) => Math.round(sparse + density * (DENSE[at] - sparse)))})`;
 
 /**
  * The view that glyphs are drawn under, in the summary's model. A map's own frame has none, since
@@ -37,9 +37,9 @@ export const densityColor = (density) =>
  * @param {State} state
  */
 export function glyphView(state) {
-  const { tab, shown, exhibit, model } = state;
+  const { tab, shown, external, model } = state;
   const fits = shown?.view.alpha.length === groupingOf(state)?.columns.length;
-  return tab === TAB && shown && fits && !exhibit ? inModel(shown.view, model, "vista") : null;
+  return tab === TAB && shown && fits && !external ? inModel(shown.view, model, "vista") : null;
 }
 
 /**
@@ -53,7 +53,7 @@ export function glyphOf(group, view, side) {
   const half = side / 2;
   const reach = Math.max(Math.abs(u), Math.abs(v));
   const scale = reach > 1 ? (half - PIN_INSET) / reach : half;
-  const radius = Math.max(FULL_RADIUS * side * Math.sqrt(group.area), LEAST_RADIUS);
+  const radius = Math.max(FULL_RADIUS * side * Math.sqrt(group.area), MIN_RADIUS);
   return {
     group,
     x: half + u * scale,
@@ -64,16 +64,16 @@ export function glyphOf(group, view, side) {
 }
 
 /**
- * The glyphs within `slack` of a point. A small one comes before a large one that it lies on.
+ * The glyphs within `tolerance` of a point. A small one comes before a large one that it lies on.
  * @param {Glyph[]} glyphs
  * @param {number[]} point
- * @param {number} slack
+ * @param {number} tolerance
  */
-export function glyphsAt(glyphs, [x, y], slack) {
+export function glyphsAt(glyphs, [x, y], tolerance) {
   /** @param {Glyph} glyph */
   const distance = (glyph) => Math.hypot(glyph.x - x, glyph.y - y);
   return glyphs
-    .filter((glyph) => distance(glyph) <= glyph.radius + slack)
+    .filter((glyph) => distance(glyph) <= glyph.radius + tolerance)
     .sort((a, b) => distance(a) + a.radius - distance(b) - b.radius);
 }
 
@@ -84,7 +84,7 @@ export function glyphsAt(glyphs, [x, y], slack) {
  * @param {State["model"]} model
  * @returns {View}
  */
-export function ownView({ plane, groups }, sample, model) {
+export function pcaView({ plane, groups }, sample, model) {
   const lengths = plane.map(([x, y]) => Math.hypot(x, y));
   const longest = Math.max(...lengths) || 1;
   const alpha = lengths.map((length) => length / longest);
@@ -93,7 +93,7 @@ export function ownView({ plane, groups }, sample, model) {
   const vista = inModel(view, model, "vista");
   const reaches = groups
     .map(({ center }) => Math.max(...placeOf(vista, center).map(Math.abs)))
-    .filter((reach) => reach <= FARTHEST_FITTED);
+    .filter((reach) => reach <= MAX_FITTED_DISTANCE);
   const widening = Math.max(1, FIT_MARGIN * Math.max(0, ...reaches));
-  return { ...view, zoom: Math.max(view.zoom / widening, LEAST_ZOOM) };
+  return { ...view, zoom: Math.max(view.zoom / widening, MIN_ZOOM) };
 }

@@ -6,15 +6,15 @@
 /** @import { Group, Grouping } from "./state.js" */
 import { el, fill, svg } from "../dom.js";
 import { project } from "../player/frames/sample.js";
-import { playsAtOnce } from "../player/state.js";
-import { figuresOf, titleOf } from "./description.js";
+import { allowsMotion } from "../player/state.js";
+import { statsOf, titleOf } from "./description.js";
 import { densityColor, glyphOf, glyphView } from "./glyphs.js";
 import { membersOf } from "./members.js";
 import { createMorph } from "./morph.js";
-import { listenForPointing } from "./pointer.js";
+import { listenToPointer } from "./pointer.js";
 import { groupAt, groupingOf, linksOf, watchGrouping } from "./state.js";
 
-const MOST_POINTS = 2000;
+const MAX_POINTS = 2000;
 const FEW_POINTS = 200;
 const LINK_SHADES = 5; // links of a shade share a path, since there may be thousands
 const NUMBERED_RADIUS = 10;
@@ -30,7 +30,7 @@ export function createGlyphLayer(store, plot) {
   });
   const points = svg("path", { class: "points" });
   const marks = svg("g", { class: "glyphs" });
-  const morph = createMorph(placing);
+  const morph = createMorph(glyphPlacer);
   const card = el("div", { class: "card" });
   const links = svg("g", { class: "links" }, ...shades);
   const picture = svg("svg", {}, links, morph.element, marks, points);
@@ -45,14 +45,14 @@ export function createGlyphLayer(store, plot) {
   let last = null;
   let side = 0;
 
-  function placing() {
+  function glyphPlacer() {
     const view = glyphView(store.state);
     return view && ((/** @type {Group} */ group) => glyphOf(group, view, side));
   }
 
   function draw() {
     const { state } = store;
-    const place = placing();
+    const place = glyphPlacer();
     layer.hidden = !place;
     glyphs = place ? (groupingOf(state)?.groups.map(place) ?? []) : [];
     if (!place || !state.shown || glyphs.length !== elements.length) return;
@@ -77,9 +77,9 @@ export function createGlyphLayer(store, plot) {
     card.hidden = !focus;
     members = null;
     if (grouping && focus) {
-      members = state.sample && membersOf(state.sample, grouping, focus.group, MOST_POINTS);
+      members = state.sample && membersOf(state.sample, grouping, focus.group, MAX_POINTS);
       points.classList.toggle("many", (members?.rows ?? 0) > FEW_POINTS);
-      fill(card, el("strong", {}, titleOf(focus)), figuresOf(state, grouping, focus));
+      fill(card, el("strong", {}, titleOf(focus)), statsOf(state, grouping, focus));
     }
     draw();
   }
@@ -90,23 +90,23 @@ export function createGlyphLayer(store, plot) {
     const order = [...(grouping?.groups ?? [])].sort((a, b) => b.area - a.area);
     fill(marks, ...order.map(({ group }) => elements[group - 1]));
     const table = store.state.datasetId;
-    if (grouping && last?.table === table && playsAtOnce()) morph.play(last.grouping, grouping);
+    if (grouping && last?.table === table && allowsMotion()) morph.play(last.grouping, grouping);
     else morph.stop();
     last = grouping && { grouping, table };
     refocus();
   });
-  store.watch(["pointedGroup", "openGroup", "sample", "links", "leastStrength"], refocus);
-  store.watch(["shown", "tab", "exhibit", "allLinks"], draw);
+  store.watch(["hoveredGroup", "openGroup", "sample", "links", "leastStrength"], refocus);
+  store.watch(["shown", "tab", "external", "allLinks"], draw);
   new ResizeObserver(() => {
     side = plot.clientWidth;
     draw();
   }).observe(plot);
-  listenForPointing(store, plot, () => glyphs);
+  listenToPointer(store, plot, () => glyphs);
   return layer;
 }
 
 /** @param {State} state */
-const focusOf = (state) => groupAt(state, state.pointedGroup ?? state.openGroup);
+const focusOf = (state) => groupAt(state, state.hoveredGroup ?? state.openGroup);
 
 /** @param {Group} group */
 const markOf = ({ group, outlier, density }) =>

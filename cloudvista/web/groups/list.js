@@ -5,7 +5,7 @@
 import { el, fill } from "../dom.js";
 import { actionButton } from "../explorer/ui/widgets.js";
 import { percent, whole } from "../numbers.js";
-import { createRose } from "./circular-plot.js";
+import { createCircularPlot } from "./circular-plot.js";
 import { titleOf } from "./description.js";
 import { drillIntoGroup } from "./drilling.js";
 import { densityColor } from "./glyphs.js";
@@ -17,8 +17,8 @@ export function createGroupList(store) {
   const body = el("div", { class: "body" });
   /** @type {HTMLButtonElement[]} */
   let heads = [];
-  /** @type {ReturnType<typeof createRose> | null} */
-  let rose = null;
+  /** @type {ReturnType<typeof createCircularPlot> | null} */
+  let plot = null;
 
   /** @param {KeyboardEvent} event */
   function keydown(event) {
@@ -44,9 +44,9 @@ export function createGroupList(store) {
    */
   function headOf(group, total) {
     const number = group.group;
-    const point = () => store.set({ pointedGroup: number });
-    const leave = () => store.state.pointedGroup === number && store.set({ pointedGroup: null });
-    const swatch = el("span", { class: group.outlier ? "bead hollow" : "bead" });
+    const point = () => store.set({ hoveredGroup: number });
+    const leave = () => store.state.hoveredGroup === number && store.set({ hoveredGroup: null });
+    const swatch = el("span", { class: group.outlier ? "dot hollow" : "dot" });
     swatch.style.setProperty("--fill", densityColor(group.density));
     return el(
       "button",
@@ -56,7 +56,7 @@ export function createGroupList(store) {
         // One stop for the Tab key, since there may be 500.
         tabindex: number === 1 ? 0 : -1,
         click: () => store.set({ openGroup: store.state.openGroup === number ? null : number }),
-        pointermove: () => store.state.pointedGroup !== number && point(),
+        pointermove: () => store.state.hoveredGroup !== number && point(),
         pointerleave: leave,
         focus: point,
         blur: leave,
@@ -80,10 +80,10 @@ export function createGroupList(store) {
       head.setAttribute("aria-expanded", String(at + 1 === state.openGroup));
     }
     body.remove();
-    rose = result && group && createRose(state, result.summary, group);
-    if (!result || !group || !rose) return;
+    plot = result && group && createCircularPlot(state, result.summary, group);
+    if (!result || !group || !plot) return;
     const drill = () => drillIntoGroup(store, result.request, group.group);
-    fill(body, rose.element, !group.outlier && actionButton(store, "Drill into this group", drill));
+    fill(body, plot.element, !group.outlier && actionButton(store, "Drill into this group", drill));
     heads[group.group - 1]?.after(body);
     body.parentElement?.scrollIntoView({ block: "nearest" });
   }
@@ -92,10 +92,10 @@ export function createGroupList(store) {
     heads = grouping?.groups.map((group) => headOf(group, grouping.rows)) ?? [];
     fill(list, ...heads.map((head, at) => el("li", { "data-group": at + 1 }, head)));
     // The numbers mean other groups now.
-    store.set({ openGroup: null, pointedGroup: null });
+    store.set({ openGroup: null, hoveredGroup: null });
     open();
   });
   store.watch(["openGroup", "sample"], open);
-  store.watch(["pointedGroup"], (state) => rose?.compare(state));
+  store.watch(["hoveredGroup"], (state) => plot?.compare(state));
   return list;
 }

@@ -9,9 +9,9 @@ import { densityColor } from "./glyphs.js";
 const DURATION_MS = 1300;
 
 /**
- * @param {() => ((group: Group) => Glyph) | null} placing asked each time, as a tour may play on
+ * @param {() => ((group: Group) => Glyph) | null} glyphPlacer asked each time, as a tour may play on
  */
-export function createMorph(placing) {
+export function createMorph(glyphPlacer) {
   const element = svg("g", { class: "fractions" });
   let request = 0;
 
@@ -31,7 +31,7 @@ export function createMorph(placing) {
     const began = performance.now();
     function step() {
       const time = (performance.now() - began) / DURATION_MS;
-      const place = placing();
+      const place = glyphPlacer();
       if (time >= 1 || !place) return stop();
       for (const [at, circle] of circles.entries()) {
         const { x, y, radius, density, outlier } = fractionAt(fractions[at], place, time);

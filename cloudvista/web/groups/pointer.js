@@ -5,29 +5,29 @@
 import { toDisplay, toPixels } from "../player/plot/coordinates.js";
 import { glyphsAt } from "./glyphs.js";
 
-const MOUSE_SLACK = 3;
-const FINGER_SLACK = 14;
+const MOUSE_PIXELS = 3;
+const FINGER_PIXELS = 14;
 
 /**
  * @param {PageStore} store
  * @param {HTMLElement} plot
  * @param {() => Glyph[]} glyphs as they are drawn now
  */
-export function listenForPointing(store, plot, glyphs) {
+export function listenToPointer(store, plot, glyphs) {
   let clicking = false;
 
   /** @param {PointerEvent} event */
   function under(event) {
-    if (store.state.tool !== "steer" || store.state.held) return [];
-    const slack = event.pointerType === "touch" ? FINGER_SLACK : MOUSE_SLACK;
+    if (store.state.tool !== "steer" || store.state.dragging) return [];
+    const tolerance = event.pointerType === "touch" ? FINGER_PIXELS : MOUSE_PIXELS;
     const point = toPixels(plot, toDisplay(plot, event));
-    return glyphsAt(glyphs(), point, slack).map(({ group }) => group.group);
+    return glyphsAt(glyphs(), point, tolerance).map(({ group }) => group.group);
   }
 
   /** @param {number | null} group */
   function point(group) {
     plot.classList.toggle("on-glyph", group !== null);
-    if (group !== store.state.pointedGroup) store.set({ pointedGroup: group });
+    if (group !== store.state.hoveredGroup) store.set({ hoveredGroup: group });
   }
 
   plot.addEventListener("pointermove", (event) => {
@@ -39,8 +39,8 @@ export function listenForPointing(store, plot, glyphs) {
   plot.addEventListener("pointerdown", ({ button, isPrimary }) => {
     clicking = button === 0 && isPrimary;
   });
-  store.watch(["held"], ({ held }) => {
-    if (held) clicking = false;
+  store.watch(["dragging"], ({ dragging }) => {
+    if (dragging) clicking = false;
   });
   plot.addEventListener("pointerup", (event) => {
     if (!clicking || !glyphs().length) return;
@@ -54,7 +54,7 @@ export function listenForPointing(store, plot, glyphs) {
   // Two clicks on a glyph are not a request to fit the view.
   plot.addEventListener(
     "dblclick",
-    (event) => store.state.pointedGroup && event.stopImmediatePropagation(),
+    (event) => store.state.hoveredGroup && event.stopImmediatePropagation(),
     { capture: true },
   );
 }

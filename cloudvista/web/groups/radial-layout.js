@@ -2,10 +2,10 @@
 
 import { svg } from "../dom.js";
 
-export const RIM = 84;
+export const RADIUS = 84;
 export const VIEW_BOX = "-156 -116 312 232";
-const LONGEST_NAME = 11;
-const ENDING = 3; // long names often differ only there
+const MAX_NAME_LENGTH = 11;
+const SUFFIX_LENGTH = 3; // long names often differ only there
 
 /**
  * Clockwise from the top.
@@ -13,7 +13,7 @@ const ENDING = 3; // long names often differ only there
  * @param {number} count of spokes
  * @param {number} radius
  */
-export function onSpoke(at, count, radius) {
+export function onAxis(at, count, radius) {
   const angle = (2 * Math.PI * at) / count;
   return [radius * Math.sin(angle), -radius * Math.cos(angle)];
 }
@@ -24,12 +24,12 @@ export function onSpoke(at, count, radius) {
  * @param {string} name
  * @param {string} [hint] for the tooltip
  */
-export function spokeName(at, count, name, hint = name) {
-  const [x, y] = onSpoke(at, count, RIM + 11);
+export function axisLabel(at, count, name, hint = name) {
+  const [x, y] = onAxis(at, count, RADIUS + 11);
   const anchor = Math.abs(x) < 1 ? "middle" : x > 0 ? "start" : "end";
   // The names beside the poles would run into each other on the circle.
-  const lifted = y + 12 * (y / (RIM + 11)) ** 15;
-  const cut = `${name.slice(0, LONGEST_NAME - ENDING - 1)}…${name.slice(-ENDING)}`;
-  const short = name.length > LONGEST_NAME ? cut : name;
+  const lifted = y + 12 * (y / (RADIUS + 11)) ** 15;
+  const cut = `${name.slice(0, MAX_NAME_LENGTH - SUFFIX_LENGTH - 1)}…${name.slice(-SUFFIX_LENGTH)}`;
+  const short = name.length > MAX_NAME_LENGTH ? cut : name;
   return svg("text", { x, y: lifted, "text-anchor": anchor }, short, svg("title", {}, hint));
 }

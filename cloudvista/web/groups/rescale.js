@@ -3,18 +3,18 @@
 /** @import { PageStore } from "../explorer/state.js" */
 import { el, fill, svg } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
-import { createSlider, span } from "../explorer/summaries/controls.js";
+import { createSlider, range } from "../explorer/summaries/controls.js";
 import { clamp } from "../numbers.js";
-import { onSpoke, RIM, spokeName, VIEW_BOX } from "./radial-layout.js";
+import { axisLabel, onAxis, RADIUS, VIEW_BOX } from "./radial-layout.js";
 import { adjust } from "./state.js";
 
-const MOST_WEIGHT = 3;
-const WEIGHTS = span(0, 10 * MOST_WEIGHT).map((tenths) => tenths / 10);
-const MOST_RAYS = 20;
-const HUB = 18; // tips at weight 0 must stay apart
+const MAX_WEIGHT = 3;
+const WEIGHTS = range(0, 10 * MAX_WEIGHT).map((tenths) => tenths / 10);
+const MAX_RAYS = 20;
+const INNER_RADIUS = 18; // tips at weight 0 must stay apart
 
 /** @param {number} weight */
-const radiusOf = (weight) => HUB + ((RIM - HUB) * weight) / MOST_WEIGHT;
+const radiusOf = (weight) => INNER_RADIUS + ((RADIUS - INNER_RADIUS) * weight) / MAX_WEIGHT;
 
 /** @param {PageStore} store */
 export function createRescale(store) {
@@ -51,19 +51,19 @@ export function createRescale(store) {
     reset.disabled = !own.size;
     if (drag) own.set(drag.name, drag.weight);
     const drawn = new Set(
-      [...new Set([choice.value, ...own.keys(), ...columns])].slice(0, MOST_RAYS),
+      [...new Set([choice.value, ...own.keys(), ...columns])].slice(0, MAX_RAYS),
     );
     if (!drag) rays = columns.filter((name) => drawn.has(name));
     const parts = rays.map((name, at) => {
-      const [x, y] = onSpoke(at, rays.length, radiusOf(own.get(name) ?? 1));
-      const [x2, y2] = onSpoke(at, rays.length, RIM);
+      const [x, y] = onAxis(at, rays.length, radiusOf(own.get(name) ?? 1));
+      const [x2, y2] = onAxis(at, rays.length, RADIUS);
       return svg(
         "g",
         { class: name === choice.value ? "ray chosen" : "ray" },
         svg("line", { x2, y2 }),
         svg("line", { class: "length", x2: x, y2: y }),
         svg("circle", { class: "grip", cx: x, cy: y, r: 5 }),
-        spokeName(at, rays.length, name),
+        axisLabel(at, rays.length, name),
       );
     });
     fill(star, svg("circle", { class: "ring", r: radiusOf(1) }), ...parts);
@@ -87,9 +87,9 @@ export function createRescale(store) {
   star.addEventListener("pointermove", (event) => {
     if (!drag) return;
     const { x, y } = placeOf(event);
-    const [across, down] = onSpoke(rays.indexOf(drag.name), rays.length, 1);
-    const weight = (MOST_WEIGHT * (x * across + y * down - HUB)) / (RIM - HUB);
-    drag.weight = Math.round(10 * clamp(weight, 0, MOST_WEIGHT)) / 10;
+    const [across, down] = onAxis(rays.indexOf(drag.name), rays.length, 1);
+    const weight = (MAX_WEIGHT * (x * across + y * down - INNER_RADIUS)) / (RADIUS - INNER_RADIUS);
+    drag.weight = Math.round(10 * clamp(weight, 0, MAX_WEIGHT)) / 10;
     draw();
   });
   for (const type of ["pointerup", "pointercancel"]) {

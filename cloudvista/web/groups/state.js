@@ -3,7 +3,7 @@
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries/jobs.js" */
 import { IDLE, watchResult } from "../explorer/summaries/jobs.js";
-import { within } from "../numbers.js";
+import { ifInRange } from "../numbers.js";
 
 /** @typedef {{group: number, distance: number, strength: number}} Link */
 
@@ -56,32 +56,32 @@ import { within } from "../numbers.js";
 /**
  * @typedef {object} GroupWork
  * @property {Job<Grouping>} grouping
- * @property {number | null} pointedGroup under the pointer, or focused in the list
+ * @property {number | null} hoveredGroup under the pointer, or focused in the list
  * @property {number | null} openGroup whose circular parallel coordinates are on show
  */
 
 /** @typedef {GroupChoices & GroupWork} GroupState */
 
 export const TAB = "groups";
-export const MOST_COMPONENTS = 20; // as in requests/summaries.py
-export const MOST_LINKS = 10;
+export const MAX_COMPONENTS = 20; // as in requests/summaries.py
+export const MAX_LINKS = 10;
 
 /**
- * @param {any} kept by the browser. What is missing or damaged takes its default
+ * @param {any} stored by the browser. What is missing or damaged takes its default
  * @returns {GroupChoices}
  */
-export function groupChoices(kept) {
-  const { cell_size, components, weights } = kept?.groupSettings ?? {};
+export function groupChoices(stored) {
+  const { cell_size, components, weights } = stored?.groupSettings ?? {};
   const weighted = weights && Object.values(weights).every(Number.isFinite);
   return {
     groupSettings: {
-      cell_size: within(cell_size, 0, Infinity),
-      components: within(components, 1, MOST_COMPONENTS),
+      cell_size: ifInRange(cell_size, 0, Infinity),
+      components: ifInRange(components, 1, MAX_COMPONENTS),
       weights: weighted ? weights : undefined,
     },
-    links: within(kept?.links, 0, MOST_LINKS) ?? 2,
-    leastStrength: within(kept?.leastStrength, 0, 1) ?? 0,
-    allLinks: kept?.allLinks === true,
+    links: ifInRange(stored?.links, 0, MAX_LINKS) ?? 2,
+    leastStrength: ifInRange(stored?.leastStrength, 0, 1) ?? 0,
+    allLinks: stored?.allLinks === true,
   };
 }
 
@@ -89,7 +89,7 @@ export function groupChoices(kept) {
 export const groupState = () => ({
   ...groupChoices(null),
   grouping: IDLE,
-  pointedGroup: null,
+  hoveredGroup: null,
   openGroup: null,
 });
 

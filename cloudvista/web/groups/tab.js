@@ -2,7 +2,7 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Grouping } from "./state.js" */
-import { createDrillMeter } from "../clusters/drill-down/breadcrumb.js";
+import { createDrillProgress } from "../clusters/drill-down/breadcrumb.js";
 import { checkbox } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
@@ -10,22 +10,22 @@ import {
   createJobStatus,
   createSlider,
   createSummaryPane,
-  span,
+  range,
 } from "../explorer/summaries/controls.js";
-import { keepSummary } from "../explorer/summaries/jobs.js";
-import { counted, percent } from "../numbers.js";
+import { syncSummary } from "../explorer/summaries/jobs.js";
+import { percent, plural } from "../numbers.js";
 import { steer } from "../steering/actions.js";
-import { densityColor, ownView } from "./glyphs.js";
+import { densityColor, pcaView } from "./glyphs.js";
 import { createGroupList } from "./list.js";
 import { createRescale } from "./rescale.js";
-import { adjust, groupingOf, MOST_COMPONENTS, MOST_LINKS, TAB, watchGrouping } from "./state.js";
+import { adjust, groupingOf, MAX_COMPONENTS, MAX_LINKS, TAB, watchGrouping } from "./state.js";
 
-const STRENGTHS = span(0, 20).map((step) => step / 20);
+const STRENGTHS = range(0, 20).map((step) => step / 20);
 const FIRST_CELL_SIZES = [1, 0.5, 0.25, 0.125, 0.1, 0.05]; // until a result brings its own
 
 /** @param {PageStore} store */
 export function createGroupsTab(store) {
-  const control = keepSummary(store, {
+  const control = syncSummary(store, {
     kind: "groupings",
     key: "grouping",
     tab: TAB,
@@ -45,11 +45,11 @@ export function createGroupsTab(store) {
     ),
     createGranularity(store),
     el("section", {}, createLinks(store), createRescale(store)),
-    createDrillMeter(store),
+    createDrillProgress(store),
     createGroupList(store),
   );
-  store.watch(["exhibit"], ({ exhibit }) => {
-    hidden.hidden = !exhibit;
+  store.watch(["external"], ({ external }) => {
+    hidden.hidden = !external;
   });
   // A drawing tool left over from the clusters would keep the pointer from the glyphs.
   store.watch(["tab"], ({ tab }) => tab === TAB && store.set({ tool: "steer" }));
@@ -61,7 +61,7 @@ function createHeadline(store) {
   function click() {
     const { sample, model } = store.state;
     const grouping = groupingOf(store.state);
-    if (grouping && sample) steer(store, ownView(grouping, sample, model));
+    if (grouping && sample) steer(store, pcaView(grouping, sample, model));
   }
   const text = el("p", { role: "status" });
   const title = "Show the first two of the components that the groups were found in";
@@ -76,11 +76,11 @@ function createHeadline(store) {
 /** @param {Grouping} grouping */
 function headlineOf({ groups, rows }) {
   const outliers = groups.filter(({ outlier }) => outlier).length;
-  const found = `${counted(groups.length - outliers, "group")}, ${counted(outliers, "outlier")}`;
+  const found = `${plural(groups.length - outliers, "group")}, ${plural(outliers, "outlier")}`;
   return [
     el("strong", {}, found),
     el("br"),
-    el("span", { class: "hint" }, ` in all ${counted(rows, "row")}`),
+    el("span", { class: "hint" }, ` in all ${plural(rows, "row")}`),
   ];
 }
 
@@ -88,13 +88,13 @@ function createKey() {
   const ramp = el("span", { class: "ramp" });
   ramp.style.background = `linear-gradient(to right, ${densityColor(0)}, ${densityColor(1)})`;
   /** @param {string} style */
-  const bead = (style) => el("span", { class: `bead ${style}` });
+  const dot = (style) => el("span", { class: `dot ${style}` });
   return el(
     "div",
     { class: "glyph-key hint" },
-    el("span", {}, bead(""), bead("large"), "spread"),
+    el("span", {}, dot(""), dot("large"), "spread"),
     el("span", {}, "thin", ramp, "dense"),
-    el("span", {}, bead("hollow"), "outlier"),
+    el("span", {}, dot("hollow"), "outlier"),
   );
 }
 
@@ -110,8 +110,8 @@ function createGranularity(store) {
     const known = grouping || state.grouping.error;
     const sizes = new Set([...(grouping?.cell_sizes ?? FIRST_CELL_SIZES), cell_size ?? 1]);
     size.show(known ? [...sizes].sort((a, b) => b - a) : [], cell_size ?? 1);
-    const most = Math.min(currentDataset(state)?.columns?.length ?? 0, MOST_COMPONENTS);
-    depth.show(known ? span(1, most) : [], components ?? 2, (count) =>
+    const most = Math.min(currentDataset(state)?.columns?.length ?? 0, MAX_COMPONENTS);
+    depth.show(known ? range(1, most) : [], components ?? 2, (count) =>
       count === grouping?.components
         ? `${count}, with ${percent(grouping.explained)} of the variance`
         : String(count),
@@ -131,7 +131,7 @@ function createLinks(store) {
     true,
   );
   store.watch(["links", "leastStrength"], (state) => {
-    count.show(span(0, MOST_LINKS), state.links);
+    count.show(range(0, MAX_LINKS), state.links);
     least.show(STRENGTHS, state.leastStrength, (strength) => strength.toFixed(2));
   });
   return el(

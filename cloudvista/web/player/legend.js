@@ -1,13 +1,13 @@
 /** What the colours mean, and the controls that choose them. */
 
-/** @import { Look, PlayerStore } from "./state.js" */
+/** @import { Appearance, PlayerStore } from "./state.js" */
 /** @import { Legend, Palette } from "./frames/stream.js" */
 import { checkbox, segmented, swatch } from "../controls.js";
 import { el, fill } from "../dom.js";
 import { compact, whole } from "../numbers.js";
 import { colorsOf } from "./plot/painter.js";
 import { countAt } from "./plot/shading.js";
-import { LOOK } from "./state.js";
+import { APPEARANCE } from "./state.js";
 
 /** @param {PlayerStore} store */
 export function createLegend(store) {
@@ -22,7 +22,7 @@ export function createLegend(store) {
     colors.hidden = !scaled.classes;
     fill(scale, ...countScale(scaled, store.state));
   }
-  store.watch(LOOK, rescale);
+  store.watch(APPEARANCE, rescale);
   store.watch(["shown"], ({ shown }) => shown?.legend !== scaled && rescale());
 
   const shadings = { equalized: "Equalized", log: "Log", linear: "Linear" };
@@ -39,7 +39,7 @@ export function createLegend(store) {
 
 /**
  * @param {Palette} palette
- * @param {Look["theme"]} theme
+ * @param {Appearance["theme"]} theme
  * @param {number} code
  */
 export const classSwatch = (palette, theme, code) =>
@@ -56,7 +56,7 @@ const createChoice = (store, key, caption, options) =>
 
 /**
  * @param {Legend} legend
- * @param {Look} look
+ * @param {Appearance} appearance
  */
 function countScale({ palette, curve, classes }, { shading, color, theme }) {
   const stops =
@@ -105,9 +105,9 @@ function createClassList(store) {
     if (!shown?.legend.classes) return;
     const { label, classes, class_rows, palette } = shown.legend;
     // By content: the sample and each batch bring equal lists, and a rebuild would drop the focus.
-    const basis = [JSON.stringify([label, classes, class_rows]), theme, hidden];
-    if (basis.every((part, at) => part === builtFor[at])) return;
-    if (basis[0] !== builtFor[0] || theme !== builtFor[1]) {
+    const inputs = [JSON.stringify([label, classes, class_rows]), theme, hidden];
+    if (inputs.every((part, at) => part === builtFor[at])) return;
+    if (inputs[0] !== builtFor[0] || theme !== builtFor[1]) {
       buttons = classes.map((name, code) =>
         el(
           "button",
@@ -125,7 +125,7 @@ function createClassList(store) {
       const heading = el("header", {}, el("h2", { class: "as-typed" }, label), showAll);
       fill(section, heading, el("ul", {}, ...buttons.map((button) => el("li", {}, button))));
     }
-    builtFor = basis;
+    builtFor = inputs;
     showAll.hidden = !hidden.length;
     for (const [code, button] of buttons.entries()) {
       button.setAttribute("aria-pressed", String(!hidden.includes(code)));

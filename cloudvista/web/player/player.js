@@ -4,11 +4,11 @@
 /** @import { PlayerStore } from "./state.js" */
 /** @import { Tab } from "./tabs.js" */
 import { el } from "../dom.js";
-import { keepShown } from "./frames/shown.js";
+import { syncShown } from "./frames/shown.js";
 import { createLegend } from "./legend.js";
 import { createPlot } from "./plot/plot.js";
-import { createStar } from "./plot/star-axes.js";
-import { createReadout } from "./plot/tooltip.js";
+import { createStarAxes } from "./plot/star-axes.js";
+import { createTooltip } from "./plot/tooltip.js";
 import { createStatus } from "./status.js";
 import { createTabs } from "./tabs.js";
 import { startClock } from "./timeline/clock.js";
@@ -21,25 +21,25 @@ import { createTimeline } from "./timeline/timeline.js";
  * @param {Tab[]} [additions.tabs] after the legend
  * @param {HTMLElement[]} [additions.actions] buttons above the plot
  * @param {HTMLElement[]} [additions.headings] before the badge
- * @param {HTMLElement[]} [additions.stages] that a tab shows in place of the plot
+ * @param {HTMLElement[]} [additions.otherPlots] that a tab shows in place of the plot
  */
 export function createPlayer(
   store,
-  { layers = [], tabs = [], actions = [], headings = [], stages = [] },
+  { layers = [], tabs = [], actions = [], headings = [], otherPlots = [] },
 ) {
-  keepShown(store);
+  syncShown(store);
   const plot = createPlot(store, [
-    (under) => createStar(store, under),
+    (under) => createStarAxes(store, under),
     ...layers,
-    (under) => createReadout(store, under),
+    (under) => createTooltip(store, under),
   ]);
   const player = el(
     "section",
     { class: "player", "aria-label": "Player" },
     el("header", {}, createStatus(store, headings)),
     el("div", { class: "actions" }, ...actions),
-    el("div", { class: "stage" }, plot),
-    ...stages,
+    el("div", { class: "plot-area" }, plot),
+    ...otherPlots,
     createTimeline(store),
     createTabs(store, [{ id: "legend", title: "Legend", content: createLegend(store) }, ...tabs]),
   );
@@ -47,8 +47,8 @@ export function createPlayer(
   store.watch(["shown"], ({ shown }) => {
     player.hidden = !shown;
   });
-  store.watch(["reel", "arrivals"], ({ reel }) => {
-    player.dataset.loaded = String(reel?.frames.size ?? 0);
+  store.watch(["buffer", "framesReceived"], ({ buffer }) => {
+    player.dataset.loaded = String(buffer?.frames.size ?? 0);
   });
   startClock(store);
   return player;

@@ -1,17 +1,17 @@
 /** The player's share of the page's state. */
 
 /** @import { Quality } from "./frames/quality.js" */
-/** @import { Reel } from "./frames/buffer.js" */
-/** @import { Classing, Sample } from "./frames/sample.js" */
+/** @import { BatchBuffer } from "./frames/buffer.js" */
+/** @import { Coloring, Sample } from "./frames/sample.js" */
 /** @import { Shading } from "./plot/shading.js" */
-/** @import { Exhibit, Shown } from "./frames/shown.js" */
+/** @import { ExternalFrame, ShownFrame } from "./frames/shown.js" */
 /** @import { Grid } from "./frames/stream.js" */
 /** @import { Model, View } from "./frames/view.js" */
 import { preferredTheme } from "./theme.js";
 
 /**
  * Colours for one grid by the cluster of each cell, in place of its classes or density.
- * @typedef {object} Tint
+ * @typedef {object} CellColors
  * @property {Grid} grid
  * @property {Int32Array} owners the cluster of each cell; 0 is grey
  * @property {number[][]} colors of clusters 1, 2, …, and round again
@@ -19,52 +19,52 @@ import { preferredTheme } from "./theme.js";
 
 /**
  * How frames are coloured.
- * @typedef {object} Look
+ * @typedef {object} Appearance
  * @property {"density" | "class"} color
  * @property {Shading} shading
  * @property {number[]} hidden the codes of the classes that are drawn in grey
  * @property {"dark" | "light"} theme
- * @property {Tint | null} [tint]
+ * @property {CellColors | null} [cellColors]
  */
 
 /**
  * @typedef {object} Playback
- * @property {Reel | null} reel the tour on the timeline
- * @property {Reel | null} sequel the one that endless playback goes on with
- * @property {number} arrivals goes up whenever a reel gains a frame
+ * @property {BatchBuffer | null} buffer the tour on the timeline
+ * @property {BatchBuffer | null} nextBuffer the one that endless playback goes on with
+ * @property {number} framesReceived goes up whenever a reel gains a frame
  * @property {number} index
  * @property {1 | -1} direction
  * @property {boolean} playing
  * @property {boolean} endless
  * @property {number} fps
  * @property {Quality | null} quality of the reel's frames
- * @property {Shown[]} thumbnails of some of them
+ * @property {ShownFrame[]} thumbnails of some of them
  */
 
 /**
  * @typedef {object} Steering
  * @property {Sample | null} sample without one, nothing can be steered
- * @property {Classing | null} classing shows the sample in other classes, in place of any frame
+ * @property {Coloring | null} coloring shows the sample in other classes, in place of any frame
  * @property {Model} model of the sample and of every view in the state
  * @property {number} resolution of hand-made frames
  * @property {View | null} steered a hand-made view, shown in place of the reel
- * @property {Shown | null} counted the exact frame of a hand-made view
- * @property {boolean} held whether a pointer is still steering
+ * @property {ShownFrame | null} steeredExact the exact frame of a hand-made view
+ * @property {boolean} dragging whether a pointer is still steering
  * @property {number | null} axis the column that the keys steer
  * @property {{column: number, score: number, dominating: boolean}[] | null} ranking best first
  */
 
 /**
- * @typedef {object} Stage
- * @property {Shown | null} shown what is on the plot. Only shown.js sets it
- * @property {Exhibit | null} exhibit a frame from elsewhere, shown until the user moves on
+ * @typedef {object} Display
+ * @property {ShownFrame | null} shown what is on the plot. Only shown.js sets it
+ * @property {ExternalFrame | null} external a frame from elsewhere, shown until the user moves on
  * @property {string | null} pending what the plot is waiting for, in words
  * @property {boolean} axes whether the star is drawn
  * @property {string} tool what a pointer on the plot does; each layer answers to its own
  * @property {string} tab of the side panel
  */
 
-/** @typedef {Look & Playback & Steering & Stage} PlayerState */
+/** @typedef {Appearance & Playback & Steering & Display} PlayerState */
 
 /**
  * A store that holds at least the player's state.
@@ -74,10 +74,10 @@ import { preferredTheme } from "./theme.js";
  * @property {(keys: (keyof PlayerState)[], react: (state: PlayerState) => void) => void} watch
  */
 
-/** @type {(keyof Look)[]} */
-export const LOOK = ["color", "shading", "hidden", "theme"];
+/** @type {(keyof Appearance)[]} */
+export const APPEARANCE = ["color", "shading", "hidden", "theme"];
 
-export const playsAtOnce = () => !matchMedia("(prefers-reduced-motion: reduce)").matches;
+export const allowsMotion = () => !matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 /** @returns {PlayerState} */
 export function playerState() {
@@ -86,28 +86,28 @@ export function playerState() {
     shading: "equalized",
     hidden: [],
     theme: preferredTheme(),
-    tint: null,
-    reel: null,
-    sequel: null,
-    arrivals: 0,
+    cellColors: null,
+    buffer: null,
+    nextBuffer: null,
+    framesReceived: 0,
     index: 0,
     direction: 1,
-    playing: playsAtOnce(),
+    playing: allowsMotion(),
     endless: false,
     fps: 15,
     quality: null,
     thumbnails: [],
     sample: null,
-    classing: null,
+    coloring: null,
     model: "vista",
     resolution: 512,
     steered: null,
-    counted: null,
-    held: false,
+    steeredExact: null,
+    dragging: false,
     axis: null,
     ranking: null,
     shown: null,
-    exhibit: null,
+    external: null,
     pending: null,
     axes: true,
     tool: "steer",
@@ -119,5 +119,5 @@ export function playerState() {
  * The view that steering, a bookmark or a new tour starts from.
  * @param {PlayerState} state
  */
-export const currentView = ({ exhibit, steered, shown }) =>
-  exhibit ? exhibit.departure : (steered ?? shown?.view ?? null);
+export const currentView = ({ external, steered, shown }) =>
+  external ? external.startView : (steered ?? shown?.view ?? null);

@@ -2,14 +2,14 @@
 
 /** @import { PlayerStore } from "./state.js" */
 import { ICONS, iconButton } from "../icons.js";
-import { keep, recall } from "../storage.js";
+import { readStored, writeStored } from "../storage.js";
 
 const LIGHT_SYSTEM = matchMedia("(prefers-color-scheme: light)");
 const systemTheme = () => (LIGHT_SYSTEM.matches ? "light" : "dark");
 
 /** @returns {"dark" | "light"} */
 export function preferredTheme() {
-  const chosen = recall("theme");
+  const chosen = readStored("theme");
   return chosen === "dark" || chosen === "light" ? chosen : systemTheme();
 }
 
@@ -21,7 +21,7 @@ export function createThemeSwitch(store) {
   });
   return iconButton("Switch theme", ICONS.theme, () => {
     const theme = store.state.theme === "dark" ? "light" : "dark";
-    keep("theme", theme === systemTheme() ? null : theme);
+    writeStored("theme", theme === systemTheme() ? null : theme);
     store.set({ theme });
   });
 }

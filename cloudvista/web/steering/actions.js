@@ -5,7 +5,7 @@
 /** @import { View } from "../player/frames/view.js" */
 import { clamp } from "../numbers.js";
 import { fitted } from "../player/frames/sample.js";
-import { imageOf, LEAST_ZOOM, lowestAlpha, MOST_ZOOM } from "../player/frames/view.js";
+import { lowestAlpha, MAX_ZOOM, MIN_ZOOM, projectRow } from "../player/frames/view.js";
 import { currentView } from "../player/state.js";
 
 export const ZOOM_STEP = 1.25;
@@ -14,7 +14,7 @@ export const ZOOM_STEP = 1.25;
  * @param {PlayerStore} store
  * @param {View} view
  */
-export const steer = (store, view) => store.set({ steered: view, playing: false, exhibit: null });
+export const steer = (store, view) => store.set({ steered: view, playing: false, external: null });
 
 /**
  * @param {PlayerStore} store
@@ -31,7 +31,7 @@ export function setAxis(store, column, axis) {
       theta: view.theta.with(column, theta),
     };
     // The mean row stays put. On skewed data the whole cloud would slide off the plot otherwise.
-    const [before, after] = [imageOf(view, mean), imageOf(next, mean)];
+    const [before, after] = [projectRow(view, mean), projectRow(next, mean)];
     return { ...next, center: view.center.map((at, i) => at + after[i] - before[i]) };
   });
 }
@@ -43,7 +43,7 @@ export function setAxis(store, column, axis) {
  */
 export function panAndZoom(store, { factor = 1, from = [0, 0], to = from }) {
   change(store, (view) => {
-    const zoom = clamp(view.zoom * factor, LEAST_ZOOM, MOST_ZOOM);
+    const zoom = clamp(view.zoom * factor, MIN_ZOOM, MAX_ZOOM);
     const center = view.center.map((at, i) => at + from[i] / view.zoom - to[i] / zoom);
     return { ...view, zoom, center };
   });

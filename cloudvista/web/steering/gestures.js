@@ -3,7 +3,7 @@
 /** @import { PlayerStore } from "../player/state.js" */
 import { distance, toDisplay } from "../player/plot/coordinates.js";
 import { fit, panAndZoom } from "./actions.js";
-import { grabAxis } from "./axis-drag.js";
+import { startAxisDrag } from "./axis-drag.js";
 
 const CLICK_PIXELS = 3; // a hand that only meant to click moves this much
 const WHEEL_RATE = 0.0015;
@@ -18,7 +18,7 @@ const LINE_PIXELS = 30;
 export function listenForGestures(store, plot) {
   /** @type {Map<number, number[]>} where each pointer that is down was last */
   const pointers = new Map();
-  /** @type {ReturnType<typeof grabAxis>} */
+  /** @type {ReturnType<typeof startAxisDrag>} */
   let dragAxis = null;
   const steering = () => store.state.tool === "steer" && store.state.sample !== null;
 
@@ -26,7 +26,7 @@ export function listenForGestures(store, plot) {
     if (!steering() || event.button !== 0) return;
     plot.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, toDisplay(plot, event));
-    dragAxis = pointers.size === 1 ? grabAxis(store, plot, event) : null;
+    dragAxis = pointers.size === 1 ? startAxisDrag(store, plot, event) : null;
   });
 
   plot.addEventListener("pointermove", (event) => {
@@ -34,19 +34,19 @@ export function listenForGestures(store, plot) {
     if (!last) return;
     const point = toDisplay(plot, event);
     const pixels = (distance(point, last) * plot.clientWidth) / 2;
-    if (!store.state.held && pixels < CLICK_PIXELS) return;
-    store.set({ held: true });
-    const before = huddle([...pointers.values()]);
+    if (!store.state.dragging && pixels < CLICK_PIXELS) return;
+    store.set({ dragging: true });
+    const before = centroidAndSpread([...pointers.values()]);
     pointers.set(event.pointerId, point);
     if (dragAxis) return dragAxis(point, event.shiftKey);
-    const after = huddle([...pointers.values()]);
+    const after = centroidAndSpread([...pointers.values()]);
     const factor = before.size && after.size ? after.size / before.size : 1;
     panAndZoom(store, { factor, from: before.middle, to: after.middle });
   });
 
   for (const type of /** @type {const} */ (["pointerup", "pointercancel"])) {
     plot.addEventListener(type, ({ pointerId }) => {
-      if (pointers.delete(pointerId) && !pointers.size) store.set({ held: false });
+      if (pointers.delete(pointerId) && !pointers.size) store.set({ dragging: false });
     });
   }
 
@@ -65,7 +65,7 @@ export function listenForGestures(store, plot) {
 }
 
 /** @param {number[][]} points */
-function huddle(points) {
+function centroidAndSpread(points) {
   const middle = [0, 1].map((i) => points.reduce((sum, at) => sum + at[i], 0) / points.length);
   return { middle, size: points.reduce((sum, at) => sum + distance(at, middle), 0) };
 }

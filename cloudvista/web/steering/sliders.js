@@ -38,12 +38,12 @@ export function createSliders(store, tab) {
   search.addEventListener("input", () => build(PAGE));
   order.addEventListener("change", () => build(PAGE));
 
-  /** @param {number} most */
-  function build(most) {
+  /** @param {number} count */
+  function build(count) {
     const { state } = store;
     const found = listed(state, order.value, search.value);
     const ranks = new Map(state.ranking?.map((rank) => [rank.column, rank]));
-    limit = most;
+    limit = count;
     rows = found.slice(0, limit).map((column) => createRow(store, column, ranks.get(column)));
     fill(list, ...rows.map(({ item }) => item));
     more.hidden = found.length <= limit;
@@ -92,15 +92,15 @@ export function createSliders(store, tab) {
 /**
  * @param {PlayerState} state
  * @param {string} order
- * @param {string} sought
+ * @param {string} query
  */
-function listed(state, order, sought) {
+function listed(state, order, query) {
   const names = state.sample?.columns ?? [];
   const alpha = currentView(state)?.alpha;
   let columns = [...names.keys()];
   if (order === "ranking" && state.ranking) columns = state.ranking.map(({ column }) => column);
   if (order === "length" && alpha) columns.sort((a, b) => Math.abs(alpha[b]) - Math.abs(alpha[a]));
-  const text = sought.trim().toLowerCase();
+  const text = query.trim().toLowerCase();
   return columns.filter((column) => names[column]?.toLowerCase().includes(text));
 }
 
@@ -162,9 +162,9 @@ function createSlider(store, move, attributes) {
   slider.addEventListener("input", () => move(slider.valueAsNumber));
   slider.addEventListener("pointerdown", ({ button }) => {
     if (button !== 0) return;
-    store.set({ held: true, playing: false });
+    store.set({ dragging: true, playing: false });
     const over = new AbortController();
-    over.signal.onabort = () => store.set({ held: false });
+    over.signal.onabort = () => store.set({ dragging: false });
     for (const type of ["pointerup", "pointercancel"]) {
       addEventListener(type, () => over.abort(), { signal: over.signal });
     }

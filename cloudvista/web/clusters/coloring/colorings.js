@@ -6,13 +6,13 @@ import { attempt } from "../../explorer/service/resources.js";
 import { currentDataset } from "../../explorer/state.js";
 import { show } from "../../explorer/tours/tours.js";
 import { project } from "../../player/frames/sample.js";
-import { imageOf, placeOf } from "../../player/frames/view.js";
+import { placeOf, projectRow } from "../../player/frames/view.js";
 import { distance, toDisplay } from "../../player/plot/coordinates.js";
 import { currentView } from "../../player/state.js";
 import { awaitDataset } from "../drill-down/navigation.js";
-import { recallDrawings, storeDrawings } from "../editor/drawings.js";
-import { needBasis } from "../maps/normalization.js";
-import { MOST_ASKED } from "../widgets.js";
+import { loadDrawings, storeDrawings } from "../editor/drawings.js";
+import { needScaling } from "../maps/normalization.js";
+import { MAX_CLUSTERS } from "../widgets.js";
 
 export const METHODS = {
   kmeans: "k-means",
@@ -42,7 +42,7 @@ export function dropColoringOnLeaving(store) {
 export function uncolor(store) {
   fetching.abort();
   asked = [];
-  if (store.state.classing) store.set({ classing: null, landmarks: [], hidden: [] });
+  if (store.state.coloring) store.set({ coloring: null, landmarks: [], hidden: [] });
 }
 
 /**
@@ -54,7 +54,8 @@ export async function colorSample(store, method, { clusters, rows = [] }) {
   const { datasetId, model, landmarks: before } = store.state;
   const marked = [...new Set(rows)];
   if (method === "landmarks" && !marked.length) return uncolor(store);
-  if (marked.length > MOST_ASKED) throw new Error(`There can be up to ${MOST_ASKED} landmarks.`);
+  if (marked.length > MAX_CLUSTERS)
+    throw new Error(`There can be up to ${MAX_CLUSTERS} landmarks.`);
   fetching.abort();
   fetching = new AbortController();
   const { signal } = fetching;
@@ -72,11 +73,11 @@ export async function colorSample(store, method, { clusters, rows = [] }) {
     for (const code of codes) class_rows[code]++;
     const label = `${METHODS[method]}, on the sample`;
     store.set({
-      classing: { label, classes, class_rows, codes: Uint8Array.from(codes) },
+      coloring: { label, classes, class_rows, codes: Uint8Array.from(codes) },
       landmarks: found.landmarks.map((values, at) => ({ row: marked[at], values })),
       color: "class",
       hidden: [],
-      exhibit: null,
+      external: null,
     });
   } catch (error) {
     if (!signal.aborted) asked = before.map(({ row }) => row);
@@ -120,7 +121,7 @@ export function listenForLandmarks(store, plot) {
  * @param {string | null} label
  */
 export async function colorByColumn(store, label) {
-  const { scale, profile } = await needBasis(store);
+  const { scale, profile } = await needScaling(store);
   const { sample, model, resolution, drawings } = store.state;
   const [before, view] = [currentDataset(store.state), currentView(store.state)];
   if (!before || !view || !sample) return;
@@ -140,14 +141,14 @@ export async function colorByColumn(store, label) {
 
   const places = dataset.columns.map((name) => sample.columns.indexOf(name));
   const lost = sample.mean.map((mean, at) => (places.includes(at) ? 0 : mean));
-  const shift = imageOf(view, lost);
+  const shift = projectRow(view, lost);
   const steered = {
     alpha: places.map((at) => view.alpha[at] ?? 0),
     theta: places.map((at) => view.theta[at] ?? 0),
     zoom: view.zoom,
     center: view.center.map((at, i) => at - shift[i]),
   };
-  if (!recallDrawings(dataset.id).length) storeDrawings(dataset.id, drawings);
+  if (!loadDrawings(dataset.id).length) storeDrawings(dataset.id, drawings);
   const place = {
     steered,
     model,

@@ -7,7 +7,7 @@ import { attempt } from "../../explorer/service/resources.js";
 import { actionButton } from "../../explorer/ui/widgets.js";
 import { whole } from "../../numbers.js";
 import { TAB } from "../state.js";
-import { askedClusters, clusterSwatch, MOST_ASKED } from "../widgets.js";
+import { askedClusters, clusterSwatch, MAX_CLUSTERS } from "../widgets.js";
 import { colorByColumn, colorSample, METHODS, uncolor } from "./colorings.js";
 
 /** @param {PageStore} store */
@@ -25,7 +25,7 @@ export function createColorPane(store) {
 /** @param {PageStore} store */
 function createMethods(store) {
   const method = select([["", "None"], ...Object.entries(METHODS)], "");
-  const count = el("input", { type: "number", min: 1, max: MOST_ASKED, value: 5 });
+  const count = el("input", { type: "number", min: 1, max: MAX_CLUSTERS, value: 5 });
   const rows = el("input", { placeholder: "0, 17, 4200", inputmode: "numeric" });
   const countField = field("Clusters to fit", count);
   const marking = el(
@@ -37,7 +37,7 @@ function createMethods(store) {
   );
 
   function pick() {
-    store.set({ tool: "landmark", playing: false, exhibit: null });
+    store.set({ tool: "landmark", playing: false, external: null });
   }
   function arrange() {
     countField.hidden = method.value !== "kmeans" && method.value !== "gmm";
@@ -85,7 +85,7 @@ function rowNumbers(text) {
 function createColumnChoice(store) {
   const choice = el("select");
   function list() {
-    const profile = store.state.basis?.profile;
+    const profile = store.state.scaling?.profile;
     const names = new Set([profile?.label ?? [], profile?.label_candidates ?? []].flat());
     const options = [...names].map((name) => el("option", { value: name }, name));
     fill(choice, el("option", { value: "" }, "None"), ...options);
@@ -95,27 +95,27 @@ function createColumnChoice(store) {
   choice.addEventListener("change", () =>
     attempt(store, () => colorByColumn(store, choice.value || null).finally(list)),
   );
-  store.watch(["basis"], list);
+  store.watch(["scaling"], list);
   return el("section", {}, el("h2", {}, "Colour all rows"), field("By the column", choice));
 }
 
 /** @param {PageStore} store */
 function createKey(store) {
   const key = el("section", { class: "key" });
-  store.watch(["classing", "sample", "theme", "pane"], (state) => {
-    const classing = state.pane === "color" ? (state.classing ?? state.sample) : null;
-    key.hidden = !classing?.classes;
-    const items = (classing?.classes ?? []).map((name, code) =>
+  store.watch(["coloring", "sample", "theme", "pane"], (state) => {
+    const coloring = state.pane === "color" ? (state.coloring ?? state.sample) : null;
+    key.hidden = !coloring?.classes;
+    const items = (coloring?.classes ?? []).map((name, code) =>
       el(
         "li",
         { class: "head" },
         clusterSwatch(state, code + 1),
         el("span", { class: "name" }, name),
-        el("span", { class: "count" }, whole(classing?.class_rows?.[code] ?? 0)),
+        el("span", { class: "count" }, whole(coloring?.class_rows?.[code] ?? 0)),
       ),
     );
     const list = el("ul", { class: "cluster-list" }, ...items);
-    fill(key, el("h2", { class: "as-typed" }, classing?.label), list);
+    fill(key, el("h2", { class: "as-typed" }, coloring?.label), list);
   });
   return key;
 }

@@ -6,34 +6,34 @@ import { el, fill } from "../../dom.js";
 import { call, progressOf } from "../../explorer/service/api.js";
 import { currentDataset } from "../../explorer/state.js";
 import { lineageOf } from "../../explorer/tables/picker.js";
-import { actionButton, createMeter } from "../../explorer/ui/widgets.js";
-import { climb } from "./navigation.js";
+import { actionButton, createProgress } from "../../explorer/ui/widgets.js";
+import { drillUp } from "./navigation.js";
 
 /** @param {PageStore} store */
-export function createTrail(store) {
-  const trail = el("nav", { class: "trail", "aria-label": "Drill-down" });
+export function createBreadcrumb(store) {
+  const breadcrumb = el("nav", { class: "breadcrumb", "aria-label": "Drill-down" });
   /** @type {Dataset | undefined} */
   let builtFor;
-  trail.hidden = true;
+  breadcrumb.hidden = true;
   store.watch(["datasets", "datasetId"], (state) => {
     const dataset = currentDataset(state);
     if (dataset === builtFor) return;
     builtFor = dataset;
     const steps = dataset ? lineageOf(dataset) : [];
-    trail.hidden = steps.length < 2;
+    breadcrumb.hidden = steps.length < 2;
     const crumbs = steps.map((text, depth) =>
       depth < steps.length - 1
-        ? actionButton(store, text, () => climb(store, depth), { class: "link" })
+        ? actionButton(store, text, () => drillUp(store, depth), { class: "link" })
         : el("span", { "aria-current": "location" }, text),
     );
-    fill(trail, ...crumbs.flatMap((crumb, at) => (at ? ["›", crumb] : [crumb])));
+    fill(breadcrumb, ...crumbs.flatMap((crumb, at) => (at ? ["›", crumb] : [crumb])));
   });
-  return trail;
+  return breadcrumb;
 }
 
 /** @param {PageStore} store */
-export function createDrillMeter(store) {
-  const meter = createMeter(store, () =>
+export function createDrillProgress(store) {
+  const meter = createProgress(store, () =>
     call("POST", `datasets/${store.state.nextDataset}/cancel`),
   );
   store.watch(["datasets", "nextDataset"], ({ datasets, nextDataset }) =>

@@ -6,12 +6,12 @@
 import { create } from "../../explorer/service/api.js";
 import { follow } from "../../explorer/service/resources.js";
 import { currentDataset } from "../../explorer/state.js";
-import { claim, forget } from "../../explorer/tables/tables.js";
+import { deleteIfUnused, trackCreated } from "../../explorer/tables/tables.js";
 import { chooseDataset } from "../../explorer/tours/tours.js";
 import { showStartingView } from "../../explorer/views/samples.js";
 import { commit } from "../editor/drawings.js";
 import { clustersOf, pruned, same, subsetTitle, withChild } from "../maps/tree.js";
-import { visit } from "../overlay/map-view.js";
+import { showMapView } from "../overlay/map-view.js";
 
 /**
  * @param {PageStore} store
@@ -31,15 +31,15 @@ export async function enterChild(store, request) {
   const child = await awaitDataset(store, request);
   if (!child) return;
   await chooseDataset(store, child.id);
-  await settle(store);
+  await showInitialView(store);
 }
 
 /**
  * @param {PageStore} store
  * @param {number} depth how many of the table's filters stay
  */
-export async function climb(store, depth) {
-  if (await chooseAncestor(store, depth)) await settle(store);
+export async function drillUp(store, depth) {
+  if (await chooseAncestor(store, depth)) await showInitialView(store);
 }
 
 /** @param {PageStore} store */
@@ -50,7 +50,7 @@ export async function joinToParent(store) {
   const subset = within[within.length - 1];
   if (!(await chooseAncestor(store, within.length - 1))) return;
   // The parent's map may have gained other children since, and those are kept.
-  const grown = store.state.drawings.find(({ tree }) => begins(tree, subset.map));
+  const grown = store.state.drawings.find(({ tree }) => extendsTree(tree, subset.map));
   const earlier = subset.map.children?.length ?? 0;
   const parent = grown?.tree ?? subset.map;
   const children = parent.children?.filter(
@@ -60,7 +60,7 @@ export async function joinToParent(store) {
   commit(store, { tree, node: 0, origin: grown?.origin ?? null }, grown);
   const clusters = clustersOf(tree).size - 1;
   store.set({ notice: `Joined. The map now has ${clusters} clusters.`, pane: "regions" });
-  await visit(store);
+  await showMapView(store);
 }
 
 /**
@@ -71,13 +71,13 @@ export async function joinToParent(store) {
  */
 export async function awaitDataset(store, request) {
   const from = store.state.datasetId;
-  const posted = await claim(create("datasets", request));
+  const posted = await trackCreated(create("datasets", request));
   store.set({ nextDataset: posted.id });
   const dataset = await follow(store, "datasets", posted);
   const wanted = store.state.nextDataset === dataset.id && store.state.datasetId === from;
   if (wanted) store.set({ nextDataset: null });
   if (dataset.status === "done") return wanted ? dataset : null;
-  await forget(store, dataset.id);
+  await deleteIfUnused(store, dataset.id);
   if (dataset.error) throw new Error(dataset.error);
   return null;
 }
@@ -106,10 +106,10 @@ async function chooseAncestor(store, depth) {
  * Show the table's map if it has one, or else its tour, or else a first view.
  * @param {PageStore} store
  */
-async function settle(store) {
+async function showInitialView(store) {
   store.set({ pane: "regions" });
-  if (store.state.drawings.length) await visit(store);
-  else if (!store.state.reel) await showStartingView(store, "pca");
+  if (store.state.drawings.length) await showMapView(store);
+  else if (!store.state.buffer) await showStartingView(store, "pca");
 }
 
 /**
@@ -117,7 +117,7 @@ async function settle(store) {
  * @param {ClusterMap} tree
  * @param {ClusterMap} start
  */
-function begins(tree, start) {
+function extendsTree(tree, start) {
   const cut = { ...tree, children: tree.children?.slice(0, start.children?.length ?? 0) };
   return same(cut, start, "name");
 }

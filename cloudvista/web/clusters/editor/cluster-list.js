@@ -17,20 +17,20 @@ export function createClusterList(store) {
   const list = el("ul", { class: "cluster-list drawn" });
   let builtFor = "";
 
-  store.watch(["drawings", "sketch", "sheet", "cluster", "theme", "sample"], (state) => {
-    const drawing = state.sketch?.drawing ?? state.drawings[0];
+  store.watch(["drawings", "pendingEdit", "shownMap", "cluster", "theme", "sample"], (state) => {
+    const drawing = state.pendingEdit?.drawing ?? state.drawings[0];
     const titles = drawing ? titlesOf(drawing) : new Map();
     const refined = drawing && nodeOf(drawing).map.children?.map(({ cluster }) => cluster);
     // Names are left out: one is stored as its field loses the focus, and a rebuild then would
     // swallow the click that took it.
-    const basis = [[...titles.keys()], refined, state.cluster, colorOf(state, 1)];
-    if (JSON.stringify(basis) !== builtFor) {
+    const inputs = [[...titles.keys()], refined, state.cluster, colorOf(state, 1)];
+    if (JSON.stringify(inputs) !== builtFor) {
       const clusters = [...titles.keys()];
       refill(
         list,
         clusters.map((cluster) => createItem(store, cluster, clusters, refined ?? [])),
       );
-      builtFor = JSON.stringify(basis);
+      builtFor = JSON.stringify(inputs);
     }
     if (drawing) update(list, state, titles, clustersOf(drawing.tree));
   });
@@ -57,11 +57,11 @@ function titlesOf(drawing) {
  * @param {Map<number, string>} titles
  * @param {Map<number, string | null>} names
  */
-function update(list, { sheet, cluster: chosen }, titles, names) {
+function update(list, { shownMap, cluster: chosen }, titles, names) {
   [...titles].forEach(([cluster, title], at) => {
     const [name, count] = list.children[at].querySelectorAll(".name, .count");
     name.textContent = title;
-    count.textContent = sheet?.rows ? whole(sheet.rows.get(cluster) ?? 0) : "–";
+    count.textContent = shownMap?.rows ? whole(shownMap.rows.get(cluster) ?? 0) : "–";
   });
   for (const option of list.querySelectorAll("option")) {
     if (option.value) option.textContent = titles.get(Number(option.value)) ?? "";
@@ -98,8 +98,8 @@ function createBody(store, cluster, clusters) {
     const [drawing] = store.state.drawings;
     const { map, within } = nodeOf(drawing);
     const tree = withNode(drawing.tree, drawing.node, { ...map, children: [] });
-    const { sheet } = store.state;
-    const rows = sheet?.rows ? (sheet.rows.get(cluster) ?? 0) : null;
+    const { shownMap } = store.state;
+    const rows = shownMap?.rows ? (shownMap.rows.get(cluster) ?? 0) : null;
     return drillInto(store, { map: tree, cluster: cluster || (within.at(-1)?.cluster ?? 0) }, rows);
   }
   const drill = actionButton(store, "Drill down", explore, { disabled: !store.state.datasetId });

@@ -7,14 +7,14 @@ import { call } from "../../explorer/service/api.js";
 import { borrow } from "../../explorer/service/scratch.js";
 import { save } from "../../explorer/sharing/exports.js";
 import { exactFrame } from "../../player/frames/shown.js";
-import { needBasis } from "../maps/normalization.js";
+import { needScaling } from "../maps/normalization.js";
 import { renamed, same, withoutNode } from "../maps/tree.js";
 import { readMap } from "../maps/validation.js";
-import { visit } from "../overlay/map-view.js";
-import { drawingHere, isOnShow } from "../overlay/shown-map.js";
+import { showMapView } from "../overlay/map-view.js";
+import { drawingHere, isShown } from "../overlay/shown-map.js";
 import { nodeOf } from "../state.js";
-import { adopt, commit, travel } from "./drawings.js";
-import { merged, stroked, without, withRegions } from "./edits.js";
+import { addTree, commit, restore } from "./drawings.js";
+import { applyStroke, merged, without, withRegions } from "./edits.js";
 
 /**
  * @param {PageStore} store
@@ -22,12 +22,12 @@ import { merged, stroked, without, withRegions } from "./edits.js";
  */
 export async function finishStroke(store, stroke) {
   const view = store.state.shown?.view;
-  if (!store.state.basis) await needBasis(store);
+  if (!store.state.scaling) await needScaling(store);
   const { state } = store;
   const drawing = drawingHere(state);
   if (!drawing || !same(view, state.shown?.view)) return;
-  const edit = stroked(drawing, stroke, state.cluster);
-  if (typeof edit === "string") return store.set({ notice: edit, sketch: null });
+  const edit = applyStroke(drawing, stroke, state.cluster);
+  if (typeof edit === "string") return store.set({ notice: edit, pendingEdit: null });
   commit(store, edit.drawing, drawing, edit.cluster || state.cluster);
 }
 
@@ -38,12 +38,13 @@ export async function finishStroke(store, stroke) {
  */
 export async function suggest(store, clusters) {
   store.set({ playing: false });
-  await needBasis(store);
+  await needScaling(store);
   const { state } = store;
   const drawing = drawingHere(state);
-  if (!drawing || state.exhibit) throw new Error("Suggestions need one of the table's own frames.");
+  if (!drawing || state.external)
+    throw new Error("Suggestions need one of the table's own frames.");
   const { view, resolution } = drawing.tree;
-  const loan = new AbortController();
+  const lifetime = new AbortController();
   store.set({ notice: "Looking for regions…" });
   try {
     const request = {
@@ -54,7 +55,7 @@ export async function suggest(store, clusters) {
       model: state.model,
     };
     const { batch, index } = exactFrame(state.shown)?.source ?? {
-      batch: (await borrow("batches", request, loan.signal)).id,
+      batch: (await borrow("batches", request, lifetime.signal)).id,
       index: 0,
     };
     const query = clusters ? `?clusters=${clusters}` : "";
@@ -65,7 +66,7 @@ export async function suggest(store, clusters) {
     if (!regions.length) throw new Error("No region stands out in this view. Try another.");
     commit(store, withRegions({ ...here, tree: { ...here.tree, children: [] } }, regions), here);
   } finally {
-    loan.abort();
+    lifetime.abort();
     store.set({ notice: null });
   }
 }
@@ -109,18 +110,18 @@ export async function discard(store) {
   const [drawing] = store.state.drawings;
   if (!drawing.node) return commit(store, null, drawing);
   commit(store, { ...drawing, ...withoutNode(drawing.tree, drawing.node) }, drawing);
-  await visit(store);
+  await showMapView(store);
 }
 
 /**
  * @param {PageStore} store
- * @param {"undone" | "redone"} from
+ * @param {"undoStack" | "redoStack"} from
  */
-export async function step(store, from) {
+export async function undoOrRedo(store, from) {
   if (!store.state[from].length) return;
-  travel(store, from);
+  restore(store, from);
   const [drawing] = store.state.drawings;
-  if (drawing && !isOnShow(store.state, drawing)) await visit(store);
+  if (drawing && !isShown(store.state, drawing)) await showMapView(store);
 }
 
 /**
@@ -129,8 +130,8 @@ export async function step(store, from) {
  * @param {number} [node]
  */
 export function openTree(store, tree, node = 0) {
-  adopt(store, tree, node);
-  return visit(store);
+  addTree(store, tree, node);
+  return showMapView(store);
 }
 
 /**
@@ -138,7 +139,7 @@ export function openTree(store, tree, node = 0) {
  * @param {File} file
  */
 export async function openFile(store, file) {
-  const { scale, profile } = await needBasis(store);
+  const { scale, profile } = await needScaling(store);
   const columns = profile?.details.map(({ name }) => name) ?? (scale.reduction ?? scale).columns;
   await openTree(store, await readMap(file, columns));
 }

@@ -3,27 +3,27 @@
 /** @import { PageStore } from "../../explorer/state.js" */
 /** @import { ClusterMap } from "../maps/tree.js" */
 /** @import { Drawing } from "../state.js" */
-import { keep, recall } from "../../storage.js";
+import { readStored, writeStored } from "../../storage.js";
 import { nodesOf, same } from "../maps/tree.js";
 import { checkedMap } from "../maps/validation.js";
 import { BLANK, nodeOf, ownerOf } from "../state.js";
 
-const MOST_DRAWINGS = 12;
-const MOST_UNDONE = 100;
+const MAX_DRAWINGS = 12;
+const MAX_UNDONE = 100;
 
 /** @param {string | null} owner */
 const keyOf = (owner) => `maps:${owner}`;
 
 /** @param {PageStore} store */
-export function keepDrawings(store) {
+export function syncDrawings(store) {
   /** @type {string | null} */
   let owner = null;
-  let kept = store.state.drawings;
+  let stored = store.state.drawings;
   let warned = false;
 
   function load() {
-    kept = recallDrawings(owner);
-    return kept;
+    stored = loadDrawings(owner);
+    return stored;
   }
   store.watch(["datasetId", "batchId"], (state) => {
     if (ownerOf(state) === owner) return;
@@ -31,11 +31,12 @@ export function keepDrawings(store) {
     store.set({ ...BLANK, drawings: load() });
   });
   addEventListener("storage", ({ key }) => {
-    if (key?.endsWith(keyOf(owner))) store.set({ drawings: load(), cluster: null, sketch: null });
+    if (key?.endsWith(keyOf(owner)))
+      store.set({ drawings: load(), cluster: null, pendingEdit: null });
   });
   store.watch(["drawings"], ({ drawings }) => {
-    if (drawings === kept) return;
-    kept = drawings;
+    if (drawings === stored) return;
+    stored = drawings;
     if (storeDrawings(owner, drawings) || warned) return;
     warned = true;
     store.set({ error: "This browser will not keep the regions. Save the map before you leave." });
@@ -46,9 +47,9 @@ export function keepDrawings(store) {
  * @param {string | null} owner
  * @returns {Drawing[]}
  */
-export function recallDrawings(owner) {
-  const kept = recall(keyOf(owner));
-  return (Array.isArray(kept) ? kept : []).flatMap((item) => {
+export function loadDrawings(owner) {
+  const stored = readStored(keyOf(owner));
+  return (Array.isArray(stored) ? stored : []).flatMap((item) => {
     try {
       const tree = checkedMap(item.tree);
       return [{ tree, node: nodesOf(tree)[item.node] ? item.node : 0, origin: item.origin }];
@@ -63,7 +64,7 @@ export function recallDrawings(owner) {
  * @param {Drawing[]} drawings
  */
 export const storeDrawings = (owner, drawings) =>
-  keep(keyOf(owner), drawings.length ? drawings : null);
+  writeStored(keyOf(owner), drawings.length ? drawings : null);
 
 /**
  * One step that can be undone: `drawing` goes into the editor, in place of `replaced`.
@@ -73,19 +74,19 @@ export const storeDrawings = (owner, drawings) =>
  * @param {number | null} [cluster] to choose
  */
 export function commit(store, drawing, replaced, cluster = null) {
-  const { drawings, undone, observer } = store.state;
+  const { drawings, undoStack, observer } = store.state;
   const others = drawings.filter((other) => other !== replaced && other.tree.regions.length);
   // A merge can change which rows reach a child map, and its frame is then of other rows.
   const stale =
     drawing && replaced && !same(nodeOf(drawing).within, nodeOf(replaced).within, "name");
   store.set({
-    drawings: (drawing ? [drawing, ...others] : others).slice(0, MOST_DRAWINGS),
-    undone: [...undone, drawings].slice(-MOST_UNDONE),
-    redone: [],
-    sketch: null,
+    drawings: (drawing ? [drawing, ...others] : others).slice(0, MAX_DRAWINGS),
+    undoStack: [...undoStack, drawings].slice(-MAX_UNDONE),
+    redoStack: [],
+    pendingEdit: null,
     cluster,
-    ...(stale ? { visit: null } : {}),
-    ...(drawing || observer ? {} : { exhibit: null }),
+    ...(stale ? { mapFrame: null } : {}),
+    ...(drawing || observer ? {} : { external: null }),
   });
 }
 
@@ -95,7 +96,7 @@ export function commit(store, drawing, replaced, cluster = null) {
  * @param {ClusterMap} tree
  * @param {number} [node]
  */
-export function adopt(store, tree, node = 0) {
+export function addTree(store, tree, node = 0) {
   const { drawings } = store.state;
   const known = drawings.find((drawing) => same(drawing.tree, tree));
   if (!known) return commit(store, { tree, node, origin: null });
@@ -105,13 +106,13 @@ export function adopt(store, tree, node = 0) {
 
 /**
  * @param {PageStore} store
- * @param {"undone" | "redone"} from
+ * @param {"undoStack" | "redoStack"} from
  */
-export function travel(store, from) {
+export function restore(store, from) {
   const { state } = store;
   const drawings = state[from].at(-1);
   if (!drawings) return;
-  const to = from === "undone" ? "redone" : "undone";
+  const to = from === "undoStack" ? "redoStack" : "undoStack";
   const [before, after] = [state.drawings[0], drawings[0]].map((one) => one && nodeOf(one));
   const stays = after?.map.view === before?.map.view && same(after?.within, before?.within, "name");
   store.set({
@@ -119,7 +120,7 @@ export function travel(store, from) {
     [from]: state[from].slice(0, -1),
     [to]: [...state[to], state.drawings],
     cluster: after?.map.regions.some((one) => one.cluster === state.cluster) ? state.cluster : null,
-    ...(stays ? {} : { visit: null }),
-    ...(after ? {} : { exhibit: null }),
+    ...(stays ? {} : { mapFrame: null }),
+    ...(after ? {} : { external: null }),
   });
 }

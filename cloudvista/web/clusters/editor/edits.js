@@ -34,7 +34,7 @@ export const withRegions = (drawing, regions) => ({
  * @param {number | null} chosen
  * @returns {Edit | string} or why the stroke does nothing
  */
-export function stroked(drawing, stroke, chosen) {
+export function applyStroke(drawing, stroke, chosen) {
   const { mode, path } = stroke;
   if (mode === "split") return split(drawing, stroke, chosen);
   if (!hasArea(path)) return "A region needs three corners that are not on one line.";

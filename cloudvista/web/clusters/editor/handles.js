@@ -5,7 +5,7 @@
 import { distance } from "../../player/plot/coordinates.js";
 import { dragged, handlesOf } from "../maps/paths.js";
 import { hasArea } from "../maps/raster.js";
-import { draws } from "../state.js";
+import { isDrawTool } from "../state.js";
 import { withRegions } from "./edits.js";
 
 const GAP_PIXELS = 28;
@@ -15,9 +15,9 @@ const FEW_CORNERS = 16; // so few were placed one by one, and each keeps its han
  * @param {State} state
  * @param {Element} plot
  */
-export function handlesOnShow({ sheet, cluster, tool, mode, stroke }, plot) {
-  if (!sheet || !cluster || !draws(tool) || mode !== "new" || stroke) return [];
-  return sheet.map.regions.flatMap(({ polygon, cluster: owner }, region) => {
+export function visibleHandles({ shownMap, cluster, tool, mode, stroke }, plot) {
+  if (!shownMap || !cluster || !isDrawTool(tool) || mode !== "new" || stroke) return [];
+  return shownMap.map.regions.flatMap(({ polygon, cluster: owner }, region) => {
     if (owner !== cluster) return [];
     const gap = polygon.length > FEW_CORNERS ? (2 * GAP_PIXELS) / plot.clientWidth : 1e-9;
     const handles = handlesOf(polygon, gap);
@@ -32,12 +32,12 @@ export function handlesOnShow({ sheet, cluster, tool, mode, stroke }, plot) {
  * @param {number} reach
  * @returns {((to: number[]) => Edit | null) | null} what a drag makes, if a handle is in reach
  */
-export function grabHandle(state, plot, point, reach) {
-  const [nearest] = handlesOnShow(state, plot)
+export function startHandleDrag(state, plot, point, reach) {
+  const [nearest] = visibleHandles(state, plot)
     .filter((handle) => distance(handle.point, point) <= reach)
     .sort((a, b) => distance(a.point, point) - distance(b.point, point));
-  if (!nearest || !state.sheet) return null;
-  const { regions } = state.sheet.map;
+  if (!nearest || !state.shownMap) return null;
+  const { regions } = state.shownMap.map;
   const region = regions[nearest.region];
   return (to) => {
     const polygon = dragged(region.polygon, nearest.handles, nearest.handle, to);

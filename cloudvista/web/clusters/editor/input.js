@@ -8,14 +8,14 @@ import { clamp } from "../../numbers.js";
 import { cellAt, distance, toDisplay } from "../../player/plot/coordinates.js";
 import { isOpen, rounded } from "../maps/paths.js";
 import { drawingHere } from "../overlay/shown-map.js";
-import { draws } from "../state.js";
+import { isDrawTool } from "../state.js";
 import { finishStroke } from "./commands.js";
 import { commit } from "./drawings.js";
-import { stroked } from "./edits.js";
-import { grabHandle } from "./handles.js";
+import { applyStroke } from "./edits.js";
+import { startHandleDrag } from "./handles.js";
 
 const STEP_PIXELS = 4; // between a lasso's corners; a hand that only meant to click moves less
-const REACH_PIXELS = { fine: 7, touch: 16 };
+const HIT_PIXELS = { fine: 7, touch: 16 };
 const KEY_STEP = 0.04;
 const FINE_KEY_STEP = 0.005;
 /** @type {Record<string, number[]>} */
@@ -33,7 +33,7 @@ export function listenForStrokes(store, plot) {
   let mode = "new";
   /** @type {number | null} the one that is down */
   let pointer = null;
-  /** @type {ReturnType<typeof grabHandle>} */
+  /** @type {ReturnType<typeof startHandleDrag>} */
   let drag = null;
   /** @type {number[] | null} */
   let draggedTo = null;
@@ -41,7 +41,7 @@ export function listenForStrokes(store, plot) {
   let due = 0;
 
   /** @param {number} pixels */
-  const span = (pixels) => (2 * pixels) / plot.clientWidth;
+  const toUnits = (pixels) => (2 * pixels) / plot.clientWidth;
   /** @param {number[][]} corners */
   const strokeOf = (corners) => {
     const line = store.state.tool === "lasso" ? isOpen(corners) : corners.length === 2;
@@ -50,23 +50,23 @@ export function listenForStrokes(store, plot) {
 
   /**
    * Pointers report faster than the page draws, and counting once a frame is enough.
-   * @param {() => Edit | string | null} sketch
+   * @param {() => Edit | string | null} pendingEdit
    */
-  function preview(sketch) {
+  function preview(pendingEdit) {
     cancelAnimationFrame(due);
     due = requestAnimationFrame(() => {
-      const edit = sketch();
-      store.set({ sketch: typeof edit === "string" ? null : edit });
+      const edit = pendingEdit();
+      store.set({ pendingEdit: typeof edit === "string" ? null : edit });
     });
   }
 
   /** @param {number[]} [tip] where the next corner would be */
-  function trace(tip) {
+  function extend(tip) {
     const stroke = strokeOf(tip ? [...path, tip] : [...path]);
-    store.set({ stroke, held: true });
+    store.set({ stroke, dragging: true });
     preview(() => {
       const drawing = drawingHere(store.state);
-      return drawing && stroked(drawing, stroke, store.state.cluster);
+      return drawing && applyStroke(drawing, stroke, store.state.cluster);
     });
   }
 
@@ -74,17 +74,17 @@ export function listenForStrokes(store, plot) {
     if (!path.length && !drag) return;
     cancelAnimationFrame(due);
     [path, pointer, drag, draggedTo] = [[], null, null, null];
-    store.set({ stroke: null, sketch: null, held: false });
+    store.set({ stroke: null, pendingEdit: null, dragging: false });
   }
 
   function finish() {
     const stroke = strokeOf(path);
     reset();
     // A finger that starts the next outline nearby would catch this one's handles.
-    const lettingGo = touching && mode === "new";
+    const deselect = touching && mode === "new";
     attempt(store, async () => {
       await finishStroke(store, stroke);
-      if (lettingGo) store.set({ cluster: null });
+      if (deselect) store.set({ cluster: null });
     });
   }
 
@@ -96,27 +96,27 @@ export function listenForStrokes(store, plot) {
     const ends = path.length ? [path[0], path[path.length - 1]] : [];
     if (!ends.some((end) => distance(end, point) <= reach)) {
       path.push(point);
-      trace();
+      extend();
     } else if (path.length > 1) finish();
   }
 
   /** @param {number[]} point */
   function choose([u, v]) {
-    const { sheet } = store.state;
-    store.set({ cluster: sheet?.owners[cellAt(u, v, sheet.map.resolution)] || null });
+    const { shownMap } = store.state;
+    store.set({ cluster: shownMap?.owners[cellAt(u, v, shownMap.map.resolution)] || null });
   }
 
   plot.addEventListener("pointerdown", (event) => {
-    if (!draws(store.state.tool) || event.button !== 0 || pointer !== null) return;
+    if (!isDrawTool(store.state.tool) || event.button !== 0 || pointer !== null) return;
     plot.setPointerCapture(event.pointerId);
-    store.set({ playing: false, pen: null });
+    store.set({ playing: false, cursor: null });
     pointer = event.pointerId;
     touching = event.pointerType === "touch";
     const point = rounded(toDisplay(plot, event));
-    const reach = span(touching ? REACH_PIXELS.touch : REACH_PIXELS.fine);
+    const reach = toUnits(touching ? HIT_PIXELS.touch : HIT_PIXELS.fine);
     if (!path.length) {
       mode = event.altKey ? "erase" : event.shiftKey ? "add" : store.state.mode;
-      drag = mode === "new" ? grabHandle(store.state, plot, point, reach) : null;
+      drag = mode === "new" ? startHandleDrag(store.state, plot, point, reach) : null;
     }
     if (!drag) addCorner(point, reach);
   });
@@ -127,12 +127,12 @@ export function listenForStrokes(store, plot) {
     if (drag) {
       const move = drag;
       draggedTo = point;
-      store.set({ held: true });
+      store.set({ dragging: true });
       preview(() => move(point));
-    } else if (store.state.tool === "polygon") trace(point);
-    else if (distance(point, path[path.length - 1]) >= span(STEP_PIXELS)) {
+    } else if (store.state.tool === "polygon") extend(point);
+    else if (distance(point, path[path.length - 1]) >= toUnits(STEP_PIXELS)) {
       path.push(point);
-      trace();
+      extend();
     }
   });
 
@@ -157,32 +157,32 @@ export function listenForStrokes(store, plot) {
   plot.addEventListener("keydown", (event) => {
     const { key, shiftKey } = event;
     if (store.state.tool !== "polygon" && !(key === "Escape" && (path.length || drag))) return;
-    const pen = store.state.pen ?? path.at(-1) ?? [0, 0];
+    const cursor = store.state.cursor ?? path.at(-1) ?? [0, 0];
     if (Object.hasOwn(ARROWS, key)) {
       const stride = shiftKey ? FINE_KEY_STEP : KEY_STEP;
-      const moved = rounded(pen.map((at, i) => clamp(at + stride * ARROWS[key][i], -1, 1)));
-      store.set({ pen: moved });
-      if (path.length) trace(moved);
+      const moved = rounded(cursor.map((at, i) => clamp(at + stride * ARROWS[key][i], -1, 1)));
+      store.set({ cursor: moved });
+      if (path.length) extend(moved);
     } else if (key === " ") {
       if (!path.length) mode = store.state.mode;
-      store.set({ pen, playing: false });
-      addCorner(pen, 0);
+      store.set({ cursor, playing: false });
+      addCorner(cursor, 0);
     } else if (!path.length && !drag) return;
     else if (key === "Enter" && !drag) finish();
     else if (key === "Escape" || (key === "Backspace" && path.length < 2)) reset();
     else if (key === "Backspace") {
       path.pop();
-      trace();
+      extend();
     } else return;
     event.preventDefault();
     event.stopPropagation();
   });
 
   store.watch(["tool"], ({ tool }) => {
-    if (draws(tool)) plot.tabIndex = 0;
+    if (isDrawTool(tool)) plot.tabIndex = 0;
     else plot.removeAttribute("tabindex");
-    store.set({ pen: null });
+    store.set({ cursor: null });
   });
   // A half-drawn outline means nothing on another view.
-  store.watch(["tool", "steered", "index", "exhibit", "datasetId", "undone"], reset);
+  store.watch(["tool", "steered", "index", "external", "datasetId", "undoStack"], reset);
 }

@@ -8,19 +8,19 @@ import { attempt } from "../../explorer/service/resources.js";
 import { currentDataset } from "../../explorer/state.js";
 import { actionButton } from "../../explorer/ui/widgets.js";
 import { ICONS, iconButton } from "../../icons.js";
-import { counted } from "../../numbers.js";
+import { plural } from "../../numbers.js";
 import { joinToParent } from "../drill-down/navigation.js";
 import { label } from "../labelings/labelings.js";
 import { sameBounds } from "../maps/normalization.js";
 import { clustersOf, nodesOf, nodeTitle } from "../maps/tree.js";
-import { visit } from "../overlay/map-view.js";
-import { draws } from "../state.js";
-import { askedClusters, clusterSwatch, MOST_ASKED } from "../widgets.js";
+import { showMapView } from "../overlay/map-view.js";
+import { isDrawTool } from "../state.js";
+import { askedClusters, clusterSwatch, MAX_CLUSTERS } from "../widgets.js";
 import { createClusterList } from "./cluster-list.js";
-import { discard, openFile, openTree, saveFile, step, suggest } from "./commands.js";
+import { discard, openFile, openTree, saveFile, suggest, undoOrRedo } from "./commands.js";
 import { pickMode } from "./tools.js";
 
-const MOST_SWATCHES = 6;
+const MAX_SWATCHES = 6;
 
 /** @type {Record<Mode, [title: string, hint: string]>} */
 const MODES = {
@@ -35,7 +35,7 @@ export function createRegionsPane(store) {
   return el(
     "div",
     { class: "pane" },
-    createFinders(store),
+    createAutomatic(store),
     createModes(store),
     el(
       "section",
@@ -46,16 +46,16 @@ export function createRegionsPane(store) {
       createApply(store),
     ),
     createFiles(store),
-    createShelf(store),
+    createOtherMaps(store),
   );
 }
 
 /** @param {PageStore} store */
-function createFinders(store) {
+function createAutomatic(store) {
   const count = el("input", {
     type: "number",
     min: 1,
-    max: MOST_ASKED,
+    max: MAX_CLUSTERS,
     placeholder: "Any",
     "aria-label": "How many clusters",
   });
@@ -68,12 +68,12 @@ function createFinders(store) {
     () => label(store, { map: "auto", clusters: askedClusters(count) }),
     { title: "Search for views, draw their regions and label all rows" },
   );
-  store.watch(["datasetId", "exhibit"], ({ datasetId, exhibit }) => {
+  store.watch(["datasetId", "external"], ({ datasetId, external }) => {
     search.disabled = !datasetId;
-    here.disabled = exhibit !== null;
+    here.disabled = external !== null;
   });
   const asked = el("label", { class: "hint" }, "How many", count);
-  const header = el("header", { class: "finders" }, el("h2", {}, "Automatically"), asked);
+  const header = el("header", { class: "automatic" }, el("h2", {}, "Automatically"), asked);
   return el("section", {}, header, el("div", { class: "row" }, search, here));
 }
 
@@ -83,21 +83,28 @@ function createModes(store) {
   const buttons = modes.map((mode) =>
     actionButton(store, MODES[mode][0], () => pickMode(store, mode)),
   );
-  const undo = iconButton("Undo", ICONS.undo, () => attempt(store, () => step(store, "undone")));
-  const redo = iconButton("Redo", ICONS.redo, () => attempt(store, () => step(store, "redone")));
+  const undo = iconButton("Undo", ICONS.undo, () =>
+    attempt(store, () => undoOrRedo(store, "undoStack")),
+  );
+  const redo = iconButton("Redo", ICONS.redo, () =>
+    attempt(store, () => undoOrRedo(store, "redoStack")),
+  );
   const hint = el("p", { class: "hint two-lines" });
-  store.watch(["mode", "tool", "undone", "redone"], ({ mode, tool, undone, redone }) => {
-    buttons.forEach((button, at) => {
-      button.setAttribute("aria-pressed", String(draws(tool) && modes[at] === mode));
-    });
-    undo.disabled = !undone.length;
-    redo.disabled = !redone.length;
-    hint.textContent = !draws(tool)
-      ? "Pause on a view that parts the clusters, then choose New and draw around each."
-      : tool === "polygon" && mode === "new"
-        ? "Place each corner, and the first again to close. Arrows, Space and Enter work too."
-        : MODES[mode][1];
-  });
+  store.watch(
+    ["mode", "tool", "undoStack", "redoStack"],
+    ({ mode, tool, undoStack, redoStack }) => {
+      buttons.forEach((button, at) => {
+        button.setAttribute("aria-pressed", String(isDrawTool(tool) && modes[at] === mode));
+      });
+      undo.disabled = !undoStack.length;
+      redo.disabled = !redoStack.length;
+      hint.textContent = !isDrawTool(tool)
+        ? "Pause on a view that parts the clusters, then choose New and draw around each."
+        : tool === "polygon" && mode === "new"
+          ? "Place each corner, and the first again to close. Arrows, Space and Enter work too."
+          : MODES[mode][1];
+    },
+  );
   const group = el(
     "div",
     { class: "segmented", role: "group", "aria-label": "Stroke" },
@@ -125,26 +132,26 @@ function createNodeChoice(store) {
 /** @param {PageStore} store */
 function createNote(store) {
   const text = el("span");
-  const back = actionButton(store, "Return to it", () => visit(store), { class: "link" });
+  const back = actionButton(store, "Return to it", () => showMapView(store), { class: "link" });
   const note = el("p", { class: "note", "aria-live": "polite" }, text, " ", back);
-  store.watch(["drawings", "sheet", "visiting", "basis", "visit"], (state) => {
+  store.watch(["drawings", "shownMap", "countingMap", "scaling", "mapFrame"], (state) => {
     const words = noteOf(state);
     note.hidden = !words;
     if (text.textContent !== words) text.textContent = words;
-    back.hidden = state.sheet !== null || state.visiting;
+    back.hidden = state.shownMap !== null || state.countingMap;
   });
   return note;
 }
 
 /** @param {State} state */
-function noteOf({ drawings: [drawing], sheet, visiting, visit, exhibit, basis }) {
+function noteOf({ drawings: [drawing], shownMap, countingMap, mapFrame, external, scaling }) {
   if (!drawing?.tree.regions.length) return "";
-  if (visiting) return "Counting the rows that this map sees…";
-  const foreign = basis && !sameBounds(drawing.tree, basis.scale);
+  if (countingMap) return "Counting the rows that this map sees…";
+  const foreign = scaling && !sameBounds(drawing.tree, scaling.scale);
   const origin = foreign ? "This map was made on other data, and keeps its own bounds. " : "";
-  if (!sheet) return `${origin}These regions belong to another view.`;
-  if (exhibit) return origin + (visit?.doubt ?? "");
-  return sheet.rows ? "" : "The counts come with the exact frame.";
+  if (!shownMap) return `${origin}These regions belong to another view.`;
+  if (external) return origin + (mapFrame?.caveat ?? "");
+  return shownMap.rows ? "" : "The counts come with the exact frame.";
 }
 
 /** @param {PageStore} store */
@@ -167,7 +174,7 @@ function createApply(store) {
   const element = el(
     "div",
     { class: "stack" },
-    checkbox(store, "tinted", "Colour cells by region"),
+    checkbox(store, "colorByRegion", "Colour cells by region"),
     el("div", { class: "row apply" }, apply, adaptive),
     join,
   );
@@ -196,31 +203,31 @@ function createFiles(store) {
 }
 
 /** @param {PageStore} store */
-function createShelf(store) {
-  const list = el("ul", { class: "cluster-list shelf" });
-  const shelf = el("section", {}, el("h2", {}, "Other maps of this table"), list);
-  store.watch(["drawings", "theme", "sheet", "sample"], ({ drawings, sketch }) => {
-    if (sketch) return;
-    shelf.hidden = drawings.length < 2;
-    fill(list, ...drawings.slice(1).map((drawing) => createShelved(store, drawing)));
+function createOtherMaps(store) {
+  const list = el("ul", { class: "cluster-list other-maps" });
+  const section = el("section", {}, el("h2", {}, "Other maps of this table"), list);
+  store.watch(["drawings", "theme", "shownMap", "sample"], ({ drawings, pendingEdit }) => {
+    if (pendingEdit) return;
+    section.hidden = drawings.length < 2;
+    fill(list, ...drawings.slice(1).map((drawing) => createOtherMap(store, drawing)));
   });
-  return shelf;
+  return section;
 }
 
 /**
  * @param {PageStore} store
  * @param {Drawing} drawing
  */
-function createShelved(store, { tree, node, origin }) {
+function createOtherMap(store, { tree, node, origin }) {
   const clusters = [...clustersOf(tree)].slice(1);
   const names = clusters.flatMap(([, name]) => name ?? []).join(", ");
   const ofTour = origin && store.state.batches.some(({ id }) => id === origin.batch);
   const button = actionButton(store, "", () => openTree(store, tree, node), { class: "head" });
   fill(
     button,
-    el("span", { class: "name" }, names || counted(clusters.length, "cluster")),
+    el("span", { class: "name" }, names || plural(clusters.length, "cluster")),
     ofTour && el("span", { class: "hint" }, `frame ${origin.index}`),
-    ...clusters.slice(0, MOST_SWATCHES).map(([cluster]) => clusterSwatch(store.state, cluster)),
+    ...clusters.slice(0, MAX_SWATCHES).map(([cluster]) => clusterSwatch(store.state, cluster)),
   );
   return el("li", {}, button);
 }

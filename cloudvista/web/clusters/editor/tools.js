@@ -6,8 +6,8 @@ import { el } from "../../dom.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { ICONS, iconButton } from "../../icons.js";
 import { bindKeys } from "../../shortcuts.js";
-import { draws, TAB } from "../state.js";
-import { deleteChosen, step } from "./commands.js";
+import { isDrawTool, TAB } from "../state.js";
+import { deleteChosen, undoOrRedo } from "./commands.js";
 
 const TOOLS = [
   { tool: "steer", name: "Steer", key: "v", path: ICONS.steer },
@@ -20,7 +20,7 @@ const TOOLS = [
  * @param {string} tool
  */
 function pickTool(store, tool) {
-  store.set(draws(tool) ? { tool, playing: false, tab: TAB, pane: "regions" } : { tool });
+  store.set(isDrawTool(tool) ? { tool, playing: false, tab: TAB, pane: "regions" } : { tool });
 }
 
 /**
@@ -29,7 +29,7 @@ function pickTool(store, tool) {
  */
 export function pickMode(store, mode) {
   store.set({ mode });
-  pickTool(store, draws(store.state.tool) ? store.state.tool : "lasso");
+  pickTool(store, isDrawTool(store.state.tool) ? store.state.tool : "lasso");
 }
 
 /** @param {PageStore} store */
@@ -56,16 +56,16 @@ export function createToolPicker(store) {
 /** @param {PageStore} store */
 export function bindEditorKeys(store) {
   const editing = () => store.state.tab === TAB && store.state.pane === "regions";
-  /** @type {(from: "undone" | "redone") => () => void} */
-  const travel = (from) => () => editing() && attempt(store, () => step(store, from));
+  /** @type {(from: "undoStack" | "redoStack") => () => void} */
+  const restore = (from) => () => editing() && attempt(store, () => undoOrRedo(store, from));
   bindKeys({
     1: () => pickMode(store, "new"),
     2: () => pickMode(store, "add"),
     3: () => pickMode(store, "erase"),
     4: () => pickMode(store, "split"),
     Delete: () => editing() && deleteChosen(store),
-    "Ctrl+z": travel("undone"),
-    "Ctrl+Shift+z": travel("redone"),
-    "Ctrl+y": travel("redone"),
+    "Ctrl+z": restore("undoStack"),
+    "Ctrl+Shift+z": restore("redoStack"),
+    "Ctrl+y": restore("redoStack"),
   });
 }

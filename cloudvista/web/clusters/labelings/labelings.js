@@ -6,7 +6,7 @@
 import { TAB as BANDS_TAB } from "../../bands/state.js";
 import { call, isBusy, listAll } from "../../explorer/service/api.js";
 import { attempt, follow } from "../../explorer/service/resources.js";
-import { counted } from "../../numbers.js";
+import { plural } from "../../numbers.js";
 import { openTree } from "../editor/commands.js";
 import { TAB } from "../state.js";
 import { observe } from "./observer.js";
@@ -50,7 +50,7 @@ const WHEN = new Intl.DateTimeFormat("en", {
 export function describeLabeling({ automatic, request, clusters, status, created }) {
   const kind = automatic ? "Automatic" : request.adaptive ? "Adaptive" : "Basic";
   return {
-    title: `${kind} · ${clusters ? counted(clusters.length - 1, "cluster") : status}`,
+    title: `${kind} · ${clusters ? plural(clusters.length - 1, "cluster") : status}`,
     time: WHEN.format(new Date(created)),
   };
 }

@@ -5,7 +5,7 @@ import { el, fill } from "../../dom.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { actionButton, message } from "../../explorer/ui/widgets.js";
 import { nodesOf, nodeTitle, same } from "../maps/tree.js";
-import { letterOf } from "../overlay/overlay.js";
+import { warningLetter } from "../overlay/overlay.js";
 import { editResult, observe, showSnapshot } from "./observer.js";
 
 /** @param {PageStore} store */
@@ -58,7 +58,7 @@ export function createWarnings(store) {
       el(
         "li",
         {},
-        el("span", { class: "letter" }, letterOf(at)),
+        el("span", { class: "letter" }, warningLetter(at)),
         el("span", {}, ...message(warning.message)),
       ),
     );

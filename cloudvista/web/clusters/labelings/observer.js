@@ -1,15 +1,15 @@
 /** The Observer: the snapshots of an adaptive labeling, each shown with its own density. */
 
 /** @import { PageStore } from "../../explorer/state.js" */
-/** @import { Exhibit } from "../../player/frames/shown.js" */
+/** @import { ExternalFrame } from "../../player/frames/shown.js" */
 /** @import { Warning } from "./labelings.js" */
 /** @import { ClusterMap } from "../maps/tree.js" */
 import { getFrames, getJson } from "../../explorer/service/api.js";
 import { whole } from "../../numbers.js";
-import { Reel } from "../../player/frames/buffer.js";
+import { BatchBuffer } from "../../player/frames/buffer.js";
 import { openTree } from "../editor/commands.js";
 import { nodesOf, withNode } from "../maps/tree.js";
-import { claimFor, departureFrom } from "../overlay/map-view.js";
+import { badgeFor, startViewOf } from "../overlay/map-view.js";
 import { TAB } from "../state.js";
 
 /** @typedef {{share: number, rows: number, map: ClusterMap, warnings: Warning[]}} Snapshot */
@@ -18,7 +18,7 @@ import { TAB } from "../state.js";
  * @typedef {object} Observer
  * @property {number} node the map of the tree that grew
  * @property {Snapshot[]} snapshots
- * @property {Exhibit[]} exhibits the density of each
+ * @property {ExternalFrame[]} densities the density of each
  * @property {number} at the one on show
  */
 
@@ -28,10 +28,10 @@ let fetching = new AbortController();
 export function closeObserverOnLeaving(store) {
   store.watch(["result", "tab", "pane"], ({ observer }) => {
     fetching.abort();
-    if (observer) store.set({ observer: null, exhibit: null });
+    if (observer) store.set({ observer: null, external: null });
   });
-  store.watch(["exhibit"], ({ observer, exhibit }) => {
-    if (observer && exhibit !== observer.exhibits[observer.at]) store.set({ observer: null });
+  store.watch(["external"], ({ observer, external }) => {
+    if (observer && external !== observer.densities[observer.at]) store.set({ observer: null });
   });
 }
 
@@ -49,28 +49,28 @@ export async function observe(store, node) {
   const path = `labelings/${result.id}/snapshots`;
   /** @type {{items: Snapshot[]}} */
   const { items: snapshots } = await getJson(`${path}?node=${node}`, signal);
-  const { opening, frames } = await getFrames(`${path}/frames?node=${node}`, signal);
+  const { header, frames } = await getFrames(`${path}/frames?node=${node}`, signal);
   const member = nodesOf(result.tree)[node];
-  const departure = departureFrom(store.state, member.map);
+  const startView = startViewOf(store.state, member.map);
   const total = snapshots[snapshots.length - 1].rows;
-  /** @type {Exhibit[]} */
-  const exhibits = [];
+  /** @type {ExternalFrame[]} */
+  const densities = [];
   for await (const frame of frames) {
     // A reel each, so that the few rows of an early snapshot are drawn large enough to see.
-    const reel = new Reel({ length: snapshots.length });
-    reel.add(opening, frame);
-    const shown = reel.at(frame.frame);
-    const { share, rows } = snapshots[exhibits.length];
+    const buffer = new BatchBuffer({ length: snapshots.length });
+    buffer.add(header, frame);
+    const shown = buffer.at(frame.frame);
+    const { share, rows } = snapshots[densities.length];
     const exact = share === 1;
-    const claim = exact
-      ? claimFor(rows, member)
+    const badge = exact
+      ? badgeFor(rows, member)
       : `Snapshot: a random ${whole(rows)} of ${whole(total)} rows`;
-    if (shown) exhibits.push({ ...shown, exact, claim, departure });
+    if (shown) densities.push({ ...shown, exact, badge, startView });
   }
   signal.throwIfAborted();
   const at = snapshots.length - 1;
-  const observer = { node, snapshots, exhibits, at };
-  store.set({ observer, exhibit: exhibits[at], playing: false, tool: "steer" });
+  const observer = { node, snapshots, densities, at };
+  store.set({ observer, external: densities[at], playing: false, tool: "steer" });
 }
 
 /**
@@ -79,7 +79,7 @@ export async function observe(store, node) {
  */
 export function showSnapshot(store, at) {
   const { observer } = store.state;
-  if (observer) store.set({ observer: { ...observer, at }, exhibit: observer.exhibits[at] });
+  if (observer) store.set({ observer: { ...observer, at }, external: observer.densities[at] });
 }
 
 /**

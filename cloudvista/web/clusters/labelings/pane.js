@@ -5,7 +5,7 @@
 import { el, fill, refill } from "../../dom.js";
 import { call, isBusy, progressOf } from "../../explorer/service/api.js";
 import { attempt } from "../../explorer/service/resources.js";
-import { actionButton, createMeter, message } from "../../explorer/ui/widgets.js";
+import { actionButton, createProgress, message } from "../../explorer/ui/widgets.js";
 import { ICONS, iconButton } from "../../icons.js";
 import { deleteLabeling, describeLabeling, openLabeling } from "./labelings.js";
 import { createObserverPanel, createWarnings } from "./observer-panel.js";
@@ -13,7 +13,7 @@ import { createPictures, createSizes } from "./result.js";
 
 /** @param {PageStore} store */
 export function createLabelsPane(store) {
-  const meter = createMeter(store, () =>
+  const meter = createProgress(store, () =>
     call("POST", `labelings/${store.state.labelingId}/cancel`),
   );
   const outcome = el("p");
@@ -36,9 +36,9 @@ export function createLabelsPane(store) {
     fill(outcome, ...message(words));
     empty.hidden = own.length > 0;
     history.hidden = !own.length;
-    const basis = JSON.stringify([labelingId, own.map(({ id, status }) => [id, status])]);
-    if (basis === builtFor) return;
-    builtFor = basis;
+    const inputs = JSON.stringify([labelingId, own.map(({ id, status }) => [id, status])]);
+    if (inputs === builtFor) return;
+    builtFor = inputs;
     refill(
       list,
       own.map((labeling) => createItem(store, labeling)),

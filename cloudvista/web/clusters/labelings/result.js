@@ -4,7 +4,7 @@
 /** @import { Result, Size, Trait } from "./labelings.js" */
 import { el, fill, refill } from "../../dom.js";
 import { actionButton, noticeItems } from "../../explorer/ui/widgets.js";
-import { counted, measure, percent, whole } from "../../numbers.js";
+import { formatValue, percent, plural, whole } from "../../numbers.js";
 import { drillInto } from "../drill-down/navigation.js";
 import { nodesOf, nodeTitle, titleOf } from "../maps/tree.js";
 import { clusterHead } from "../widgets.js";
@@ -15,7 +15,7 @@ const SIGNED = new Intl.NumberFormat("en", {
   minimumFractionDigits: 1,
   maximumFractionDigits: 1,
 });
-const MOST_TRAITS = 5;
+const MAX_TRAITS = 5;
 const FULL_EFFECT = 3; // deviations; one scale for all, so that clusters can be compared
 
 /** @param {PageStore} store */
@@ -31,7 +31,7 @@ export function createSizes(store) {
     const error = error_rate !== null && `${percent(error_rate)} error against ${label}`;
     fill(
       head,
-      el("h2", {}, `${counted(rows, "row")} labelled`),
+      el("h2", {}, `${plural(rows, "row")} labelled`),
       error && el("p", { title: "By the best matching of clusters to classes" }, error),
     );
     fill(
@@ -85,7 +85,7 @@ function createItem(store, result, { cluster, name, rows }) {
     el("span", { class: "share" }, percent(rows / (result.summary.rows || 1))),
   );
   if (!open) return el("li", { "data-cluster": cluster }, head);
-  const traits = (result.summary.traits[cluster] ?? []).slice(0, MOST_TRAITS);
+  const traits = (result.summary.traits[cluster] ?? []).slice(0, MAX_TRAITS);
   const drill = () => drillInto(store, { map: result.tree, cluster }, rows);
   const body = el(
     "div",
@@ -102,10 +102,10 @@ function createItem(store, result, { cluster, name, rows }) {
 function createTrait({ column, mean, others_mean, effect }) {
   const bar = el("span", { class: effect < 0 ? "bar below" : "bar" });
   bar.style.setProperty("--length", String(Math.min(Math.abs(effect) / FULL_EFFECT, 1)));
-  const rest = others_mean === null ? "" : `, and ${measure(others_mean)} in the other rows`;
+  const rest = others_mean === null ? "" : `, and ${formatValue(others_mean)} in the other rows`;
   return el(
     "li",
-    { title: `${column}: a mean of ${measure(mean)}${rest}` },
+    { title: `${column}: a mean of ${formatValue(mean)}${rest}` },
     el("span", { class: "name" }, column),
     bar,
     el("span", { class: "effect" }, SIGNED.format(effect).replace("-", "−")),

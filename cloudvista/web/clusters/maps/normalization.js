@@ -14,16 +14,16 @@ import { same } from "./tree.js";
 let fetching = null;
 
 /** @param {PageStore} store */
-export function keepBasis(store) {
+export function preloadScaling(store) {
   /** @type {string | undefined} */
   let tried;
   store.watch(["shown", "tab", "drawings"], (state) => {
-    if (state.basis) tried = undefined;
-    if (state.basis || !(state.tab === TAB || state.drawings.length)) return;
+    if (state.scaling) tried = undefined;
+    if (state.scaling || !(state.tab === TAB || state.drawings.length)) return;
     const batch = finishedBatch(state);
     if (!batch || batch === tried) return;
     tried = batch;
-    attempt(store, () => needBasis(store));
+    attempt(store, () => needScaling(store));
   });
 }
 
@@ -31,20 +31,20 @@ export function keepBasis(store) {
  * @param {PageStore} store
  * @throws an AbortError if another table is chosen meanwhile
  */
-export async function needBasis(store) {
+export async function needScaling(store) {
   const owner = ownerOf(store.state);
-  if (!store.state.basis) {
+  if (!store.state.scaling) {
     if (fetching?.owner !== owner) {
-      const done = fetchBasis(store).finally(() => {
+      const done = fetchScaling(store).finally(() => {
         if (fetching?.done === done) fetching = null;
       });
       fetching = { owner, done };
     }
     await fetching.done;
   }
-  const { basis } = store.state;
-  if (!basis || ownerOf(store.state) !== owner) throw new DOMException("", "AbortError");
-  return basis;
+  const { scaling } = store.state;
+  if (!scaling || ownerOf(store.state) !== owner) throw new DOMException("", "AbortError");
+  return scaling;
 }
 
 /**
@@ -71,7 +71,7 @@ export const sameBounds = (map, scale) =>
 /**
  * Whether every row does, also one with a missing value.
  * @param {Scale} map
- * @param {{scale: Scale, profile: Profile | null}} basis
+ * @param {{scale: Scale, profile: Profile | null}} scaling
  */
 export const fits = (map, { scale, profile }) =>
   sameBounds(map, scale) &&
@@ -83,22 +83,22 @@ export const fits = (map, { scale, profile }) =>
 const fillOf = ({ fill, lower, upper }, at) => fill?.[at] ?? lower[at] / 2 + upper[at] / 2;
 
 /** @param {PageStore} store */
-async function fetchBasis(store) {
+async function fetchScaling(store) {
   const { state } = store;
   const dataset = state.datasetId;
-  const loan = new AbortController();
+  const lifetime = new AbortController();
   try {
     const batch =
       finishedBatch(state) ??
-      (await borrow("batches", { dataset, frames: 1, resolution: 1 }, loan.signal)).id;
+      (await borrow("batches", { dataset, frames: 1, resolution: 1 }, lifetime.signal)).id;
     const [scale, described] = await Promise.all([
       fetchScale(batch),
       dataset && call("GET", `datasets/${dataset}`),
     ]);
     if (ownerOf(store.state) !== ownerOf(state)) return;
-    store.set({ basis: { scale, profile: described?.profile ?? null } });
+    store.set({ scaling: { scale, profile: described?.profile ?? null } });
   } finally {
-    loan.abort();
+    lifetime.abort();
   }
 }
 
@@ -107,11 +107,11 @@ async function fetchBasis(store) {
  * @param {State} state
  */
 function finishedBatch(state) {
-  const { batches, counted, steered } = state;
+  const { batches, steeredExact, steered } = state;
   const owner = ownerOf(state);
   const tour = batches.find(({ id, dataset, status }) => {
     return status === "done" && (dataset ?? id) === owner;
   });
-  const own = counted?.view === steered ? exactFrame(counted) : null;
+  const own = steeredExact?.view === steered ? exactFrame(steeredExact) : null;
   return tour?.id ?? own?.source?.batch ?? undefined;
 }

@@ -71,19 +71,19 @@ export function dragged(polygon, handles, handle, point) {
   const { length } = polygon;
   const held = handles[handle];
   // By position, since both ends of a bridge come twice and must stay together.
-  const pulls = new Map([[String(polygon[held]), 1]]);
+  const weights = new Map([[String(polygon[held]), 1]]);
   for (const way of [-1, 1]) {
     const neighbour = handles[(handle + way + handles.length) % handles.length];
     const steps = (way * (neighbour - held) + length) % length || length;
     for (let step = 1; step < steps; step++) {
       const key = String(polygon[(held + way * step + length) % length]);
-      pulls.set(key, Math.max(pulls.get(key) ?? 0, 1 - step / steps));
+      weights.set(key, Math.max(weights.get(key) ?? 0, 1 - step / steps));
     }
   }
   return polygon.map((corner) => {
-    const pull = pulls.get(String(corner));
-    return pull
-      ? rounded(corner.map((at, i) => at + pull * (point[i] - polygon[held][i])))
+    const weight = weights.get(String(corner));
+    return weight
+      ? rounded(corner.map((at, i) => at + weight * (point[i] - polygon[held][i])))
       : corner;
   });
 }

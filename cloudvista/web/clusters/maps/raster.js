@@ -47,7 +47,7 @@ export function rasterize(regions, size) {
  * @param {Grid} grid
  * @param {Int32Array} owners the cluster of each cell
  */
-export function tally({ cells, counts, outOfArea }, owners) {
+export function countRows({ cells, counts, outOfArea }, owners) {
   const rows = new Map([[0, outOfArea]]);
   for (let entry = 0; entry < cells.length; ) {
     const cluster = owners[cells[entry]];
@@ -63,9 +63,9 @@ export function tally({ cells, counts, outOfArea }, owners) {
  * @param {number[][]} corners
  */
 export function hasArea(corners) {
-  const spokes = corners.map(([x, y]) => [x - corners[0][0], y - corners[0][1]]);
-  /** @param {number[]} spoke */
-  const reach = ([x, y]) => Math.abs(x) + Math.abs(y);
-  const [u, v] = spokes.reduce((far, spoke) => (reach(spoke) > reach(far) ? spoke : far), [0, 0]);
-  return spokes.some(([x, y]) => Math.abs(u * y - v * x) > 1e-12 * (u * u + v * v));
+  const offsets = corners.map(([x, y]) => [x - corners[0][0], y - corners[0][1]]);
+  /** @param {number[]} offset */
+  const norm = ([x, y]) => Math.abs(x) + Math.abs(y);
+  const [u, v] = offsets.reduce((far, offset) => (norm(offset) > norm(far) ? offset : far), [0, 0]);
+  return offsets.some(([x, y]) => Math.abs(u * y - v * x) > 1e-12 * (u * u + v * v));
 }

@@ -2,12 +2,12 @@
 
 /** @import { ClusterMap } from "./tree.js" */
 import { areNumbers } from "../../numbers.js";
-import { MOST_RESOLUTION } from "../../player/frames/view.js";
+import { MAX_RESOLUTION } from "../../player/frames/view.js";
 import { hasArea } from "./raster.js";
 import { MAP_VERSION, nodesOf } from "./tree.js";
 
-const MOST_CLUSTER = 2 ** 31 - 1;
-const MOST_LISTED = 5;
+const MAX_CLUSTER = 2 ** 31 - 1;
+const MAX_LISTED = 5;
 
 /**
  * @param {File} file
@@ -19,7 +19,7 @@ export async function readMap(file, columns) {
     const needed = nodesOf(tree).flatMap(({ map }) => (map.reduction ?? map).columns);
     const lacking = [...new Set(needed)].filter((name) => !columns.includes(name));
     if (!lacking.length) return tree;
-    const names = lacking.slice(0, MOST_LISTED).join(", ") + (lacking[MOST_LISTED] ? ", …" : "");
+    const names = lacking.slice(0, MAX_LISTED).join(", ") + (lacking[MAX_LISTED] ? ", …" : "");
     throw new Error(`It needs columns that this table lacks: ${names}. Choose its own table.`);
   } catch (error) {
     if (!(error instanceof Error)) throw error;
@@ -53,7 +53,7 @@ export function checkedMap(given) {
       isPoint(view.center ?? [0, 0]) &&
       Number.isFinite(view.zoom) &&
       view.zoom > 0,
-    resolution: Number.isInteger(resolution) && resolution >= 1 && resolution <= MOST_RESOLUTION,
+    resolution: Number.isInteger(resolution) && resolution >= 1 && resolution <= MAX_RESOLUTION,
     reduction: !reduction || hasBounds(reduction),
     children: !children || (Array.isArray(children) && children.every(hasCluster)),
   };
@@ -92,7 +92,7 @@ const isPoint = (given) => areNumbers(given, 2);
 
 /** @param {any} given */
 const hasCluster = (given) =>
-  Number.isInteger(given?.cluster) && given.cluster >= 0 && given.cluster <= MOST_CLUSTER;
+  Number.isInteger(given?.cluster) && given.cluster >= 0 && given.cluster <= MAX_CLUSTER;
 
 /** @param {any} given */
 const hasBounds = ({ columns, lower, upper, fill }) =>

@@ -8,14 +8,14 @@ import { scratchSettled } from "../../explorer/service/scratch.js";
 import { currentDataset } from "../../explorer/state.js";
 import { show } from "../../explorer/tours/tours.js";
 import { countView } from "../../explorer/views/exact-frame.js";
-import { counted } from "../../numbers.js";
+import { plural } from "../../numbers.js";
 import { inModel, isView } from "../../player/frames/view.js";
 import { currentView } from "../../player/state.js";
 import { seek } from "../../player/timeline/controls.js";
-import { fetchScale, fits, needBasis, sameBounds } from "../maps/normalization.js";
+import { fetchScale, fits, needScaling, sameBounds } from "../maps/normalization.js";
 import { modelOf, same, subsetTitle } from "../maps/tree.js";
 import { nodeOf } from "../state.js";
-import { isOnShow } from "./shown-map.js";
+import { isShown } from "./shown-map.js";
 
 const UNSHOWN = "It can still label the rows.";
 const OTHER_FILL = "This map fills missing values otherwise, so only labelling can count its rows.";
@@ -23,64 +23,64 @@ const OTHER_ROWS =
   "These components cannot be counted for one cluster alone, so all rows are shown. Labelling " +
   "counts the right ones.";
 
-let visiting = new AbortController();
+let inFlight = new AbortController();
 /** @type {Promise<unknown>} the same request gets the same id, so visits take turns */
-let turns = Promise.resolve();
+let queue = Promise.resolve();
 
 /** @param {PageStore} store */
-export function endVisitsOnLeaving(store) {
-  store.watch(["datasetId", "steered", "index", "observer"], () => visiting.abort());
+export function abortCountOnLeaving(store) {
+  store.watch(["datasetId", "steered", "index", "observer"], () => inFlight.abort());
 }
 
 /**
  * Go to the view of the map in the editor.
  * @param {PageStore} store
  */
-export async function visit(store) {
-  visiting.abort();
+export async function showMapView(store) {
+  inFlight.abort();
   store.set({ playing: false });
-  const basis = await needBasis(store);
+  const scaling = await needScaling(store);
   const { state } = store;
   const [drawing] = state.drawings;
-  if (!drawing || isOnShow(state, drawing)) return;
+  if (!drawing || isShown(state, drawing)) return;
   const node = nodeOf(drawing);
   const { view, resolution } = node.map;
   const model = modelOf(node.map);
   const dataset = currentDataset(state);
-  const atHome = drawing.node === 0 && fits(node.map, basis);
-  if (atHome && drawing.origin && drawing.origin.batch === state.reel?.batch) {
+  const usesOwnFrames = drawing.node === 0 && fits(node.map, scaling);
+  if (usesOwnFrames && drawing.origin && drawing.origin.batch === state.buffer?.batch) {
     return seek(store, drawing.origin.index);
   }
   if (!dataset) throw new Error("Showing that map's view takes the table. Add it first.");
   if (!model || !isView(view, view.alpha.length, model)) {
     throw new Error(`That map's view is outside both models, so it cannot be shown. ${UNSHOWN}`);
   }
-  if (atHome) {
-    const place = { steered: view, resolution, playing: false, exhibit: null };
+  if (usesOwnFrames) {
+    const place = { steered: view, resolution, playing: false, external: null };
     if (model === state.model) return store.set(place);
     return show(store, dataset.id, undefined, { ...place, model });
   }
 
   // A subset has components of its own, so those of the whole table can only show the whole table.
-  const whole = Boolean(node.map.reduction) && sameBounds(node.map, basis.scale);
-  visiting = new AbortController();
-  const { signal } = visiting;
+  const whole = Boolean(node.map.reduction) && sameBounds(node.map, scaling.scale);
+  inFlight = new AbortController();
+  const { signal } = inFlight;
   const request = whole ? dataset.request : requestFor(dataset, node);
-  const counting = turns.then(() => countFrame(store, request, node.map, signal));
-  turns = counting.catch(() => {});
-  store.set({ visiting: true });
+  const counting = queue.then(() => countFrame(store, request, node.map, signal));
+  queue = counting.catch(() => {});
+  store.set({ countingMap: true });
   try {
     const { frame, ...own } = await counting;
     signal.throwIfAborted();
     if (!frame || !sameBounds(node.map, own.scale)) {
       throw new Error(`That map was made on other data, and cannot be shown on this. ${UNSHOWN}`);
     }
-    const claim = claimFor(frame.grid.rows, whole ? { ...node, within: [] } : node);
-    const exhibit = { ...frame, claim, departure: departureFrom(store.state, node.map) };
-    const doubt = whole ? OTHER_ROWS : fits(node.map, own) ? null : OTHER_FILL;
-    store.set({ playing: false, exhibit, visit: { exhibit, view, doubt } });
+    const badge = badgeFor(frame.grid.rows, whole ? { ...node, within: [] } : node);
+    const external = { ...frame, badge, startView: startViewOf(store.state, node.map) };
+    const caveat = whole ? OTHER_ROWS : fits(node.map, own) ? null : OTHER_FILL;
+    store.set({ playing: false, external, mapFrame: { external, view, caveat } });
   } finally {
-    if (visiting.signal === signal) store.set({ visiting: false });
+    if (inFlight.signal === signal) store.set({ countingMap: false });
   }
 }
 
@@ -89,9 +89,9 @@ export async function visit(store) {
  * @param {number} rows
  * @param {Node} node
  */
-export function claimFor(rows, { within }) {
+export function badgeFor(rows, { within }) {
   const subset = within.at(-1);
-  return `Exact: all ${counted(rows, "row")}${subset ? ` of ${subsetTitle(subset)}` : ""}`;
+  return `Exact: all ${plural(rows, "row")}${subset ? ` of ${subsetTitle(subset)}` : ""}`;
 }
 
 /**
@@ -99,7 +99,7 @@ export function claimFor(rows, { within }) {
  * @param {State} state
  * @param {ClusterMap} map
  */
-export function departureFrom(state, map) {
+export function startViewOf(state, map) {
   const model = modelOf(map);
   const alike = model && same(map.columns, currentDataset(state)?.columns);
   const view = alike ? inModel(map.view, model, state.model) : null;
@@ -137,16 +137,16 @@ async function countFrame(store, request, map, signal) {
   signal.throwIfAborted();
   /** @type {Posted<Dataset>} */
   const { resource: dataset, created } = await create("datasets", request);
-  const loan = new AbortController();
-  const lasting = AbortSignal.any([signal, loan.signal]);
+  const lifetime = new AbortController();
+  const combined = AbortSignal.any([signal, lifetime.signal]);
   try {
     const { profile = null } = await finished("datasets", dataset, signal);
     const { view, resolution } = map;
     const asked = { dataset: dataset.id, ...view, resolution, model: modelOf(map) };
-    const { batch, shown } = await countView(store, asked, lasting);
+    const { batch, shown } = await countView(store, asked, combined);
     return { frame: shown, scale: await fetchScale(batch), profile };
   } finally {
-    loan.abort();
+    lifetime.abort();
     await scratchSettled();
     const listed = store.state.datasets.some(({ id }) => id === dataset.id);
     if (created && !listed) {

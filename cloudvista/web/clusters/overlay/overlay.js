@@ -2,59 +2,59 @@
 
 /** @import { PageStore, State } from "../../explorer/state.js" */
 import { fill, shortened, svg } from "../../dom.js";
-import { clamp, counted } from "../../numbers.js";
+import { clamp, plural } from "../../numbers.js";
 import { placeOf } from "../../player/frames/view.js";
 import { colorOf } from "../colors.js";
-import { handlesOnShow } from "../editor/handles.js";
+import { visibleHandles } from "../editor/handles.js";
 import { same } from "../maps/tree.js";
 import { TAB } from "../state.js";
 
-const MOST_NAMED = 64;
-const LONGEST_NAME = 24;
+const MAX_NAMED = 64;
+const MAX_NAME_LENGTH = 24;
 
 /**
  * @param {PageStore} store
  * @param {HTMLElement} plot
  */
 export function createOverlay(store, plot) {
-  const [regions, marks, pen] = [svg("g"), svg("g"), svg("g")];
+  const [regions, marks, input] = [svg("g"), svg("g"), svg("g")];
   const attributes = { class: "overlay", viewBox: "-100 -100 200 200", "aria-hidden": "true" };
-  const overlay = svg("svg", attributes, regions, marks, pen);
+  const overlay = svg("svg", attributes, regions, marks, input);
 
-  const drawPen = () => fill(pen, ...handles(store.state, plot), ...stroke(store.state));
-  store.watch(["sheet", "cluster", "theme", "sample"], (state) =>
+  const drawInput = () => fill(input, ...handles(store.state, plot), ...stroke(store.state));
+  store.watch(["shownMap", "cluster", "theme", "sample"], (state) =>
     fill(regions, ...outlines(state)),
   );
-  store.watch(["sheet", "cluster", "theme", "stroke", "pen", "tool", "mode"], drawPen);
-  store.watch(["shown", "sheet", "landmarks", "result", "pane", "tab", "theme"], (state) =>
+  store.watch(["shownMap", "cluster", "theme", "stroke", "cursor", "tool", "mode"], drawInput);
+  store.watch(["shown", "shownMap", "landmarks", "result", "pane", "tab", "theme"], (state) =>
     fill(marks, ...warnings(state), ...landmarks(state)),
   );
   new ResizeObserver(() => {
     if (!plot.clientWidth) return;
     overlay.style.setProperty("--pixel", `${200 / plot.clientWidth}px`);
-    drawPen();
+    drawInput();
   }).observe(plot);
   return overlay;
 }
 
 /** @param {State} state */
 function outlines(state) {
-  const { sheet } = state;
-  if (!sheet) return [];
-  const shapes = [...sheet.outlines].map(([cluster, loops]) => {
+  const { shownMap } = state;
+  if (!shownMap) return [];
+  const shapes = [...shownMap.outlines].map(([cluster, loops]) => {
     const d = loops.map((loop) => `${line(loop)}Z`).join("");
     const shape = svg("path", { d, class: cluster === state.cluster ? "region chosen" : "region" });
     shape.style.color = colorOf(state, cluster);
     return shape;
   });
-  const names = [...sheet.outlines].slice(0, MOST_NAMED).map(([cluster, loops]) => {
+  const names = [...shownMap.outlines].slice(0, MAX_NAMED).map(([cluster, loops]) => {
     // A loop starts at its top, where a name hides no rows of its own cluster.
     const longest = loops.reduce((a, b) => (b.length > a.length ? b : a));
     const [start, next] = longest;
     const middle = start[1] === next[1] ? (start[0] + next[0]) / 2 : start[0];
-    const name = sheet.names.get(cluster) ?? String(cluster);
-    const text = shortened(name, LONGEST_NAME);
-    const divided = sheet.map.children?.some((child) => child.cluster === cluster);
+    const name = shownMap.names.get(cluster) ?? String(cluster);
+    const text = shortened(name, MAX_NAME_LENGTH);
+    const divided = shownMap.map.children?.some((child) => child.cluster === cluster);
     return caption([middle, start[1]], divided ? `${text} (divided)` : text);
   });
   return [...shapes, ...names];
@@ -65,33 +65,33 @@ function outlines(state) {
  * @param {Element} plot
  */
 const handles = (state, plot) =>
-  handlesOnShow(state, plot).map(({ point }) => dot(point, "handle"));
+  visibleHandles(state, plot).map(({ point }) => dot(point, "handle"));
 
 /** @param {State} state */
-function stroke({ stroke, sketch, sheet, pen, tool }) {
-  const cursor = pen && dot(pen, "pen");
-  if (!stroke) return [cursor];
+function stroke({ stroke, pendingEdit, shownMap, cursor, tool }) {
+  const marker = cursor && dot(cursor, "cursor");
+  if (!stroke) return [marker];
   const { path, cuts, mode } = stroke;
-  const rows = sketch && sheet?.rows && (sheet.rows.get(sketch.cluster) ?? 0);
+  const rows = pendingEdit && shownMap?.rows && (shownMap.rows.get(pendingEdit.cluster) ?? 0);
   const noun = mode === "erase" ? "outlier" : "row";
   return [
     svg("path", { class: "stroke", d: line(path) + (cuts ? "" : "Z") }),
     ...(tool === "polygon" ? path.map((corner) => dot(corner, "handle")) : []),
-    cursor,
-    typeof rows === "number" && caption(path[path.length - 1], counted(rows, noun), "live"),
+    marker,
+    typeof rows === "number" && caption(path[path.length - 1], plural(rows, noun), "live"),
   ];
 }
 
 /** @param {State} state */
-function warnings({ observer, result, drawings: [drawing], sheet, pane, tab }) {
-  if (!result || !sheet || pane !== "labels" || tab !== TAB) return [];
+function warnings({ observer, result, drawings: [drawing], shownMap, pane, tab }) {
+  if (!result || !shownMap || pane !== "labels" || tab !== TAB) return [];
   const found = observer
     ? observer.snapshots[observer.at].warnings
     : same(drawing?.tree, result.tree)
       ? result.summary.warnings[drawing.node]
       : [];
   return found.map(({ place }, at) =>
-    svg("g", { class: "warning" }, dot(place), svg("text", position(place), letterOf(at))),
+    svg("g", { class: "warning" }, dot(place), svg("text", position(place), warningLetter(at))),
   );
 }
 
@@ -99,12 +99,12 @@ function warnings({ observer, result, drawings: [drawing], sheet, pane, tab }) {
  * What a warning is called on the plot and in its list. Numbers are taken by the clusters.
  * @param {number} at
  */
-export const letterOf = (at) => String.fromCharCode(65 + at);
+export const warningLetter = (at) => String.fromCharCode(65 + at);
 
 /** @param {State} state */
 function landmarks(state) {
-  const { shown, exhibit } = state;
-  if (!shown || exhibit) return [];
+  const { shown, external } = state;
+  if (!shown || external) return [];
   return state.landmarks.flatMap(({ row, values }, at) => {
     const point = placeOf(shown.view, values);
     if (point.some((place) => Math.abs(place) > 1)) return [];

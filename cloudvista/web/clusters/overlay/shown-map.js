@@ -2,13 +2,13 @@
 
 /** @import { PageStore, State } from "../../explorer/state.js" */
 /** @import { ClusterMap } from "../maps/tree.js" */
-/** @import { Drawing, Sheet } from "../state.js" */
+/** @import { Drawing, ShownMap } from "../state.js" */
 import { exactFrame } from "../../player/frames/shown.js";
 import { viewOf } from "../../player/frames/view.js";
 import { clusterColors } from "../colors.js";
 import { fits } from "../maps/normalization.js";
 import { outlinesOf } from "../maps/outlines.js";
-import { rasterize, tally } from "../maps/raster.js";
+import { countRows, rasterize } from "../maps/raster.js";
 import { clustersOf, MAP_VERSION, modelOf, RANGES, same } from "../maps/tree.js";
 import { nodeOf, TAB } from "../state.js";
 
@@ -17,16 +17,16 @@ import { nodeOf, TAB } from "../state.js";
  * @param {State} state
  * @param {Drawing} drawing
  */
-export function isOnShow({ shown, exhibit, visit, basis, model }, drawing) {
+export function isShown({ shown, external, mapFrame, scaling, model }, drawing) {
   const { map } = nodeOf(drawing);
-  if (exhibit) return exhibit === visit?.exhibit && visit.view === map.view;
+  if (external) return external === mapFrame?.external && mapFrame.view === map.view;
   return (
     drawing.node === 0 &&
     shown?.grid.resolution === map.resolution &&
     same(viewOf(shown.view), map.view) &&
     modelOf(map) === model &&
-    basis !== null &&
-    fits(map, basis)
+    scaling !== null &&
+    fits(map, scaling)
   );
 }
 
@@ -36,12 +36,12 @@ export function isOnShow({ shown, exhibit, visit, basis, model }, drawing) {
  * @returns {Drawing | null} null while the table's scale is not known
  */
 export function drawingHere(state) {
-  const { drawings, shown, exhibit, basis, model } = state;
-  const begun = drawings.find((drawing) => isOnShow(state, drawing));
-  if (begun || exhibit || !shown || !basis) return begun ?? null;
+  const { drawings, shown, external, scaling, model } = state;
+  const begun = drawings.find((drawing) => isShown(state, drawing));
+  if (begun || external || !shown || !scaling) return begun ?? null;
   const tree = {
     format_version: MAP_VERSION,
-    ...basis.scale,
+    ...scaling.scale,
     value_range: RANGES[model],
     view: viewOf(shown.view),
     resolution: shown.grid.resolution,
@@ -51,47 +51,50 @@ export function drawingHere(state) {
 }
 
 /** @param {PageStore} store */
-export function keepSheet(store) {
+export function syncShownMap(store) {
   // A view that has regions brings them back into the editor.
-  store.watch(["shown", "basis"], (state) => {
+  store.watch(["shown", "scaling"], (state) => {
     const { drawings, playing } = state;
-    const here = playing ? undefined : drawings.find((drawing) => isOnShow(state, drawing));
+    const here = playing ? undefined : drawings.find((drawing) => isShown(state, drawing));
     if (!here || here === drawings[0]) return;
     store.set({ drawings: [here, ...drawings.filter((other) => other !== here)], cluster: null });
   });
-  store.watch(["shown", "basis", "drawings", "sketch", "visit", "observer"], (state) =>
-    store.set({ sheet: sheetOf(state) }),
+  store.watch(["shown", "scaling", "drawings", "pendingEdit", "mapFrame", "observer"], (state) =>
+    store.set({ shownMap: shownMapOf(state) }),
   );
-  store.watch(["sheet", "tab", "tinted", "classing", "pane", "theme", "sample"], (state) => {
-    const { sheet, shown, tab, tinted, classing, exhibit, pane } = state;
-    // Elsewhere the legend explains the colours, and it knows nothing of regions.
-    const wanted = tab === TAB && tinted && (exhibit || (!classing && pane !== "color"));
-    const tint =
-      wanted && sheet && shown
-        ? { grid: shown.grid, owners: sheet.owners, colors: clusterColors(state) }
-        : null;
-    store.set({ tint });
-  });
+  store.watch(
+    ["shownMap", "tab", "colorByRegion", "coloring", "pane", "theme", "sample"],
+    (state) => {
+      const { shownMap, shown, tab, colorByRegion, coloring, external, pane } = state;
+      // Elsewhere the legend explains the colours, and it knows nothing of regions.
+      const wanted = tab === TAB && colorByRegion && (external || (!coloring && pane !== "color"));
+      const cellColors =
+        wanted && shownMap && shown
+          ? { grid: shown.grid, owners: shownMap.owners, colors: clusterColors(state) }
+          : null;
+      store.set({ cellColors });
+    },
+  );
 }
 
 /**
  * @param {State} state
- * @returns {Sheet | null}
+ * @returns {ShownMap | null}
  */
-function sheetOf(state) {
-  const { shown, observer, sketch, drawings, visit, exhibit, sheet } = state;
-  if (observer) return { ...cellsOf(observer.snapshots[observer.at].map, sheet), rows: null };
-  const drawing = sketch?.drawing ?? drawings[0];
-  if (!shown || !drawing || !isOnShow(state, drawing)) return null;
-  const cells = cellsOf(nodeOf(drawing).map, sheet);
-  const frame = exhibit && visit?.doubt ? null : exactFrame(shown);
-  const rows = frame && tally(frame.grid, cells.owners);
+function shownMapOf(state) {
+  const { shown, observer, pendingEdit, drawings, mapFrame, external, shownMap } = state;
+  if (observer) return { ...cellsOf(observer.snapshots[observer.at].map, shownMap), rows: null };
+  const drawing = pendingEdit?.drawing ?? drawings[0];
+  if (!shown || !drawing || !isShown(state, drawing)) return null;
+  const cells = cellsOf(nodeOf(drawing).map, shownMap);
+  const frame = external && mapFrame?.caveat ? null : exactFrame(shown);
+  const rows = frame && countRows(frame.grid, cells.owners);
   return { ...cells, names: clustersOf(drawing.tree), rows };
 }
 
 /**
  * @param {ClusterMap} map
- * @param {Sheet | null} before
+ * @param {ShownMap | null} before
  */
 function cellsOf(map, before) {
   if (before?.map === map) return before;

@@ -1,7 +1,7 @@
 /** Results that only this page needs, and that leave the service when it is done with them. */
 
 /** @import { Batch, Options, Posted, Progress, Resource } from "./api.js" */
-import { keep, recall } from "../../storage.js";
+import { readStored, writeStored } from "../../storage.js";
 import { create, finished, isBusy, send } from "./api.js";
 
 const LEFT_BEHIND = "scratch";
@@ -61,9 +61,9 @@ export function isScratch(batch) {
  * @param {Batch[]} batches all that the service has
  */
 export function sweepScratch(batches) {
-  const left = recall(LEFT_BEHIND);
+  const left = readStored(LEFT_BEHIND);
   if (!Array.isArray(left)) return;
-  keep(LEFT_BEHIND, null);
+  writeStored(LEFT_BEHIND, null);
   for (const { id, dataset } of batches.filter((batch) => left.includes(batch.id))) {
     owned.set(id, { kind: "batches", dataset });
     const needed = batches.some((batch) => batch.after === id && isBusy(batch));
@@ -129,7 +129,7 @@ addEventListener("pagehide", () => {
   const ids = [...owned.keys()].filter((id) => !continued.has(id));
   for (const id of ids) discard(id).catch(() => {});
   const left = [...owned.keys()].filter((id) => continued.has(id));
-  if (left.length) keep(LEFT_BEHIND, [recall(LEFT_BEHIND) ?? [], left].flat());
+  if (left.length) writeStored(LEFT_BEHIND, [readStored(LEFT_BEHIND) ?? [], left].flat());
 });
 // A page that the browser brings back from its history has lost its batches, but not its address.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

@@ -56,8 +56,8 @@ export function createExportMenu(store) {
     menu.style.inset = `${bottom + 4}px ${document.documentElement.clientWidth - right}px auto auto`;
   });
   opener.popoverTargetElement = menu;
-  store.watch(["reel"], ({ reel }) => {
-    for (const button of animations) button.disabled = !reel || reel.preview;
+  store.watch(["buffer"], ({ buffer }) => {
+    for (const button of animations) button.disabled = !buffer || buffer.preview;
   });
   return el("div", {}, opener, menu);
 }

@@ -10,9 +10,9 @@ import { send } from "../service/api.js";
 import { currentBatch, currentDataset, tourResolution } from "../state.js";
 import { viewsFile } from "../views/bookmarks.js";
 
-const LEAST_PICTURE_PIXELS = 1024;
-const MOST_ANIMATION_CELLS = 2 ** 26; // as in render/images.py
-const MOST_ANIMATION_FPS = 50;
+const MIN_PICTURE_PIXELS = 1024;
+const MAX_ANIMATION_CELLS = 2 ** 26; // as in render/images.py
+const MAX_ANIMATION_FPS = 50;
 const URL_LIFE_MS = 60_000;
 
 /**
@@ -20,17 +20,17 @@ const URL_LIFE_MS = 60_000;
  * @param {State} state
  */
 export async function savePicture(state) {
-  const { shown, steered, exhibit } = state;
+  const { shown, steered, external } = state;
   if (!shown) return;
   const cells = el("canvas");
   new Painter(cells).paint(shown, state);
-  const side = cells.width * Math.ceil(LEAST_PICTURE_PIXELS / cells.width);
+  const side = cells.width * Math.ceil(MIN_PICTURE_PIXELS / cells.width);
   const picture = new OffscreenCanvas(side, side);
   const context = picture.getContext("2d");
   if (!context) throw new Error("The browser could not draw the picture.");
   context.imageSmoothingEnabled = false;
   context.drawImage(cells, 0, 0, side, side);
-  const what = steered || exhibit || !shown.source ? "view" : `frame-${shown.source.index}`;
+  const what = steered || external || !shown.source ? "view" : `frame-${shown.source.index}`;
   save(state, `${what}${shown.exact ? "" : "-sample"}.png`, await picture.convertToBlob());
 }
 
@@ -41,24 +41,24 @@ export async function savePicture(state) {
  * @returns {Promise<string>} what was saved, in words
  */
 export async function saveAnimation(state, kind) {
-  const { reel, index, shading, theme, fps, shown } = state;
-  if (!reel) throw new Error("There is no tour to animate.");
+  const { buffer, index, shading, theme, fps, shown } = state;
+  if (!buffer) throw new Error("There is no tour to animate.");
   const frames = Math.min(
-    reel.length,
-    Math.floor(MOST_ANIMATION_CELLS / tourResolution(state) ** 2),
+    buffer.length,
+    Math.floor(MAX_ANIMATION_CELLS / tourResolution(state) ** 2),
   );
-  const start = clamp(index, 0, reel.length - frames);
+  const start = clamp(index, 0, buffer.length - frames);
   const query = new URLSearchParams({
     start: String(start),
     stop: String(start + frames),
-    fps: String(Math.min(fps, MOST_ANIMATION_FPS)),
+    fps: String(Math.min(fps, MAX_ANIMATION_FPS)),
     color: shown?.legend.classes ? state.color : "density",
     shading,
     theme,
   });
-  const response = await send(`batches/${reel.batch}/frames.${kind}?${query}`);
+  const response = await send(`batches/${buffer.batch}/frames.${kind}?${query}`);
   save(state, `tour.${kind}`, await response.blob());
-  return `Saved frames ${reel.offset + start} to ${reel.offset + start + frames - 1}.`;
+  return `Saved frames ${buffer.offset + start} to ${buffer.offset + start + frames - 1}.`;
 }
 
 /** @param {State} state */

@@ -3,15 +3,15 @@
 /** @import { Model, View } from "../../player/frames/view.js" */
 /** @import { PageStore, State } from "../state.js" */
 import { clamp } from "../../numbers.js";
-import { isView, MOST_RESOLUTION } from "../../player/frames/view.js";
-import { currentView, LOOK } from "../../player/state.js";
+import { isView, MAX_RESOLUTION } from "../../player/frames/view.js";
+import { APPEARANCE, currentView } from "../../player/state.js";
 import { isBusy, listAll } from "../service/api.js";
 import { attempt, follow } from "../service/resources.js";
 import { isScratch, scratchSettled, sweepScratch } from "../service/scratch.js";
-import { newestTour, show, stands } from "../tours/tours.js";
+import { isPlayable, newestTour, show } from "../tours/tours.js";
 
 const VERSION = 1;
-const REST_MS = 300; // Safari refuses more than 100 changes of address in 30 seconds
+const DEBOUNCE_MS = 300; // Safari refuses more than 100 changes of address in 30 seconds
 
 /**
  * Fetch the lists, and open what the address names, or else the newest tour.
@@ -29,12 +29,12 @@ export async function start(store, address = location.href) {
     for (const resource of store.state[kind].filter(isBusy))
       attempt(store, () => follow(store, kind, resource));
   }
-  const { datasetId, batch, place } = destination(store.state, link);
-  await show(store, datasetId, batch, place);
+  const { datasetId, batch, initial } = destination(store.state, link);
+  await show(store, datasetId, batch, initial);
 }
 
 /** @param {PageStore} store */
-export function keepAddress(store) {
+export function syncUrl(store) {
   let timer = 0;
   /** @type {State | null} */
   let handMade = null;
@@ -45,17 +45,17 @@ export function keepAddress(store) {
   }
 
   // Going back to the tour would lose a hand-made view, so the Back button returns to it.
-  store.watch(["steered", ...LOOK], (state) => {
+  store.watch(["steered", ...APPEARANCE], (state) => {
     if (handMade && !state.steered) {
       history.replaceState(null, "", linkTo(handMade));
       history.pushState(null, "", linkTo(state));
     }
     handMade = state.steered && state;
   });
-  store.watch(["batchId", "datasetId", "playing", ...LOOK], () => queueMicrotask(write));
+  store.watch(["batchId", "datasetId", "playing", ...APPEARANCE], () => queueMicrotask(write));
   store.watch(["shown", "steered"], ({ playing }) => {
     clearTimeout(timer);
-    if (!playing) timer = setTimeout(write, REST_MS);
+    if (!playing) timer = setTimeout(write, DEBOUNCE_MS);
   });
   addEventListener("hashchange", ({ newURL }) => {
     clearTimeout(timer);
@@ -66,9 +66,9 @@ export function keepAddress(store) {
 
 /** @param {State} state */
 export function linkTo(state) {
-  const { datasetId, batchId, reel, index, playing, steered, model, resolution } = state;
+  const { datasetId, batchId, buffer, index, playing, steered, model, resolution } = state;
   const view = playing ? null : currentView(state);
-  const onFrame = !playing && !steered && reel?.batch === batchId;
+  const onFrame = !playing && !steered && buffer?.batch === batchId;
   const fields = {
     v: (datasetId ?? batchId) && VERSION,
     dataset: datasetId,
@@ -95,7 +95,7 @@ function destination(state, link) {
   function fallback(error, datasetId = /** @type {string | undefined} */ (undefined)) {
     const batch = newestTour(state, datasetId);
     const id = batch ? batch.dataset : (datasetId ?? state.datasets[0]?.id ?? null);
-    return { datasetId: id, batch, place: { error } };
+    return { datasetId: id, batch, initial: { error } };
   }
   if (Number(link.get("v")) > VERSION) {
     return fallback("That link is from a newer CloudVista. Upgrade the service to open it.");
@@ -106,14 +106,14 @@ function destination(state, link) {
   if (!batch && !dataset) return fallback("The table of that link is not on this service.");
 
   const datasetId = dataset?.id ?? null;
-  const look = lookOf(link);
+  const appearance = appearanceOf(link);
   const frame = Number.parseInt(link.get("frame") ?? "", 10);
-  if (batch && stands(batch) && frame >= 0) {
+  if (batch && isPlayable(batch) && frame >= 0) {
     const index = Math.min(frame, batch.request.frames - 1);
-    return { datasetId, batch, place: { ...look, index, playing: false } };
+    return { datasetId, batch, initial: { ...appearance, index, playing: false } };
   }
   if (!dataset?.columns || !link.has("view")) {
-    if (batch || !link.has("batch")) return { datasetId, batch, place: look };
+    if (batch || !link.has("batch")) return { datasetId, batch, initial: appearance };
     return fallback("The tour of that link has been deleted.", dataset?.id);
   }
   /** @type {Model} */
@@ -124,15 +124,19 @@ function destination(state, link) {
   }
   const asked =
     Number.parseInt(link.get("resolution") ?? "", 10) || (batch?.request.resolution ?? 512);
-  const resolution = clamp(asked, 1, MOST_RESOLUTION);
-  return { datasetId, batch, place: { ...look, model, resolution, steered, playing: false } };
+  const resolution = clamp(asked, 1, MAX_RESOLUTION);
+  return {
+    datasetId,
+    batch,
+    initial: { ...appearance, model, resolution, steered, playing: false },
+  };
 }
 
 /**
  * @param {URLSearchParams} link
  * @returns {Partial<State>}
  */
-function lookOf(link) {
+function appearanceOf(link) {
   const shading = link.get("shading");
   return {
     color: link.get("color") === "density" ? "density" : "class",

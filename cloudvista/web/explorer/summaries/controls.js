@@ -3,7 +3,7 @@
 /** @import { PageStore } from "../state.js" */
 /** @import { Control } from "./jobs.js" */
 import { el, fill } from "../../dom.js";
-import { createMeter, message, noticeItems } from "../ui/widgets.js";
+import { createProgress, message, noticeItems } from "../ui/widgets.js";
 
 /**
  * @param {string} caption
@@ -14,16 +14,16 @@ export function createSlider(caption, commit, live = false) {
   /** @type {number[]} */
   let steps = [];
   /** @type {(value: number) => string} */
-  let say = String;
+  let formatter = String;
   let dragged = false;
   const input = el("input", { type: "range", min: 0, "aria-label": caption });
-  const figure = el("span", { class: "count" });
+  const output = el("span", { class: "count" });
 
-  function tell() {
-    figure.textContent = steps.length ? say(steps[input.valueAsNumber]) : "";
-    input.setAttribute("aria-valuetext", figure.textContent);
+  function showValue() {
+    output.textContent = steps.length ? formatter(steps[input.valueAsNumber]) : "";
+    input.setAttribute("aria-valuetext", output.textContent);
   }
-  input.addEventListener("input", tell);
+  input.addEventListener("input", showValue);
   input.addEventListener(live ? "input" : "change", () => commit(steps[input.valueAsNumber]));
   input.addEventListener("pointerdown", () => {
     dragged = true;
@@ -42,32 +42,32 @@ export function createSlider(caption, commit, live = false) {
   function show(values, value, format = String) {
     // A result that arrives must not pull the thumb from under the pointer.
     if (dragged && values.length) return;
-    [steps, say] = [values, format];
+    [steps, formatter] = [values, format];
     input.max = String(Math.max(values.length - 1, 0));
     input.value = String(Math.max(values.indexOf(value), 0));
     input.disabled = values.length < 2;
-    tell();
+    showValue();
   }
   const name = el("span", { class: "name" }, caption);
-  return { element: el("label", { class: "dial" }, name, figure, input), show };
+  return { element: el("label", { class: "slider" }, name, output, input), show };
 }
 
 /**
  * @param {number} first
  * @param {number} last
  */
-export const span = (first, last) =>
+export const range = (first, last) =>
   Array.from({ length: Math.max(last - first + 1, 0) }, (_, at) => first + at);
 
 /**
  * A job's progress or failure, in place of `settled`, so that the controls below do not jump.
  * @param {PageStore} store
- * @param {"grouping" | "banding" | "rival"} key
+ * @param {"grouping" | "banding" | "baseline"} key
  * @param {Control} control
  * @param {HTMLElement} settled
  */
 export function createJobStatus(store, key, { cancel, retry }, settled) {
-  const meter = createMeter(store, cancel);
+  const meter = createProgress(store, cancel);
   const text = el("p");
   const again = el("button", { type: "button", class: "link", click: retry }, "Try again");
   const problem = el("div", { class: "problem", role: "alert" }, text, again);
@@ -100,7 +100,7 @@ export function createSummaryPane(store, title, ...parts) {
 }
 
 /** @param {string[][]} pairs of a name and its value */
-export function figureList(pairs) {
+export function statList(pairs) {
   const items = pairs.flatMap(([name, text]) => [el("dt", {}, name), el("dd", {}, text)]);
-  return el("dl", { class: "figures" }, ...items);
+  return el("dl", { class: "stats" }, ...items);
 }

@@ -5,8 +5,8 @@
 import { ApiError, getJson } from "../service/api.js";
 import { borrow } from "../service/scratch.js";
 
-const SETTLE_MS = 150; // a held key steps a slider faster than this
-const KEPT_TABLES = 4; // so that the way back up from a child costs no pass
+const DEBOUNCE_MS = 150; // a held key steps a slider faster than this
+const MAX_CACHED = 4; // so that the way back up from a child costs no pass
 
 /**
  * @template Summary
@@ -24,7 +24,7 @@ export const IDLE = { result: null, busy: null, error: null };
 /**
  * Call `react` now and for each other result, but not for the progress in between.
  * @param {PageStore} store
- * @param {"grouping" | "banding" | "rival"} key
+ * @param {"grouping" | "banding" | "baseline"} key
  * @param {(state: State) => void} react
  */
 export function watchResult(store, key, react) {
@@ -42,21 +42,21 @@ export function watchResult(store, key, react) {
  * @param {PageStore} store
  * @param {object} plan
  * @param {"groupings" | "bands"} plan.kind
- * @param {"grouping" | "banding" | "rival"} plan.key of its job in the state
+ * @param {"grouping" | "banding" | "baseline"} plan.key of its job in the state
  * @param {string} plan.tab no work starts unless this one is open
  * @param {(keyof State)[]} plan.keys that `wanted` reads
  * @param {(state: State) => Options | null} plan.wanted
- * @param {(wish: Options, signal: AbortSignal) => Promise<Options>} [plan.complete] the request
+ * @param {(options: Options, signal: AbortSignal) => Promise<Options>} [plan.complete] the request
  * @returns {Control}
  */
-export function keepSummary(store, { kind, key, tab, keys, wanted, complete }) {
-  /** @type {Map<string, {wish: string, result: object, loan: AbortController}>} by dataset */
-  const kept = new Map();
+export function syncSummary(store, { kind, key, tab, keys, wanted, complete }) {
+  /** @type {Map<string, {options: string, result: object, lifetime: AbortController}>} by dataset */
+  const cache = new Map();
   /** @type {AbortController | null} */
   let pending = null;
   /** @type {string | null} */
   let table = null;
-  let wished = "";
+  let requested = "";
 
   /** @param {object} changes */
   const amend = (changes) => store.set({ [key]: { ...store.state[key], ...changes } });
@@ -68,28 +68,28 @@ export function keepSummary(store, { kind, key, tab, keys, wanted, complete }) {
 
   /** @param {string} dataset */
   function release(dataset) {
-    kept.get(dataset)?.loan.abort();
-    kept.delete(dataset);
+    cache.get(dataset)?.lifetime.abort();
+    cache.delete(dataset);
   }
 
   /**
    * @param {string} dataset
-   * @param {Options} wish
+   * @param {Options} options
    */
-  async function make(dataset, wish) {
-    const loan = new AbortController();
-    const { signal } = loan;
-    pending = loan;
+  async function make(dataset, options) {
+    const lifetime = new AbortController();
+    const { signal } = lifetime;
+    pending = lifetime;
     amend({ busy: { step: "Asking", fraction: 0 }, error: null });
     try {
-      if (kept.has(dataset)) await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-      const request = { dataset, ...(complete ? await complete(wish, signal) : wish) };
+      if (cache.has(dataset)) await new Promise((resolve) => setTimeout(resolve, DEBOUNCE_MS));
+      const request = { dataset, ...(complete ? await complete(options, signal) : options) };
       const { id } = await borrow(kind, request, signal, (busy) => amend({ busy }));
       const result = { id, request, summary: await getJson(`${kind}/${id}/summary`, signal) };
       pending = null;
       release(dataset);
-      kept.set(dataset, { wish: JSON.stringify(wish), result, loan });
-      for (const old of [...kept.keys()].slice(0, -KEPT_TABLES)) release(old);
+      cache.set(dataset, { options: JSON.stringify(options), result, lifetime });
+      for (const old of [...cache.keys()].slice(0, -MAX_CACHED)) release(old);
       amend({ result, busy: null });
     } catch (error) {
       if (signal.aborted || !(error instanceof Error)) return;
@@ -101,24 +101,24 @@ export function keepSummary(store, { kind, key, tab, keys, wanted, complete }) {
 
   function update() {
     const { state } = store;
-    for (const dataset of kept.keys()) {
+    for (const dataset of cache.keys()) {
       if (!state.datasets.some(({ id }) => id === dataset)) release(dataset);
     }
     if (state.datasetId !== table) {
       stop();
-      [table, wished] = [state.datasetId, ""];
-      amend({ ...IDLE, result: kept.get(table ?? "")?.result ?? null });
+      [table, requested] = [state.datasetId, ""];
+      amend({ ...IDLE, result: cache.get(table ?? "")?.result ?? null });
     }
     const done = state.datasets.some(({ id, status }) => id === table && status === "done");
     if (!table || !done || state.tab !== tab) return;
-    const wish = wanted(state);
-    if (JSON.stringify(wish) === wished) return;
-    wished = JSON.stringify(wish);
+    const options = wanted(state);
+    if (JSON.stringify(options) === requested) return;
+    requested = JSON.stringify(options);
     stop();
-    const held = kept.get(table);
-    if (!wish) amend(IDLE);
-    else if (held?.wish === wished) amend({ ...IDLE, result: held.result });
-    else make(table, wish);
+    const cached = cache.get(table);
+    if (!options) amend(IDLE);
+    else if (cached?.options === requested) amend({ ...IDLE, result: cached.result });
+    else make(table, options);
   }
 
   store.watch(["datasets", "datasetId", "tab", ...keys], update);
@@ -128,7 +128,7 @@ export function keepSummary(store, { kind, key, tab, keys, wanted, complete }) {
       amend({ busy: null, error: "You cancelled it." });
     },
     retry() {
-      wished = "";
+      requested = "";
       update();
     },
   };

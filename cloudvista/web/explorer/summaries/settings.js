@@ -3,39 +3,39 @@
 /** @import { PageStore } from "../state.js" */
 import { bandChoices } from "../../bands/state.js";
 import { groupChoices } from "../../groups/state.js";
-import { keep, recall } from "../../storage.js";
+import { readStored, writeStored } from "../../storage.js";
 
 /** @type {Map<string | null, object>} by dataset, for a browser that keeps nothing */
-const visited = new Map();
+const inMemory = new Map();
 
 /** @param {string | null} datasetId */
 const keyOf = (datasetId) => `settings:${datasetId}`;
 
-/** @param {unknown} kept */
-const choicesOf = (kept) => ({ ...groupChoices(kept), ...bandChoices(kept) });
+/** @param {unknown} stored */
+const choicesOf = (stored) => ({ ...groupChoices(stored), ...bandChoices(stored) });
 
 /**
  * Call it before the tabs are built, so that none sees a table with another's settings.
  * @param {PageStore} store
  */
-export function keepSettings(store) {
+export function syncSettings(store) {
   const keys = /** @type {(keyof ReturnType<typeof choicesOf>)[]} */ (Object.keys(choicesOf(null)));
-  let kept = choicesOf(null);
+  let stored = choicesOf(null);
 
   store.watch(["datasetId"], ({ datasetId }) => {
-    kept = choicesOf(visited.get(datasetId) ?? recall(keyOf(datasetId)));
-    store.set(kept);
+    stored = choicesOf(inMemory.get(datasetId) ?? readStored(keyOf(datasetId)));
+    store.set(stored);
   });
   store.watch(keys, (state) => {
-    if (!state.datasetId || keys.every((key) => state[key] === kept[key])) return;
-    kept = { ...kept, ...Object.fromEntries(keys.map((key) => [key, state[key]])) };
-    visited.set(state.datasetId, kept);
-    keep(keyOf(state.datasetId), kept);
+    if (!state.datasetId || keys.every((key) => state[key] === stored[key])) return;
+    stored = { ...stored, ...Object.fromEntries(keys.map((key) => [key, state[key]])) };
+    inMemory.set(state.datasetId, stored);
+    writeStored(keyOf(state.datasetId), stored);
   });
 }
 
 /** @param {string} datasetId */
 export function forgetSettings(datasetId) {
-  visited.delete(datasetId);
-  keep(keyOf(datasetId), null);
+  inMemory.delete(datasetId);
+  writeStored(keyOf(datasetId), null);
 }

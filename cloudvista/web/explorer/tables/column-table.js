@@ -2,7 +2,7 @@
 
 /** @import { ColumnProfile, Options, Profile } from "../service/api.js" */
 import { el, svg } from "../../dom.js";
-import { measure, whole } from "../../numbers.js";
+import { formatValue, whole } from "../../numbers.js";
 
 const BY_CHOICE = ["excluded", "not chosen"];
 
@@ -77,7 +77,7 @@ function row(column, box) {
     column.reason,
     column.role === "component" && "principal component",
     min !== null && min === max && "constant",
-    column.narrowed && `narrowed: ${measure(column.lower)} to ${measure(column.upper)}`,
+    column.narrowed && `narrowed: ${formatValue(column.lower)} to ${formatValue(column.upper)}`,
     column.distinct && `${column.distinct} values`,
   ];
   return el(
@@ -89,7 +89,7 @@ function row(column, box) {
     el(
       "td",
       { class: "figure" },
-      min !== null && max !== null && `${measure(min)} to ${measure(max)}`,
+      min !== null && max !== null && `${formatValue(min)} to ${formatValue(max)}`,
     ),
     el("td", { class: "figure missing" }, missing ? whole(missing) : ""),
     el("td", { class: "muted" }, notes.filter(Boolean).join(", ")),

@@ -4,7 +4,7 @@
 /** @import { PageStore } from "../state.js" */
 import { subsetTitle } from "../../clusters/maps/tree.js";
 import { el, fill } from "../../dom.js";
-import { counted } from "../../numbers.js";
+import { plural } from "../../numbers.js";
 import { attempt } from "../service/resources.js";
 import { currentBatch, currentDataset } from "../state.js";
 import { chooseBatch, chooseDataset } from "../tours/tours.js";
@@ -50,7 +50,7 @@ export function createTablePicker(store, add) {
 
   function confirmDelete() {
     const { batches, datasetId } = store.state;
-    const tours = counted(batches.filter((batch) => batch.dataset === datasetId).length, "tour");
+    const tours = plural(batches.filter((batch) => batch.dataset === datasetId).length, "tour");
     if (confirm(`Delete this table, its ${tours} and its labels? Your own file is not touched.`))
       withDataset(deleteTable);
   }
@@ -62,7 +62,7 @@ export function createTablePicker(store, add) {
     const names = tables.map(({ label, columns, rows, request }, at) => {
       const name = paths[at];
       if (!columns || paths.indexOf(name) === paths.lastIndexOf(name)) return name;
-      const size = request.within?.length ? counted(rows ?? 0, "row") : `${columns.length} columns`;
+      const size = request.within?.length ? plural(rows ?? 0, "row") : `${columns.length} columns`;
       return `${name} (${size}, ${label ?? "no label"})`;
     });
     // Rebuilding an open list would close it, so it is rebuilt only when it differs.
@@ -76,7 +76,7 @@ export function createTablePicker(store, add) {
     choice.hidden = !tables.length;
     review.hidden = remove.hidden = !currentDataset(state);
     summary.textContent = shown?.columns
-      ? `${counted(shown.rows ?? 0, "row")} × ${counted(shown.columns.length, "column")}`
+      ? `${plural(shown.rows ?? 0, "row")} × ${plural(shown.columns.length, "column")}`
       : (shown?.status ?? "");
   });
 

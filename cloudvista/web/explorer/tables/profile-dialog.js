@@ -3,7 +3,7 @@
 /** @import { Profile } from "../service/api.js" */
 /** @import { Draft, PageStore } from "../state.js" */
 import { el, field, fill, select } from "../../dom.js";
-import { counted, whole } from "../../numbers.js";
+import { plural, whole } from "../../numbers.js";
 import { attempt } from "../service/resources.js";
 import { makeTour } from "../tours/tours.js";
 import { message, noticeItems, progressBar } from "../ui/widgets.js";
@@ -53,7 +53,7 @@ export function createProfileDialog(store) {
       fill(body, ...form.elements);
     }
     const size =
-      profile && `${counted(profile.rows, "row")} × ${counted(profile.columns.length, "column")}`;
+      profile && `${plural(profile.rows, "row")} × ${plural(profile.columns.length, "column")}`;
     fill(heading, el("h3", {}, draft.name), el("span", { class: "muted" }, size));
     fill(
       status,

@@ -11,15 +11,15 @@ import { chooseDataset, closeTour } from "../tours/tours.js";
 import { forgetBookmarks } from "../views/bookmarks.js";
 
 /** @type {Set<string>} the datasets that this page created, and so may delete unasked */
-const own = new Set();
+const createdHere = new Set();
 
 /**
  * @param {Promise<Posted<Dataset>>} posting
- * @returns {Promise<Dataset>} which `forget` may delete, if this request created it
+ * @returns {Promise<Dataset>} which `deleteIfUnused` may delete, if this request created it
  */
-export async function claim(posting) {
+export async function trackCreated(posting) {
   const { resource, created } = await posting;
-  if (created) own.add(resource.id);
+  if (created) createdHere.add(resource.id);
   return resource;
 }
 
@@ -72,7 +72,7 @@ export async function revise(store, options) {
 
   amend({ options, error: null, busy: { step: "Sending", fraction: 0 } });
   try {
-    let dataset = await claim(
+    let dataset = await trackCreated(
       typeof origin === "string"
         ? create("datasets", { ...options, source: origin })
         : upload(origin, options, (fraction) => amend({ busy: { step: "Uploading", fraction } })),
@@ -86,12 +86,12 @@ export async function revise(store, options) {
     dataset = await ended.finally(() => clearInterval(timer));
 
     if (dataset.status !== "done") {
-      await forget(store, dataset.id);
+      await deleteIfUnused(store, dataset.id);
       amend({ origin, busy: null, error: dataset.error ?? "It was cancelled." });
       return null;
     }
     const unused = before && !store.state.batches.some((batch) => batch.dataset === before.id);
-    if (unused && before.id !== dataset.id) await forget(store, before.id);
+    if (unused && before.id !== dataset.id) await deleteIfUnused(store, before.id);
     amend({ dataset, busy: null });
     if (store.state.draft !== draft) return null;
     if (store.state.datasetId !== dataset.id) await chooseDataset(store, dataset.id);
@@ -110,7 +110,7 @@ export async function revise(store, options) {
 export async function deleteTable(store, id) {
   await closeTour(store);
   await call("DELETE", `datasets/${id}?cascade=true`);
-  own.delete(id);
+  createdHere.delete(id);
   disownScratch(id);
   forgetBookmarks(id);
   forgetSettings(id);
@@ -126,8 +126,8 @@ export async function deleteTable(store, id) {
  * @param {PageStore} store
  * @param {string} id
  */
-export async function forget(store, id) {
-  if (!own.has(id)) return;
+export async function deleteIfUnused(store, id) {
+  if (!createdHere.has(id)) return;
   await discardSummaries(id);
   try {
     await call("DELETE", `datasets/${id}`);
@@ -135,6 +135,6 @@ export async function forget(store, id) {
     if (error instanceof ApiError && error.status === 409) return;
     throw error;
   }
-  own.delete(id);
+  createdHere.delete(id);
   store.set({ datasets: store.state.datasets.filter((dataset) => dataset.id !== id) });
 }

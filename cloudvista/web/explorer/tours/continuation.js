@@ -1,62 +1,65 @@
 /** Playing on without end: the next batch is made while this one plays, and the last one goes. */
 
-/** @import { Reel } from "../../player/frames/buffer.js" */
+/** @import { BatchBuffer } from "../../player/frames/buffer.js" */
 /** @import { PageStore } from "../state.js" */
 import { clamp } from "../../numbers.js";
 import { attempt } from "../service/resources.js";
 import { borrow } from "../service/scratch.js";
 import { fetchWindow, wantedWindows } from "./prefetch.js";
-import { reelOf } from "./tours.js";
+import { bufferOf } from "./tours.js";
 
-const FEWEST_FRAMES = 50;
-const MOST_FRAMES = 200;
+const MIN_FRAMES = 50;
+const MAX_FRAMES = 200;
 const LEAD_FRAMES = 600; // how near the end must be before the next batch is asked for
 
 /** @param {PageStore} store */
-export function keepPlayingOn(store) {
-  /** @type {{reel: Reel, lifetime: AbortController} | null} the continuation that is playing */
+export function continueEndlessly(store) {
+  /** @type {{buffer: BatchBuffer, lifetime: AbortController} | null} the continuation that is playing */
   let current = null;
-  /** @type {{after: Reel, reel: Reel | null, lifetime: AbortController} | null} */
+  /** @type {{after: BatchBuffer, buffer: BatchBuffer | null, lifetime: AbortController} | null} */
   let next = null;
 
-  /** @param {Reel} after */
+  /** @param {BatchBuffer} after */
   async function prepare(after) {
     const made = {
       after,
-      reel: /** @type {Reel | null} */ (null),
+      buffer: /** @type {BatchBuffer | null} */ (null),
       lifetime: new AbortController(),
     };
     const { signal } = made.lifetime;
     next = made;
     try {
-      const frames = clamp(after.length, FEWEST_FRAMES, MOST_FRAMES);
-      const reel = reelOf(await borrow("batches", { after: after.batch, frames }, signal), after);
-      await fetchWindow(store, reel, wantedWindows(store.state, reel, 0)[0], signal);
+      const frames = clamp(after.length, MIN_FRAMES, MAX_FRAMES);
+      const buffer = bufferOf(
+        await borrow("batches", { after: after.batch, frames }, signal),
+        after,
+      );
+      await fetchWindow(store, buffer, wantedWindows(store.state, buffer, 0)[0], signal);
       signal.throwIfAborted();
-      made.reel = reel;
-      store.set({ sequel: reel });
+      made.buffer = buffer;
+      store.set({ nextBuffer: buffer });
     } catch (error) {
       if (!signal.aborted) store.set({ endless: false });
       throw error;
     }
   }
 
-  store.watch(["reel", "index", "endless", "playing"], ({ reel, index, endless, playing }) => {
-    if (next && reel && next.reel === reel) {
+  store.watch(["buffer", "index", "endless", "playing"], ({ buffer, index, endless, playing }) => {
+    if (next && buffer && next.buffer === buffer) {
       current?.lifetime.abort();
-      [current, next] = [{ reel, lifetime: next.lifetime }, null];
+      [current, next] = [{ buffer, lifetime: next.lifetime }, null];
     }
     // The later batch goes first, since the service keeps one that unfinished work continues.
-    if (next && (next.after !== reel || !endless)) {
+    if (next && (next.after !== buffer || !endless)) {
       next.lifetime.abort();
       next = null;
-      store.set({ sequel: null });
+      store.set({ nextBuffer: null });
     }
-    if (current && current.reel !== reel) {
+    if (current && current.buffer !== buffer) {
       current.lifetime.abort();
       current = null;
     }
-    if (next || !endless || !playing || !reel?.continues || reel.preview) return;
-    if (reel.length - index <= LEAD_FRAMES) attempt(store, () => prepare(reel));
+    if (next || !endless || !playing || !buffer?.continues || buffer.preview) return;
+    if (buffer.length - index <= LEAD_FRAMES) attempt(store, () => prepare(buffer));
   });
 }

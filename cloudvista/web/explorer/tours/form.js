@@ -4,7 +4,7 @@
 /** @import { Options } from "../service/api.js" */
 /** @import { PageStore } from "../state.js" */
 import { el, field, fill, select } from "../../dom.js";
-import { inModel, MOST_RESOLUTION } from "../../player/frames/view.js";
+import { inModel, MAX_RESOLUTION } from "../../player/frames/view.js";
 import { currentView } from "../../player/state.js";
 import { attempt } from "../service/resources.js";
 import { currentBatch, currentDataset } from "../state.js";
@@ -125,7 +125,7 @@ function createControls() {
     beta: number(0.5, 0, 0.99, "any"),
     dimension: choice({}),
     index: choice({ classes: "The label's classes", clusters: "Clusters, without a label" }),
-    resolution: number(512, 1, MOST_RESOLUTION),
+    resolution: number(512, 1, MAX_RESOLUTION),
     model: choice({ vista: "VISTA", kandogan: "Kandogan" }),
     zoom: choice({ auto: "Follow the rows", origin: "About the origin", fixed: "Keep as on show" }),
   };

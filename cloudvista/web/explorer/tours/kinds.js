@@ -1,7 +1,7 @@
 /** The tours that the service makes, as the page names them. */
 
 /** @import { Batch } from "../service/api.js" */
-import { counted } from "../../numbers.js";
+import { plural } from "../../numbers.js";
 
 /**
  * @typedef {object} TourKind
@@ -52,9 +52,9 @@ export function describeTour({ request, after }) {
   const { tour, frames, seed, alpha, start_view, dimension, views, index } = request;
   const aim = dimension ? ` of ${dimension}` : index ? ` to ${index}` : "";
   const from = start_view ? start_view.toUpperCase() : alpha ? "a view" : null;
-  const origin = views ? counted(views.length, "view") : from ? `from ${from}` : `seed ${seed}`;
+  const origin = views ? plural(views.length, "view") : from ? `from ${from}` : `seed ${seed}`;
   return {
     title: `${TOUR_KINDS[tour]?.title ?? tour}${aim}${after ? ", continued" : ""}`,
-    details: `${counted(frames, "frame")} · ${origin}${from && seed ? ` · seed ${seed}` : ""}`,
+    details: `${plural(frames, "frame")} · ${origin}${from && seed ? ` · seed ${seed}` : ""}`,
   };
 }

@@ -2,7 +2,7 @@
 
 /** @import { Quality } from "../../player/frames/quality.js" */
 /** @import { PageStore } from "../state.js" */
-import { Reel } from "../../player/frames/buffer.js";
+import { BatchBuffer } from "../../player/frames/buffer.js";
 import { THUMBNAIL_PIXELS, thumbnailFrames } from "../../player/timeline/thumbnails.js";
 import { getFrames, getJson } from "../service/api.js";
 import { attempt } from "../service/resources.js";
@@ -13,29 +13,29 @@ const QUALITY_PAGE = 200;
 /** @param {PageStore} store */
 export function fetchOverview(store) {
   let fetching = new AbortController();
-  /** @type {Reel | null} */
+  /** @type {BatchBuffer | null} */
   let begun = null;
 
-  store.watch(["reel"], () => {
+  store.watch(["buffer"], () => {
     fetching.abort();
     fetching = new AbortController();
     store.set({ quality: null, thumbnails: [] });
   });
   // The frame to be shown comes first.
-  store.watch(["reel", "arrivals"], ({ reel }) => {
-    if (!reel?.frames.size || reel.preview || reel === begun) return;
-    begun = reel;
+  store.watch(["buffer", "framesReceived"], ({ buffer }) => {
+    if (!buffer?.frames.size || buffer.preview || buffer === begun) return;
+    begun = buffer;
     const { signal } = fetching;
     attempt(store, async () => {
-      await fetchThumbnails(store, reel, signal);
-      await fetchQuality(store, reel, signal);
+      await fetchThumbnails(store, buffer, signal);
+      await fetchQuality(store, buffer, signal);
     });
   });
 }
 
 /**
  * @param {PageStore} store
- * @param {Reel} reel
+ * @param {BatchBuffer} buffer
  * @param {AbortSignal} signal
  */
 async function fetchThumbnails(store, { batch, length }, signal) {
@@ -44,16 +44,16 @@ async function fetchThumbnails(store, { batch, length }, signal) {
   let resolution = Math.min(THUMBNAIL_PIXELS, full);
   while (full % resolution) resolution++;
   const query = `start=${start}&stride=${stride}&resolution=${resolution}`;
-  const { opening, frames } = await getFrames(`batches/${batch}/frames?${query}`, signal);
-  const small = new Reel({ length, batch });
-  for await (const frame of frames) small.add(opening, frame);
+  const { header, frames } = await getFrames(`batches/${batch}/frames?${query}`, signal);
+  const small = new BatchBuffer({ length, batch });
+  for await (const frame of frames) small.add(header, frame);
   signal.throwIfAborted();
   store.set({ thumbnails: [...small.frames.keys()].flatMap((index) => small.at(index) ?? []) });
 }
 
 /**
  * @param {PageStore} store
- * @param {Reel} reel
+ * @param {BatchBuffer} buffer
  * @param {AbortSignal} signal
  */
 async function fetchQuality(store, { batch, length }, signal) {

@@ -1,83 +1,84 @@
 /** Keeping the frames around the playhead at hand, in bounded memory and at full resolution. */
 
-/** @import { Reel } from "../../player/frames/buffer.js" */
+/** @import { BatchBuffer } from "../../player/frames/buffer.js" */
 /** @import { PageStore, State } from "../state.js" */
 import { clamp } from "../../numbers.js";
 import { getFrames } from "../service/api.js";
 import { attempt } from "../service/resources.js";
 import { currentBatch, tourResolution } from "../state.js";
 
-const MOST_BYTES = 96 * 2 ** 20;
-const MOST_FRAMES = 512;
-const LONGEST_WINDOW = 32;
+const MAX_BYTES = 96 * 2 ** 20;
+const MAX_FRAMES = 512;
+const MAX_WINDOW = 32;
 const BYTES_PER_CELL = 3; // of a crowded frame
 
 /** @typedef {{start: number, stop: number}} Window frames that are fetched together */
 
 /** @param {PageStore} store */
-export function feedReel(store) {
-  /** @type {{reel: Reel, window: Window, controller: AbortController} | null} */
+export function prefetchFrames(store) {
+  /** @type {{buffer: BatchBuffer, window: Window, controller: AbortController} | null} */
   let fetching = null;
-  /** @type {Reel | null} */
+  /** @type {BatchBuffer | null} */
   let abandoned = null;
 
-  function tend() {
-    const { reel, index } = store.state;
+  function update() {
+    const { buffer, index } = store.state;
     if (fetching) {
-      const elsewhere = !holds(fetching.window, index) && !reel?.frames.has(index);
-      if (fetching.reel === reel && !elsewhere) return;
+      const elsewhere = !holds(fetching.window, index) && !buffer?.frames.has(index);
+      if (fetching.buffer === buffer && !elsewhere) return;
       fetching.controller.abort();
       fetching = null;
     }
-    if (!reel || reel === abandoned) return;
-    const wanted = wantedWindows(store.state, reel);
+    if (!buffer || buffer === abandoned) return;
+    const wanted = wantedWindows(store.state, buffer);
     const low = Math.min(...wanted.map(({ start }) => start));
     const high = Math.max(...wanted.map(({ stop }) => stop));
-    for (const held of reel.frames.keys()) if (held < low || held >= high) reel.frames.delete(held);
-    const window = wanted.find(({ start, stop }) => lacks(reel, start, stop));
-    if (window) attempt(store, () => bring(reel, window));
+    for (const loaded of buffer.frames.keys())
+      if (loaded < low || loaded >= high) buffer.frames.delete(loaded);
+    const window = wanted.find(({ start, stop }) => lacks(buffer, start, stop));
+    if (window) attempt(store, () => load(buffer, window));
   }
 
   /**
-   * @param {Reel} reel
+   * @param {BatchBuffer} buffer
    * @param {Window} window
    */
-  async function bring(reel, window) {
+  async function load(buffer, window) {
     const controller = new AbortController();
-    fetching = { reel, window, controller };
+    fetching = { buffer, window, controller };
     try {
-      await fetchWindow(store, reel, window, controller.signal);
+      await fetchWindow(store, buffer, window, controller.signal);
     } catch (error) {
       if (controller.signal.aborted) return;
       // A preview is a courtesy. If it cannot be had, the exact frames still come.
-      if (reel.preview) abandoned = reel;
+      if (buffer.preview) abandoned = buffer;
       else store.set({ playing: false });
       fetching = null;
-      if (reel.preview) return;
+      if (buffer.preview) return;
       throw error;
     }
     if (controller.signal.aborted) return;
     fetching = null;
-    tend();
+    update();
   }
 
-  store.watch(["reel", "index", "playing"], tend);
+  store.watch(["buffer", "index", "playing"], update);
 }
 
 /**
  * @param {PageStore} store
- * @param {Reel} reel
+ * @param {BatchBuffer} buffer
  * @param {Window} window
  * @param {AbortSignal} signal
  */
-export async function fetchWindow(store, reel, { start, stop }, signal) {
-  const route = reel.preview ? "preview" : "frames";
-  const path = `batches/${reel.batch}/${route}?start=${start}&stop=${stop}`;
-  const { opening, frames } = await getFrames(path, signal);
+export async function fetchWindow(store, buffer, { start, stop }, signal) {
+  const route = buffer.preview ? "preview" : "frames";
+  const path = `batches/${buffer.batch}/${route}?start=${start}&stop=${stop}`;
+  const { header, frames } = await getFrames(path, signal);
   for await (const frame of frames) {
     signal.throwIfAborted();
-    reel.add(opening, frame);
-    store.set({ arrivals: store.state.arrivals + 1 });
+    buffer.add(header, frame);
+    store.set({ framesReceived: store.state.framesReceived + 1 });
   }
 }
 
@@ -85,22 +86,22 @@ export async function fetchWindow(store, reel, { start, stop }, signal) {
  * The windows that fit the memory, the most urgent first. They always lie at the same places, so
  * that the browser's own cache can answer for them.
  * @param {State} state
- * @param {Reel} reel
+ * @param {BatchBuffer} buffer
  * @param {number} [index]
  * @returns {Window[]}
  */
-export function wantedWindows(state, reel, index = state.index) {
+export function wantedWindows(state, buffer, index = state.index) {
   const cells = Math.min(currentBatch(state)?.rows ?? Infinity, tourResolution(state) ** 2);
-  const size = clamp(Math.floor(MOST_BYTES / 4 / (BYTES_PER_CELL * cells)), 1, LONGEST_WINDOW);
-  const room = clamp(MOST_BYTES / reel.largest, 2 * size, MOST_FRAMES);
+  const size = clamp(Math.floor(MAX_BYTES / 4 / (BYTES_PER_CELL * cells)), 1, MAX_WINDOW);
+  const capacity = clamp(MAX_BYTES / buffer.maxFrameBytes, 2 * size, MAX_FRAMES);
   const here = Math.floor(index / size);
   const windows = [];
-  for (let turn = 0; turn * size < 2 * (reel.length + size); turn++) {
+  for (let turn = 0; turn * size < 2 * (buffer.length + size); turn++) {
     const away = Math.ceil(turn / 2) * (turn % 2 ? state.direction : -state.direction);
     const start = (here + away) * size;
-    if (start < 0 || start >= reel.length) continue;
-    if ((windows.length + 1) * size > room) break;
-    windows.push({ start, stop: Math.min(start + size, reel.length) });
+    if (start < 0 || start >= buffer.length) continue;
+    if ((windows.length + 1) * size > capacity) break;
+    windows.push({ start, stop: Math.min(start + size, buffer.length) });
   }
   return windows;
 }
@@ -112,11 +113,11 @@ export function wantedWindows(state, reel, index = state.index) {
 const holds = ({ start, stop }, index) => start <= index && index < stop;
 
 /**
- * @param {Reel} reel
+ * @param {BatchBuffer} buffer
  * @param {number} start
  * @param {number} stop
  */
-function lacks(reel, start, stop) {
-  for (let index = start; index < stop; index++) if (!reel.frames.has(index)) return true;
+function lacks(buffer, start, stop) {
+  for (let index = start; index < stop; index++) if (!buffer.frames.has(index)) return true;
   return false;
 }

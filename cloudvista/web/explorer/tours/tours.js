@@ -2,8 +2,8 @@
 
 /** @import { Batch, Options } from "../service/api.js" */
 /** @import { PageStore, State } from "../state.js" */
-import { Reel } from "../../player/frames/buffer.js";
-import { playsAtOnce } from "../../player/state.js";
+import { BatchBuffer } from "../../player/frames/buffer.js";
+import { allowsMotion } from "../../player/state.js";
 import { call, isBusy } from "../service/api.js";
 import { attempt, follow } from "../service/resources.js";
 import { scratchSettled } from "../service/scratch.js";
@@ -12,7 +12,7 @@ import { TOUR_KINDS } from "./kinds.js";
 let showing = new AbortController();
 
 /** @param {Batch} batch */
-export const stands = (batch) => batch.status === "done" || isBusy(batch);
+export const isPlayable = (batch) => batch.status === "done" || isBusy(batch);
 
 /**
  * @param {State} state
@@ -20,7 +20,7 @@ export const stands = (batch) => batch.status === "done" || isBusy(batch);
  */
 export function newestTour({ batches }, datasetId) {
   const own = batches.filter(({ dataset }) => datasetId === undefined || dataset === datasetId);
-  return own.find((batch) => !batch.after && stands(batch));
+  return own.find((batch) => !batch.after && isPlayable(batch));
 }
 
 /**
@@ -81,41 +81,41 @@ export async function closeTour(store) {
  * @param {PageStore} store
  * @param {string | null} datasetId
  * @param {Batch | undefined} batch
- * @param {Partial<State>} [place] where to begin, if not playing from the first frame
+ * @param {Partial<State>} [initial] where to begin, if not playing from the first frame
  */
-export async function show(store, datasetId, batch, place = {}) {
+export async function show(store, datasetId, batch, initial = {}) {
   showing.abort();
   showing = new AbortController();
   const { signal } = showing;
-  const model = place.model ?? batch?.request.model ?? store.state.model;
-  const blank = { reel: null, sequel: null, steered: null, exhibit: null, index: 0 };
+  const model = initial.model ?? batch?.request.model ?? store.state.model;
+  const blank = { buffer: null, nextBuffer: null, steered: null, external: null, index: 0 };
   if (!datasetId || datasetId !== store.state.datasetId || model !== store.state.model) {
-    const unknown = { sample: null, classing: null, ranking: null, axis: null, hidden: [] };
+    const unknown = { sample: null, coloring: null, ranking: null, axis: null, hidden: [] };
     store.set({ ...blank, ...unknown, datasetId, model, batchId: null });
   }
   store.set({
     ...blank,
     batchId: batch?.id ?? null,
-    reel: batch && stands(batch) ? reelOf(batch) : null,
+    buffer: batch && isPlayable(batch) ? bufferOf(batch) : null,
     resolution: batch?.request.resolution ?? 512,
     direction: 1,
-    playing: playsAtOnce(),
+    playing: allowsMotion(),
     error: null,
-    ...place,
+    ...initial,
   });
   if (!batch || !isBusy(batch)) return;
   const ended = await follow(store, "batches", batch);
   signal.throwIfAborted();
-  store.set({ reel: ended.status === "done" ? reelOf(ended) : null });
+  store.set({ buffer: ended.status === "done" ? bufferOf(ended) : null });
 }
 
 /**
  * @param {Batch} batch
- * @param {Reel} [after]
+ * @param {BatchBuffer} [after]
  */
-export function reelOf(batch, after) {
+export function bufferOf(batch, after) {
   const ends = TOUR_KINDS[batch.request.tour]?.ends ?? false;
-  return new Reel({
+  return new BatchBuffer({
     length: batch.request.frames,
     batch: batch.id,
     preview: isBusy(batch),

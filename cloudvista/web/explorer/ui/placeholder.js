@@ -31,7 +31,10 @@ export function createPlaceholder(store, add) {
 function explain(store, add) {
   const { state } = store;
   /** @type {(title: string, text: string) => HTMLElement[]} */
-  const say = (title, text) => [el("h3", {}, title), el("p", { class: "muted" }, ...message(text))];
+  const titled = (title, text) => [
+    el("h3", {}, title),
+    el("p", { class: "muted" }, ...message(text)),
+  ];
   const batch = currentBatch(state);
   const work = batch ?? currentDataset(state);
   if (!state.started) {
@@ -39,7 +42,7 @@ function explain(store, add) {
   }
   if (!work) {
     return [
-      ...say(
+      ...titled(
         "Drop a table here",
         "CSV, Parquet, Excel, JSON Lines, Arrow, ARFF or .npy, with two or more numeric columns.",
       ),
@@ -48,17 +51,17 @@ function explain(store, add) {
   }
   const progress = progressOf(work);
   if (progress) return [progressBar(progress)];
-  if (work.status === "failed") return say("That did not work", work.error ?? "");
-  if (work.status === "cancelled") return say("Cancelled", "Ask for it again to start anew.");
+  if (work.status === "failed") return titled("That did not work", work.error ?? "");
+  if (work.status === "cancelled") return titled("Cancelled", "Ask for it again to start anew.");
   if (batch && state.error) {
     return [
-      ...say("The frames did not come", ""),
+      ...titled("The frames did not come", ""),
       actionButton(store, "Try again", () => chooseBatch(store, batch)),
     ];
   }
   if (batch || state.steered) return [el("p", { class: "facts waiting" }, "Loading the frames…")];
   return [
-    ...say("No tour yet", "A tour shows every row in motion. Or steer the view yourself."),
+    ...titled("No tour yet", "A tour shows every row in motion. Or steer the view yourself."),
     el(
       "div",
       { class: "row" },

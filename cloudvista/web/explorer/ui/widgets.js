@@ -46,7 +46,7 @@ export function progressBar({ step, fraction }) {
  * @param {PageStore} store
  * @param {() => unknown} cancel
  */
-export function createMeter(store, cancel) {
+export function createProgress(store, cancel) {
   const bar = el("div");
   const element = el(
     "div",

@@ -9,7 +9,7 @@ import { ICONS, iconButton } from "../../icons.js";
 import { clamp } from "../../numbers.js";
 import { showSample } from "../../player/frames/sample.js";
 import { inModel } from "../../player/frames/view.js";
-import { LOOK } from "../../player/state.js";
+import { APPEARANCE } from "../../player/state.js";
 import { createThumbnail, THUMBNAIL_PIXELS } from "../../player/timeline/thumbnails.js";
 import { bindKeys } from "../../shortcuts.js";
 import { steer } from "../../steering/actions.js";
@@ -20,8 +20,8 @@ import { actionButton } from "../ui/widgets.js";
 import { bookmarkView, importViews, pathViews, setBookmarks } from "./bookmarks.js";
 
 const ID = "bookmarks";
-const FRAMES_PER_LEG = 40;
-const MOST_PATH_FRAMES = 1000;
+const FRAMES_PER_SEGMENT = 40;
+const MAX_PATH_FRAMES = 1000;
 
 /** @param {PageStore} store */
 export function createBookmarkButton(store) {
@@ -38,7 +38,7 @@ export function createBookmarkButton(store) {
 export function createBookmarksTab(store) {
   /** @param {File} file */
   const read = (file) =>
-    attempt(store, async () => visit(store, (await importViews(store, file))[0].view));
+    attempt(store, async () => showBookmark(store, (await importViews(store, file))[0].view));
   const chooser = fileChooser(read, { accept: ".json,application/json" });
   const list = el("ul", { class: "bookmarks" });
   const empty = el(
@@ -53,7 +53,7 @@ export function createBookmarksTab(store) {
   const save = actionButton(store, "Export", () => saveBookmarks(store.state));
   const load = actionButton(store, "Import…", () => chooser.click());
 
-  store.watch(["bookmarks", "tab", "sample", ...LOOK], ({ bookmarks, tab, datasetId }) => {
+  store.watch(["bookmarks", "tab", "sample", ...APPEARANCE], ({ bookmarks, tab, datasetId }) => {
     if (tab !== ID) return;
     empty.hidden = bookmarks.length > 0;
     path.disabled = bookmarks.length < 2;
@@ -69,7 +69,7 @@ export function createBookmarksTab(store) {
     listed = bookmarks.map(({ view }) => view);
     fill(list, ...bookmarks.map((bookmark, at) => createItem(store, bookmark, at, list)));
   }
-  store.watch(["tab", "sample", ...LOOK], relist);
+  store.watch(["tab", "sample", ...APPEARANCE], relist);
   // A name is stored as its field loses focus. Rebuilding then would swallow the click that did it.
   store.watch(["bookmarks"], ({ bookmarks }) => {
     const same = bookmarks.every(({ view }, at) => view === listed[at]);
@@ -109,7 +109,7 @@ function createItem(store, { name, view }, at, list) {
     revise((all) => all.toSpliced(at - 1, 2, all[at], all[at - 1]), at - 1),
   );
   earlier.disabled = at === 0;
-  const click = () => visit(store, view);
+  const click = () => showBookmark(store, view);
   return el(
     "li",
     {},
@@ -130,13 +130,14 @@ function createItem(store, { name, view }, at, list) {
  * @param {PageStore} store
  * @param {View} view
  */
-const visit = (store, view) => steer(store, inModel(view, "vista", store.state.model));
+const showBookmark = (store, view) => steer(store, inModel(view, "vista", store.state.model));
 
 /** @param {PageStore} store */
 function playPath(store) {
   const { datasetId, model, resolution } = store.state;
   const views = pathViews(store.state, model);
-  const legs = views.length - 1;
-  const frames = 1 + legs * clamp(Math.floor(MOST_PATH_FRAMES / legs), 1, FRAMES_PER_LEG);
+  const segments = views.length - 1;
+  const frames =
+    1 + segments * clamp(Math.floor(MAX_PATH_FRAMES / segments), 1, FRAMES_PER_SEGMENT);
   return makeTour(store, { dataset: datasetId, tour: "path", views, frames, resolution, model });
 }

@@ -4,23 +4,23 @@ import { inModel, isView, viewOf } from "../../player/frames/view.js";
 /** @import { Model, View } from "../../player/frames/view.js" */
 /** @import { PageStore, State } from "../state.js" */
 import { currentView } from "../../player/state.js";
-import { keep, recall } from "../../storage.js";
+import { readStored, writeStored } from "../../storage.js";
 import { currentDataset } from "../state.js";
 
 /** @typedef {{name: string, view: View}} Bookmark in the vista model, as files are */
 
 const FORMAT_VERSION = 1;
-const MOST_BOOKMARKS = 100; // the longest path that the service takes
+const MAX_BOOKMARKS = 100; // the longest path that the service takes
 
 /** @param {string | null} datasetId */
 const keyOf = (datasetId) => `bookmarks:${datasetId}`;
 
 /** @param {PageStore} store */
-export function keepBookmarks(store) {
+export function syncBookmarks(store) {
   function load() {
-    const kept = recall(keyOf(store.state.datasetId));
+    const stored = readStored(keyOf(store.state.datasetId));
     const columns = currentDataset(store.state)?.columns?.length ?? 0;
-    const usable = (Array.isArray(kept) ? kept : []).filter(
+    const usable = (Array.isArray(stored) ? stored : []).filter(
       (item) => typeof item?.name === "string" && isView(item.view, columns, "vista"),
     );
     store.set({ bookmarks: usable });
@@ -30,18 +30,18 @@ export function keepBookmarks(store) {
 }
 
 /** @param {string} datasetId */
-export const forgetBookmarks = (datasetId) => keep(keyOf(datasetId), null);
+export const forgetBookmarks = (datasetId) => writeStored(keyOf(datasetId), null);
 
 /**
  * @param {PageStore} store
  * @param {Bookmark[]} bookmarks
  */
 export function setBookmarks(store, bookmarks) {
-  if (bookmarks.length > MOST_BOOKMARKS) {
-    throw new Error(`A table takes up to ${MOST_BOOKMARKS} bookmarks. Remove some first.`);
+  if (bookmarks.length > MAX_BOOKMARKS) {
+    throw new Error(`A table takes up to ${MAX_BOOKMARKS} bookmarks. Remove some first.`);
   }
   store.set({ bookmarks });
-  if (!keep(keyOf(store.state.datasetId), bookmarks)) {
+  if (!writeStored(keyOf(store.state.datasetId), bookmarks)) {
     throw new Error("This browser will not keep the bookmarks. Export them before you leave.");
   }
 }
@@ -95,11 +95,11 @@ export async function importViews(store, file) {
   const named = content.columns;
   const order = columns.map((name) => named.indexOf(name));
   if (named.length !== columns.length || order.includes(-1)) {
-    const stranger = named.find((name) => !columns.some((own) => own === name));
+    const unknown = named.find((name) => !columns.some((own) => own === name));
     const difference =
-      stranger === undefined
+      unknown === undefined
         ? `it has no column “${columns[order.indexOf(-1)] ?? ""}”`
-        : `this table has no column “${stranger}”`;
+        : `this table has no column “${unknown}”`;
     throw new Error(`${file.name} is for other columns: ${difference}.`);
   }
   /** @type {unknown[]} */

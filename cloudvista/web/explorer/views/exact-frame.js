@@ -3,14 +3,14 @@
 /** @import { View } from "../../player/frames/view.js" */
 /** @import { Options, Progress } from "../service/api.js" */
 /** @import { PageStore, State } from "../state.js" */
-import { Reel } from "../../player/frames/buffer.js";
+import { BatchBuffer } from "../../player/frames/buffer.js";
 import { progressOf } from "../service/api.js";
 import { attempt } from "../service/resources.js";
 import { borrow } from "../service/scratch.js";
 import { currentBatch } from "../state.js";
 import { fetchWindow } from "../tours/prefetch.js";
 
-const REST_MS = 200; // keys and wheels have no release to wait for
+const DEBOUNCE_MS = 200; // keys and wheels have no release to wait for
 
 /** @param {PageStore} store */
 export function countSteeredViews(store) {
@@ -20,15 +20,18 @@ export function countSteeredViews(store) {
   store.watch(["steered", "resolution"], () => {
     lifetime.abort();
     lifetime = new AbortController();
-    store.set({ counted: null, counting: null });
+    store.set({ steeredExact: null, countProgress: null });
   });
-  store.watch(["steered", "resolution", "held"], ({ steered, held, counted, counting }) => {
-    clearTimeout(timer);
-    if (!steered || held || counted || counting !== null) return;
-    const { signal } = lifetime;
-    timer = setTimeout(() => attempt(store, () => count(store, steered, signal)), REST_MS);
-  });
-  store.watch(["counting", "steered", "batches", "batchId"], (state) =>
+  store.watch(
+    ["steered", "resolution", "dragging"],
+    ({ steered, dragging, steeredExact, countProgress }) => {
+      clearTimeout(timer);
+      if (!steered || dragging || steeredExact || countProgress !== null) return;
+      const { signal } = lifetime;
+      timer = setTimeout(() => attempt(store, () => count(store, steered, signal)), DEBOUNCE_MS);
+    },
+  );
+  store.watch(["countProgress", "steered", "batches", "batchId"], (state) =>
     store.set({ pending: pendingWork(state) }),
   );
 }
@@ -42,10 +45,10 @@ export function countSteeredViews(store) {
  */
 export async function countView(store, request, signal, report) {
   const { id } = await borrow("batches", { ...request, frames: 1 }, signal, report);
-  const reel = new Reel({ length: 1, batch: id });
-  await fetchWindow(store, reel, { start: 0, stop: 1 }, signal);
+  const buffer = new BatchBuffer({ length: 1, batch: id });
+  await fetchWindow(store, buffer, { start: 0, stop: 1 }, signal);
   signal.throwIfAborted();
-  return { batch: id, shown: reel.at(0) };
+  return { batch: id, shown: buffer.at(0) };
 }
 
 /**
@@ -56,21 +59,23 @@ export async function countView(store, request, signal, report) {
 async function count(store, view, signal) {
   const { datasetId, resolution, model } = store.state;
   const request = { dataset: datasetId, ...view, resolution, model };
-  store.set({ counting: 0 });
+  store.set({ countProgress: 0 });
   try {
     const { shown } = await countView(store, request, signal, ({ fraction }) =>
-      store.set({ counting: fraction }),
+      store.set({ countProgress: fraction }),
     );
-    store.set({ counted: shown && { ...shown, view } });
+    store.set({ steeredExact: shown && { ...shown, view } });
   } finally {
-    if (!signal.aborted) store.set({ counting: null });
+    if (!signal.aborted) store.set({ countProgress: null });
   }
 }
 
 /** @param {State} state */
 function pendingWork(state) {
   const own =
-    state.counting === null ? null : { step: "Counting all rows", fraction: state.counting };
+    state.countProgress === null
+      ? null
+      : { step: "Counting all rows", fraction: state.countProgress };
   const work = state.steered ? own : progressOf(currentBatch(state));
   return work && `${work.step}…${work.fraction ? ` ${Math.round(100 * work.fraction)}%` : ""}`;
 }

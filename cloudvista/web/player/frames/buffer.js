@@ -1,16 +1,16 @@
 /** A batch as the player holds it: its length, and those of its frames that are at hand. */
 
-/** @import { Shown } from "./shown.js" */
-/** @import { Frame, Legend, Opening } from "./stream.js" */
+/** @import { ShownFrame } from "./shown.js" */
+/** @import { Frame, Legend, StreamHeader } from "./stream.js" */
 import { unpack } from "./stream.js";
 import { viewOf } from "./view.js";
 
-export class Reel {
+export class BatchBuffer {
   /** @type {Map<number, Frame>} */
   frames = new Map();
   length = 0;
   /** The bytes of the largest frame so far. */
-  largest = 0;
+  maxFrameBytes = 0;
   /** The frames that were played before this reel's first. */
   offset = 0;
   /** @type {Legend | null} */
@@ -18,13 +18,13 @@ export class Reel {
   #entries = 0;
 
   /**
-   * @param {object} about
-   * @param {number} about.length
-   * @param {string | null} [about.batch] its id, if it came from the service
-   * @param {boolean} [about.preview] whether its frames count the sample only
-   * @param {boolean} [about.ends] whether the tour leads to its last view, and so stops there
-   * @param {boolean} [about.continues] whether it can be played without end
-   * @param {Reel} [about.after] the reel that it goes on from, whose shading it keeps
+   * @param {object} options
+   * @param {number} options.length
+   * @param {string | null} [options.batch] its id, if it came from the service
+   * @param {boolean} [options.preview] whether its frames count the sample only
+   * @param {boolean} [options.ends] whether the tour leads to its last view, and so stops there
+   * @param {boolean} [options.continues] whether it can be played without end
+   * @param {BatchBuffer} [options.after] the reel that it goes on from, whose shading it keeps
    */
   constructor({ length, batch = null, preview = false, ends = false, continues = false, after }) {
     this.length = length;
@@ -40,19 +40,22 @@ export class Reel {
   }
 
   /**
-   * @param {Opening} opening
+   * @param {StreamHeader} header
    * @param {Frame} frame
    */
-  add(opening, frame) {
-    this.#legend ??= opening;
+  add(header, frame) {
+    this.#legend ??= header;
     this.#entries ||= frame.entries;
-    this.largest = Math.max(this.largest, frame.planes.length + 16 * frame.alpha.length);
+    this.maxFrameBytes = Math.max(
+      this.maxFrameBytes,
+      frame.planes.length + 16 * frame.alpha.length,
+    );
     this.frames.set(frame.frame, frame);
   }
 
   /**
    * @param {number} index
-   * @returns {Shown | null} null if that frame is not at hand
+   * @returns {ShownFrame | null} null if that frame is not at hand
    */
   at(index) {
     const frame = this.frames.get(index);

@@ -8,7 +8,7 @@
  */
 
 const BEST_FRAMES = 3;
-const LEAST_GAP = 0.08; // of the tour, since a best frame's neighbours are nearly the same
+const MIN_GAP = 0.08; // of the tour, since a best frame's neighbours are nearly the same
 
 /**
  * As model/quality.py does, for a hand-made view or a page that has no service to ask.
@@ -40,14 +40,13 @@ export function measureFrame({ cells, resolution, rows, outOfArea }) {
 /**
  * The best few frames that lie apart, best first.
  * @param {number[]} values
- * @param {1 | -1} sense 1 if more is better
+ * @param {1 | -1} sign 1 if more is better
  */
-export function bestFrames(values, sense) {
+export function bestFrames(values, sign) {
   /** @type {number[]} */
   const best = [];
-  for (const index of [...values.keys()].sort((a, b) => sense * (values[b] - values[a]))) {
-    if (best.every((other) => Math.abs(other - index) > LEAST_GAP * values.length))
-      best.push(index);
+  for (const index of [...values.keys()].sort((a, b) => sign * (values[b] - values[a]))) {
+    if (best.every((other) => Math.abs(other - index) > MIN_GAP * values.length)) best.push(index);
     if (best.length === BEST_FRAMES) break;
   }
   return best;

@@ -1,12 +1,12 @@
 /** A dataset's sample, and its projection in the browser. render/samples.py defines the bytes. */
 
-/** @import { Shown } from "./shown.js" */
+/** @import { ShownFrame } from "./shown.js" */
 /** @import { Grid, Palette } from "./stream.js" */
 /** @import { View } from "./view.js" */
 import { clamp } from "../../numbers.js";
 import { cellAt } from "../plot/coordinates.js";
 import { classFloor, fitCurve } from "../plot/shading.js";
-import { LEAST_ZOOM, MOST_ZOOM } from "./view.js";
+import { MAX_ZOOM, MIN_ZOOM } from "./view.js";
 
 const FORMAT_VERSION = 1;
 const CLASS_BITS = 6; // there are at most 64 classes
@@ -15,7 +15,7 @@ const FIT_MARGIN = 1.08;
 
 /**
  * A class for each row of the sample: the label's, or any other.
- * @typedef {object} Classing
+ * @typedef {object} Coloring
  * @property {string | null} label
  * @property {string[] | null} classes at most 64
  * @property {number[] | null} class_rows
@@ -32,7 +32,7 @@ const FIT_MARGIN = 1.08;
  * @property {number[]} mean of each column
  */
 
-/** @typedef {Rows & Classing} Sample */
+/** @typedef {Rows & Coloring} Sample */
 
 /**
  * @param {ArrayBuffer} buffer
@@ -85,13 +85,13 @@ export function project({ rows, values }, { alpha, theta, zoom, center }) {
  * @param {Sample} sample
  * @param {View} view
  * @param {number} resolution
- * @param {Classing} [classing]
- * @returns {Shown}
+ * @param {Coloring} [coloring]
+ * @returns {ShownFrame}
  */
-export function showSample(sample, view, resolution, classing = sample) {
-  const grid = count(project(sample, view), classing.codes, resolution);
+export function showSample(sample, view, resolution, coloring = sample) {
+  const grid = count(project(sample, view), coloring.codes, resolution);
   const curve = fitCurve(grid);
-  const { label, classes, class_rows } = classing;
+  const { label, classes, class_rows } = coloring;
   const palette = { ...sample.palette, class_floor: classFloor(curve) };
   const legend = { columns: sample.columns, label, classes, class_rows, curve, palette };
   return { view, grid, legend, entries: grid.cells.length, exact: false, source: null };
@@ -113,7 +113,7 @@ export function fitted(sample, view) {
   const side = Math.max(...spans.map(([low, high]) => high - low));
   return {
     ...view,
-    zoom: side ? clamp(2 / (FIT_MARGIN * side), LEAST_ZOOM, MOST_ZOOM) : 1,
+    zoom: side ? clamp(2 / (FIT_MARGIN * side), MIN_ZOOM, MAX_ZOOM) : 1,
     center: spans.map(([low, high]) => (low + high) / 2),
   };
 }

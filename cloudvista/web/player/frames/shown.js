@@ -1,59 +1,64 @@
 /** Deciding what is on the plot: a frame of the tour, or a hand-made view of sample or all rows. */
 
-/** @import { Reel } from "./buffer.js" */
+/** @import { BatchBuffer } from "./buffer.js" */
 /** @import { PlayerStore } from "../state.js" */
 /** @import { Grid, Legend } from "./stream.js" */
 /** @import { View } from "./view.js" */
 import { showSample } from "./sample.js";
 
 /**
- * @typedef {object} Shown
+ * @typedef {object} ShownFrame
  * @property {View} view
  * @property {Grid} grid
  * @property {Legend} legend
  * @property {number} entries of a typical frame like it, so that dots keep their size in a tour
  * @property {boolean} exact whether the service counted all rows for it
  * @property {{batch: string | null, index: number} | null} source null if projected here
- * @property {Shown | null} [beneath] the frame that the sample stands in for, if it is at hand
+ * @property {ShownFrame | null} [underlying] the frame that the sample stands in for, if it is at hand
  */
 
 /**
- * A frame that is neither the tour's nor a hand-made view's. Its `claim` says which rows it counts,
- * and steering goes on from its `departure`.
- * @typedef {Shown & {claim: string, departure: View | null}} Exhibit
+ * A frame that is neither the tour's nor a hand-made view's. Its `badge` says which rows it counts,
+ * and steering goes on from its `startView`.
+ * @typedef {ShownFrame & {badge: string, startView: View | null}} ExternalFrame
  */
 
 /**
  * The counts of all rows under the view on show, if they are at hand.
- * @param {Shown | null} shown
+ * @param {ShownFrame | null} shown
  */
-export const exactFrame = (shown) => [shown, shown?.beneath].find((one) => one?.exact) ?? null;
+export const exactFrame = (shown) => [shown, shown?.underlying].find((one) => one?.exact) ?? null;
 
 /**
  * Keep `shown` current. It stays as it is while what should replace it is on its way, so that
  * exact frames take over from a preview without a jump.
  * @param {PlayerStore} store
  */
-export function keepShown(store) {
-  /** @type {Reel | null} */
+export function syncShown(store) {
+  /** @type {BatchBuffer | null} */
   let awaited = null;
 
   function update() {
-    const { reel, index, steered, counted, sample, classing, resolution, exhibit } = store.state;
-    if (exhibit) return store.set({ shown: exhibit });
-    let shown = steered ? (counted?.view === steered ? counted : null) : reel?.at(index);
-    awaited = steered || shown ? null : reel;
+    const { buffer, index, steered, steeredExact, sample, coloring, resolution, external } =
+      store.state;
+    if (external) return store.set({ shown: external });
+    let shown = steered
+      ? steeredExact?.view === steered
+        ? steeredExact
+        : null
+      : buffer?.at(index);
+    awaited = steered || shown ? null : buffer;
     const view = steered ?? shown?.view;
-    if (sample && view && (classing || !shown)) {
+    if (sample && view && (coloring || !shown)) {
       const cells = shown?.grid.resolution ?? resolution;
-      shown = { ...showSample(sample, view, cells, classing ?? sample), beneath: shown };
+      shown = { ...showSample(sample, view, cells, coloring ?? sample), underlying: shown };
     }
-    if (shown || !(steered || reel)) store.set({ shown: shown ?? null });
+    if (shown || !(steered || buffer)) store.set({ shown: shown ?? null });
   }
 
   store.watch(
-    ["reel", "index", "steered", "counted", "sample", "classing", "resolution", "exhibit"],
+    ["buffer", "index", "steered", "steeredExact", "sample", "coloring", "resolution", "external"],
     update,
   );
-  store.watch(["arrivals"], ({ index }) => awaited?.frames.has(index) && update());
+  store.watch(["framesReceived"], ({ index }) => awaited?.frames.has(index) && update());
 }

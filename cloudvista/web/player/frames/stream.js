@@ -17,7 +17,7 @@ const FORMAT_VERSION = 1;
  * @property {Palette} palette
  */
 
-/** @typedef {Legend & {format_version: number, frames: number, approximate: boolean}} Opening */
+/** @typedef {Legend & {format_version: number, frames: number, approximate: boolean}} StreamHeader */
 
 /**
  * A frame's counts, as parallel arrays. With classes, a cell repeats once for each class in it.
@@ -51,26 +51,26 @@ const FORMAT_VERSION = 1;
 /**
  * The stream's opening, and its frames as they arrive.
  * @param {ReadableStream<Uint8Array>} body
- * @returns {Promise<{opening: Opening, frames: AsyncGenerator<Frame>}>}
+ * @returns {Promise<{header: StreamHeader, frames: AsyncGenerator<Frame>}>}
  */
 export async function openStream(body) {
   const bytes = new ByteReader(body);
   if (new TextDecoder().decode(await bytes.take(4)) !== "CVFS") {
     throw new Error("The server did not send a frame stream.");
   }
-  /** @type {Opening} */
-  const opening = await bytes.header();
-  if (opening.format_version > FORMAT_VERSION) {
+  /** @type {StreamHeader} */
+  const header = await bytes.header();
+  if (header.format_version > FORMAT_VERSION) {
     throw new Error("The frames are in a newer format. Reload the page.");
   }
   async function* frames() {
-    for (let index = 0; index < opening.frames; index++) {
-      const header = await bytes.header();
-      const planes = header.gap_planes + header.count_planes + header.class_planes;
-      yield { ...header, planes: await bytes.take(planes * header.entries) };
+    for (let index = 0; index < header.frames; index++) {
+      const frame = await bytes.header();
+      const planes = frame.gap_planes + frame.count_planes + frame.class_planes;
+      yield { ...frame, planes: await bytes.take(planes * frame.entries) };
     }
   }
-  return { opening, frames: frames() };
+  return { header, frames: frames() };
 }
 
 /**

@@ -12,9 +12,9 @@ import { areNumbers } from "../../numbers.js";
 
 /** @typedef {"vista" | "kandogan"} Model */
 
-export const LEAST_ZOOM = 1e-4;
-export const MOST_ZOOM = 1e4; // as in model/zoom.py
-export const MOST_RESOLUTION = 2048;
+export const MIN_ZOOM = 1e-4;
+export const MAX_ZOOM = 1e4; // as in model/zoom.py
+export const MAX_RESOLUTION = 2048;
 
 /** @param {Model} model */
 export const lowestAlpha = (model) => (model === "vista" ? -1 : 0);
@@ -31,7 +31,7 @@ export const viewOf = ({ alpha, theta, zoom, center }) => ({ alpha, theta, zoom,
  * @param {View} view
  * @param {ArrayLike<number>} values
  */
-export function imageOf({ alpha, theta }, values) {
+export function projectRow({ alpha, theta }, values) {
   const image = [0, 0];
   alpha.forEach((weight, column) => {
     image[0] += weight * values[column] * Math.cos(theta[column]);
@@ -46,7 +46,7 @@ export function imageOf({ alpha, theta }, values) {
  * @param {ArrayLike<number>} values
  */
 export const placeOf = (view, values) =>
-  imageOf(view, values).map((place, at) => view.zoom * (place - view.center[at]));
+  projectRow(view, values).map((place, at) => view.zoom * (place - view.center[at]));
 
 /**
  * The view that gives the same picture in another model. A vista value is 2 * kandogan's - 1.
@@ -58,7 +58,7 @@ export const placeOf = (view, values) =>
 export function inModel(view, from, to) {
   if (from === to) return view;
   const { alpha, theta, zoom, center } = view;
-  const shift = imageOf(view, Array(alpha.length).fill(1));
+  const shift = projectRow(view, Array(alpha.length).fill(1));
   if (to === "vista") {
     return { alpha, theta, zoom: zoom / 2, center: center.map((at, i) => 2 * at - shift[i]) };
   }

@@ -1,7 +1,7 @@
 /** Turning frames into pixels. With no class hidden, they are those of render/images.py. */
 
-/** @import { Shown } from "../frames/shown.js" */
-/** @import { Look } from "../state.js" */
+/** @import { ShownFrame } from "../frames/shown.js" */
+/** @import { Appearance } from "../state.js" */
 /** @import { Legend, Palette } from "../frames/stream.js" */
 import { shader } from "./shading.js";
 
@@ -13,7 +13,7 @@ const STRONGEST_GREY = 0.5;
 
 /**
  * @param {Palette} palette
- * @param {Look["theme"]} theme
+ * @param {Appearance["theme"]} theme
  */
 export const colorsOf = (palette, theme) => (theme === "light" ? palette.light : palette);
 
@@ -23,8 +23,8 @@ export class Painter {
   #image = new ImageData(1, 1);
   #pixels = new Uint32Array(this.#image.data.buffer);
   #ranks = new Float32Array(1);
-  /** @type {ReturnType<typeof mixInks> | null} */
-  #inks = null;
+  /** @type {ReturnType<typeof colorTables> | null} */
+  #tables = null;
 
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
@@ -32,37 +32,43 @@ export class Painter {
   }
 
   /**
-   * @param {Shown} shown
-   * @param {Look} look
-   * @param {number} [room] the most pixels along a side. A browser that scales down drops rows
+   * @param {ShownFrame} shown
+   * @param {Appearance} appearance
+   * @param {number} [maxSide] the most pixels along a side. A browser that scales down drops rows
    */
-  paint({ grid, legend, entries }, look, room = grid.resolution) {
+  paint({ grid, legend, entries }, appearance, maxSide = grid.resolution) {
     const { cells, counts, classes, resolution } = grid;
-    const side = Math.min(resolution, room);
-    const spread = spreadFor(entries, side);
-    const { shade, ground, ramp, greys, classColors, hidden } = this.#prepare(side, legend, look);
-    const tint = look.tint?.grid === grid ? look.tint : null;
-    const owners = tint?.owners;
-    const colors = tint ? Float64Array.from([...tint.colors, OUTLIER].flat()) : classColors;
-    const mixes = owners || (classes && look.color === "class");
-    const [groundR, groundG, groundB] = ground;
+    const side = Math.min(resolution, maxSide);
+    const dotRadius = dotRadiusFor(entries, side);
+    const { shade, background, ramp, greys, classColors, hidden } = this.#prepare(
+      side,
+      legend,
+      appearance,
+    );
+    const cellColors = appearance.cellColors?.grid === grid ? appearance.cellColors : null;
+    const owners = cellColors?.owners;
+    const colors = cellColors
+      ? Float64Array.from([...cellColors.colors, OUTLIER].flat())
+      : classColors;
+    const mixes = owners || (classes && appearance.color === "class");
+    const [backR, backG, backB] = background;
     const outlier = colors.length / 3 - 1;
     const floor = legend.palette.class_floor;
-    const overlaps = spread > 0 || side < resolution;
-    const pixels = this.#pixels.fill(pixel(groundR, groundG, groundB));
+    const overlaps = dotRadius > 0 || side < resolution;
+    const pixels = this.#pixels.fill(pixel(backR, backG, backB));
     if (overlaps) this.#ranks.fill(-2);
 
     for (let entry = 0; entry < cells.length; ) {
       const cell = cells[entry];
       let total = 0;
-      let unseen = 0;
+      let hiddenTotal = 0;
       let r = 0;
       let g = 0;
       let b = 0;
       for (; entry < cells.length && cells[entry] === cell; entry++) {
         const count = counts[entry];
         let code = classes ? classes[entry] : 0;
-        if (hidden[code]) unseen += count;
+        if (hidden[code]) hiddenTotal += count;
         else {
           total += count;
           if (!mixes) continue;
@@ -72,17 +78,18 @@ export class Painter {
           b += count * colors[3 * code + 2];
         }
       }
-      const level = shade(total || unseen);
+      const level = shade(total || hiddenTotal);
       const strength = floor + (1 - floor) * level;
       const color =
         mixes && total
           ? pixel(
-              groundR + (r / total - groundR) * strength,
-              groundG + (g / total - groundG) * strength,
-              groundB + (b / total - groundB) * strength,
+              backR + (r / total - backR) * strength,
+              backG + (g / total - backG) * strength,
+              backB + (b / total - backB) * strength,
             )
           : (total ? ramp : greys)[Math.round(level * 255)];
-      if (overlaps) this.#stamp(cell, resolution, spread, color, total ? level : level / 2 - 1);
+      if (overlaps)
+        this.#drawDot(cell, resolution, dotRadius, color, total ? level : level / 2 - 1);
       else pixels[cell] = color;
     }
     this.#canvas.getContext("2d")?.putImageData(this.#image, 0, 0);
@@ -91,38 +98,42 @@ export class Painter {
   /**
    * @param {number} side
    * @param {Legend} legend
-   * @param {Look} look
+   * @param {Appearance} appearance
    */
-  #prepare(side, legend, look) {
+  #prepare(side, legend, appearance) {
     if (this.#canvas.width !== side || this.#image.width !== side) {
       this.#canvas.width = this.#canvas.height = side;
       this.#image = new ImageData(side, side);
       this.#pixels = new Uint32Array(this.#image.data.buffer);
       this.#ranks = new Float32Array(side * side);
     }
-    const basis = [legend, look.shading, look.hidden, look.theme];
-    if (!this.#inks?.basis.every((part, at) => part === basis[at])) {
-      this.#inks = mixInks(legend, look);
+    const inputs = [legend, appearance.shading, appearance.hidden, appearance.theme];
+    if (!this.#tables?.inputs.every((part, at) => part === inputs[at])) {
+      this.#tables = colorTables(legend, appearance);
     }
-    return this.#inks;
+    return this.#tables;
   }
 
   /**
    * Where cells share a pixel, the one of higher rank is shown, so an empty one never hides a row.
    * @param {number} cell
    * @param {number} resolution
-   * @param {number} spread
+   * @param {number} dotRadius
    * @param {number} color
    * @param {number} rank
    */
-  #stamp(cell, resolution, spread, color, rank) {
+  #drawDot(cell, resolution, dotRadius, color, rank) {
     const side = this.#image.width;
     const ranks = this.#ranks;
     const row = Math.floor((Math.floor(cell / resolution) * side) / resolution);
     const column = Math.floor(((cell % resolution) * side) / resolution);
-    for (let y = Math.max(row - spread, 0); y <= Math.min(row + spread, side - 1); y++) {
-      for (let x = Math.max(column - spread, 0); x <= Math.min(column + spread, side - 1); x++) {
-        const inDisc = (y - row) ** 2 + (x - column) ** 2 <= spread * (spread + 1);
+    for (let y = Math.max(row - dotRadius, 0); y <= Math.min(row + dotRadius, side - 1); y++) {
+      for (
+        let x = Math.max(column - dotRadius, 0);
+        x <= Math.min(column + dotRadius, side - 1);
+        x++
+      ) {
+        const inDisc = (y - row) ** 2 + (x - column) ** 2 <= dotRadius * (dotRadius + 1);
         if (inDisc && rank > ranks[y * side + x]) {
           ranks[y * side + x] = rank;
           this.#pixels[y * side + x] = color;
@@ -137,25 +148,25 @@ export class Painter {
  * @param {number} entries
  * @param {number} side of the image
  */
-function spreadFor(entries, side) {
+function dotRadiusFor(entries, side) {
   const radius = entries < 1000 ? 2 : entries < 8000 ? 1 : 0;
   return Math.round((radius * side) / 512);
 }
 
 /**
  * @param {Legend} legend
- * @param {Look} look
+ * @param {Appearance} appearance
  */
-function mixInks(legend, { shading, hidden, theme }) {
+function colorTables(legend, { shading, hidden, theme }) {
   const { background, density, classes } = colorsOf(legend.palette, theme);
   return {
-    basis: [legend, shading, hidden, theme],
+    inputs: [legend, shading, hidden, theme],
     shade: shader(legend.curve, shading),
-    ground: background,
+    background,
     ramp: Uint32Array.from(density, ([r, g, b]) => pixel(r, g, b)),
     greys: Uint32Array.from(density, (_, level) => {
       const strength = FAINTEST_GREY + ((STRONGEST_GREY - FAINTEST_GREY) * level) / 255;
-      const [r, g, b] = background.map((ground) => ground + (GREY - ground) * strength);
+      const [r, g, b] = background.map((base) => base + (GREY - base) * strength);
       return pixel(r, g, b);
     }),
     classColors: Float64Array.from(classes.flat()),

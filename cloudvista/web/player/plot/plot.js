@@ -2,7 +2,7 @@
 
 /** @import { PlayerStore } from "../state.js" */
 import { el } from "../../dom.js";
-import { LOOK } from "../state.js";
+import { APPEARANCE } from "../state.js";
 import { Painter } from "./painter.js";
 
 /**
@@ -20,22 +20,22 @@ export function createPlot(store, layers) {
   const plot = el("div", { class: "plot" }, canvas);
   plot.append(...layers.flatMap((layer) => layer(plot) ?? []));
   const painter = new Painter(canvas);
-  let room = 0;
+  let maxSide = 0;
 
   function draw() {
     const { shown } = store.state;
     if (!shown) return;
-    painter.paint(shown, store.state, room || undefined);
+    painter.paint(shown, store.state, maxSide || undefined);
     canvas.dataset.frame = String(shown.source?.index ?? "");
   }
 
-  store.watch(["shown", "tint", ...LOOK], draw);
+  store.watch(["shown", "cellColors", ...APPEARANCE], draw);
   store.watch(["tool", "sample"], ({ tool, sample }) => {
     plot.dataset.tool = tool;
     plot.classList.toggle("steerable", tool === "steer" && sample !== null);
   });
   new ResizeObserver(() => {
-    room = Math.floor(plot.clientWidth * devicePixelRatio);
+    maxSide = Math.floor(plot.clientWidth * devicePixelRatio);
     draw();
   }).observe(plot);
   return plot;

@@ -1,34 +1,34 @@
 /** The rows and classes in the cell under the pointer. */
 
-/** @import { Shown } from "../frames/shown.js" */
-/** @import { Look, PlayerStore } from "../state.js" */
+/** @import { ShownFrame } from "../frames/shown.js" */
+/** @import { Appearance, PlayerStore } from "../state.js" */
 /** @import { Grid } from "../frames/stream.js" */
 import { el, fill } from "../../dom.js";
-import { counted, whole } from "../../numbers.js";
+import { plural, whole } from "../../numbers.js";
 import { classSwatch } from "../legend.js";
 import { cellAt, centerOf, toDisplay, toPixels } from "./coordinates.js";
 
 const SNAP_PIXELS = 5; // a single row is too small to point at
-const MOST_CLASSES = 6;
+const MAX_CLASSES = 6;
 
 /**
  * @param {PlayerStore} store
  * @param {HTMLElement} plot
  */
-export function createReadout(store, plot) {
-  const card = el("div", { class: "readout" });
+export function createTooltip(store, plot) {
+  const card = el("div", { class: "tooltip" });
   const mark = el("div", { class: "mark" }, card);
   /** @type {number[] | null} */
   let point = null;
 
   function update() {
-    const { shown, held, theme } = store.state;
+    const { shown, dragging, theme } = store.state;
     mark.hidden = true;
     // A hidden plot has no width, and the reach would be endless.
-    if (!shown || !point || held || !plot.clientWidth) return;
+    if (!shown || !point || dragging || !plot.clientWidth) return;
     const { grid } = shown;
-    const reach = Math.floor((SNAP_PIXELS * grid.resolution) / plot.clientWidth);
-    const cell = nearestOccupied(grid, cellAt(point[0], point[1], grid.resolution), reach);
+    const radius = Math.floor((SNAP_PIXELS * grid.resolution) / plot.clientWidth);
+    const cell = nearestOccupied(grid, cellAt(point[0], point[1], grid.resolution), radius);
     if (cell < 0) return;
     const center = centerOf(cell, grid.resolution);
     const [x, y] = toPixels(plot, center);
@@ -53,20 +53,20 @@ export function createReadout(store, plot) {
   });
   /** @param {PointerEvent} event */
   function dismiss({ pointerType, target }) {
-    const tapped = !store.state.held && target instanceof Node && plot.contains(target);
+    const tapped = !store.state.dragging && target instanceof Node && plot.contains(target);
     if (pointerType === "touch" && !tapped) point = null;
     update();
   }
   addEventListener("pointerdown", dismiss, { capture: true });
   addEventListener("pointerup", dismiss, { capture: true });
-  store.watch(["shown", "held"], update);
+  store.watch(["shown", "dragging"], update);
   return el("div", {}, mark);
 }
 
 /**
- * @param {Shown} shown
+ * @param {ShownFrame} shown
  * @param {number} cell
- * @param {Look["theme"]} theme
+ * @param {Appearance["theme"]} theme
  */
 function describe({ grid, legend, exact }, cell, theme) {
   const parts = [];
@@ -74,12 +74,12 @@ function describe({ grid, legend, exact }, cell, theme) {
     parts.push({ code: grid.classes?.[entry] ?? 0, count: grid.counts[entry] });
   }
   const total = parts.reduce((sum, { count }) => sum + count, 0);
-  const heading = el("strong", {}, counted(total, exact ? "row" : "sample row"));
+  const heading = el("strong", {}, plural(total, exact ? "row" : "sample row"));
   const { classes } = legend;
   if (!classes) return [heading];
   const lines = parts
     .sort((a, b) => b.count - a.count)
-    .slice(0, MOST_CLASSES)
+    .slice(0, MAX_CLASSES)
     .map(({ code, count }) =>
       el(
         "li",
@@ -97,18 +97,18 @@ function describe({ grid, legend, exact }, cell, theme) {
 /**
  * @param {Grid} grid
  * @param {number} cell
- * @param {number} reach in cells
+ * @param {number} radius in cells
  * @returns {number} -1 if there is none
  */
-function nearestOccupied(grid, cell, reach) {
+function nearestOccupied(grid, cell, radius) {
   if (cell < 0) return -1;
   const { cells, resolution } = grid;
   const [row, column] = [Math.floor(cell / resolution), cell % resolution];
   let nearest = -1;
   let least = Infinity;
-  for (let y = row - reach; y <= row + reach; y++) {
-    const first = y * resolution + Math.max(column - reach, 0);
-    const last = y * resolution + Math.min(column + reach, resolution - 1);
+  for (let y = row - radius; y <= row + radius; y++) {
+    const first = y * resolution + Math.max(column - radius, 0);
+    const last = y * resolution + Math.min(column + radius, resolution - 1);
     for (let entry = firstFrom(grid, first); cells[entry] <= last; entry++) {
       const distance = Math.hypot(y - row, (cells[entry] % resolution) - column);
       if (distance < least) [nearest, least] = [cells[entry], distance];

@@ -2,7 +2,7 @@
 
 /** @import { PlayerStore } from "../state.js" */
 
-const SLACK_MS = 4; // animation frames come a little early or late
+const TOLERANCE_MS = 4; // animation frames come a little early or late
 
 /** @param {PlayerStore} store */
 export function startClock(store) {
@@ -12,7 +12,7 @@ export function startClock(store) {
   /** @param {number} now */
   function tick(now) {
     pending = requestAnimationFrame(tick);
-    if (now < dueAt - SLACK_MS || !advance(store)) return;
+    if (now < dueAt - TOLERANCE_MS || !advance(store)) return;
     const period = 1000 / store.state.fps;
     dueAt = now - dueAt > period ? now + period : dueAt + period;
   }
@@ -28,18 +28,18 @@ export function startClock(store) {
  * @returns {boolean} false while the next frame is not at hand
  */
 function advance(store) {
-  const { reel, sequel, index, endless } = store.state;
-  if (!reel?.frames.has(index)) return false;
-  const onward = endless && reel.continues;
-  const last = index === reel.length - 1;
-  if (last && onward) {
-    if (!sequel?.frames.has(0)) return false;
-    store.set({ reel: sequel, sequel: null, index: 0, direction: 1 });
-  } else if (last && (reel.ends || index === 0)) {
+  const { buffer, nextBuffer, index, endless } = store.state;
+  if (!buffer?.frames.has(index)) return false;
+  const continues = endless && buffer.continues;
+  const last = index === buffer.length - 1;
+  if (last && continues) {
+    if (!nextBuffer?.frames.has(0)) return false;
+    store.set({ buffer: nextBuffer, nextBuffer: null, index: 0, direction: 1 });
+  } else if (last && (buffer.ends || index === 0)) {
     store.set({ playing: false });
   } else {
-    const direction = last ? -1 : index === 0 || onward ? 1 : store.state.direction;
-    if (!reel.frames.has(index + direction)) return false;
+    const direction = last ? -1 : index === 0 || continues ? 1 : store.state.direction;
+    if (!buffer.frames.has(index + direction)) return false;
     store.set({ index: index + direction, direction });
   }
   return true;

@@ -14,13 +14,13 @@ const SPEEDS = [5, 15, 30, 60];
  * @param {number} index
  */
 export function seek(store, index) {
-  const { reel } = store.state;
-  if (!reel) return;
+  const { buffer } = store.state;
+  if (!buffer) return;
   store.set({
     playing: false,
     steered: null,
-    exhibit: null,
-    index: clamp(index, 0, reel.length - 1),
+    external: null,
+    index: clamp(index, 0, buffer.length - 1),
   });
 }
 
@@ -28,16 +28,16 @@ export function seek(store, index) {
  * @param {PlayerStore} store
  * @param {HTMLElement} middle what stands between the buttons and the speed
  */
-export function createTransport(store, middle) {
+export function createPlayback(store, middle) {
   function toggle() {
-    const { reel, index, playing } = store.state;
-    if (!reel) return;
+    const { buffer, index, playing } = store.state;
+    if (!buffer) return;
     if (playing) return store.set({ playing: false });
-    const over = reel.ends && index === reel.length - 1;
+    const over = buffer.ends && index === buffer.length - 1;
     store.set({
       playing: true,
       steered: null,
-      exhibit: null,
+      external: null,
       direction: 1,
       index: over ? 0 : index,
     });
@@ -74,18 +74,18 @@ export function createTransport(store, middle) {
     fill(play, icon(playing ? ICONS.pause : ICONS.play));
     play.setAttribute("aria-label", playing ? "Pause" : "Play");
   });
-  store.watch(["reel", "index"], ({ reel, index }) => {
-    if (!reel) return;
-    counter.textContent = `${whole(reel.offset + index)} / ${whole(reel.offset + reel.length - 1)}`;
+  store.watch(["buffer", "index"], ({ buffer, index }) => {
+    if (!buffer) return;
+    counter.textContent = `${whole(buffer.offset + index)} / ${whole(buffer.offset + buffer.length - 1)}`;
   });
-  store.watch(["reel", "endless"], (state) => {
-    endless.hidden = !state.reel?.continues;
+  store.watch(["buffer", "endless"], (state) => {
+    endless.hidden = !state.buffer?.continues;
     endless.setAttribute("aria-pressed", String(state.endless));
   });
 
   return el(
     "div",
-    { class: "transport" },
+    { class: "playback" },
     iconButton("Previous frame", ICONS.back, back),
     play,
     iconButton("Next frame", ICONS.forward, forward),

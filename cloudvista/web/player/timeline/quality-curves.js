@@ -7,35 +7,35 @@ import { percent } from "../../numbers.js";
 import { bestFrames, measureFrame } from "../frames/quality.js";
 import { seek } from "./controls.js";
 
-/** @type {{key: keyof Quality, name: string, sense: 1 | -1, meaning: string}[]} */
+/** @type {{key: keyof Quality, name: string, sign: 1 | -1, meaning: string}[]} */
 const MEASURES = [
-  { key: "coverage", name: "Coverage", sense: 1, meaning: "Cells that hold a row or touch one" },
-  { key: "purity", name: "Purity", sense: 1, meaning: "Occupied cells that hold one class only" },
-  { key: "out_of_area", name: "Out of area", sense: -1, meaning: "Rows outside the plot" },
+  { key: "coverage", name: "Coverage", sign: 1, meaning: "Cells that hold a row or touch one" },
+  { key: "purity", name: "Purity", sign: 1, meaning: "Occupied cells that hold one class only" },
+  { key: "out_of_area", name: "Out of area", sign: -1, meaning: "Rows outside the plot" },
 ];
 // Each curve is stretched to its own range, but a few rows more outside must not look like an event.
-const LEAST_OUT_OF_AREA_RANGE = 0.002;
+const MIN_OUT_OF_AREA_RANGE = 0.002;
 
 /** @param {PlayerStore} store */
-export function createCurves(store) {
+export function createQualityCurves(store) {
   const chart = svg("svg", { class: "curves", viewBox: "0 0 1 1", preserveAspectRatio: "none" });
   chart.setAttribute("aria-hidden", "true");
-  store.watch(["quality", "reel"], ({ quality, reel }) => {
-    const last = Math.max((reel?.length ?? 1) - 1, 1);
-    const curves = MEASURES.toReversed().map(({ key, sense }) => {
+  store.watch(["quality", "buffer"], ({ quality, buffer }) => {
+    const last = Math.max((buffer?.length ?? 1) - 1, 1);
+    const curves = MEASURES.toReversed().map(({ key, sign }) => {
       const values = quality?.[key];
       if (!values?.length) return null;
       const low = Math.min(...values);
-      const range = Math.max(Math.max(...values) - low, sense > 0 ? 1e-9 : LEAST_OUT_OF_AREA_RANGE);
+      const range = Math.max(Math.max(...values) - low, sign > 0 ? 1e-9 : MIN_OUT_OF_AREA_RANGE);
       const points = values.map(
         (value, index) => `${(index / last).toFixed(4)} ${(1 - (value - low) / range).toFixed(3)}`,
       );
-      const peak = `M${points[bestFrames(values, sense)[0]]}h0`;
+      const peak = `M${points[bestFrames(values, sign)[0]]}h0`;
       return svg(
         "g",
         { class: key },
         svg("path", { d: `M${points.join("L")}` }),
-        sense > 0 && svg("path", { class: "peak", d: peak }),
+        sign > 0 && svg("path", { class: "peak", d: peak }),
       );
     });
     fill(chart, ...curves);
@@ -45,9 +45,9 @@ export function createCurves(store) {
 
 /** @param {PlayerStore} store */
 export function createBestButtons(store) {
-  const parts = MEASURES.map(({ key, name, sense, meaning }) => {
+  const parts = MEASURES.map(({ key, name, sign, meaning }) => {
     function click() {
-      const best = bestFrames(store.state.quality?.[key] ?? [], sense);
+      const best = bestFrames(store.state.quality?.[key] ?? [], sign);
       const at = store.state.steered ? -1 : best.indexOf(store.state.index);
       if (best.length) seek(store, best[(at + 1) % best.length]);
     }
@@ -56,9 +56,9 @@ export function createBestButtons(store) {
     const button = el("button", { type: "button", class: key, title, click }, name, " ", value);
     return { key, button, value };
   });
-  store.watch(["quality", "index", "steered", "counted"], (state) => {
-    const { quality, index, steered, counted } = state;
-    const own = steered && counted?.view === steered ? measureFrame(counted.grid) : null;
+  store.watch(["quality", "index", "steered", "steeredExact"], (state) => {
+    const { quality, index, steered, steeredExact } = state;
+    const own = steered && steeredExact?.view === steered ? measureFrame(steeredExact.grid) : null;
     for (const { key, button, value } of parts) {
       const fraction = steered ? own?.[key] : quality?.[key]?.[index];
       button.hidden = !quality?.[key];

@@ -2,9 +2,9 @@
 
 /** @import { PlayerStore } from "../state.js" */
 import { el, fill } from "../../dom.js";
-import { LOOK } from "../state.js";
-import { createTransport, seek } from "./controls.js";
-import { createBestButtons, createCurves } from "./quality-curves.js";
+import { APPEARANCE } from "../state.js";
+import { createPlayback, seek } from "./controls.js";
+import { createBestButtons, createQualityCurves } from "./quality-curves.js";
 import { createThumbnail } from "./thumbnails.js";
 
 /** @param {PlayerStore} store */
@@ -18,26 +18,29 @@ export function createTimeline(store) {
     "div",
     { class: "timeline" },
     strip,
-    el("div", { class: "track" }, createCurves(store), scrubber),
-    createTransport(store, createBestButtons(store)),
+    el("div", { class: "track" }, createQualityCurves(store), scrubber),
+    createPlayback(store, createBestButtons(store)),
   );
 
-  store.watch(["reel", "index", "steered", "exhibit"], ({ reel, index, steered, exhibit }) => {
-    timeline.hidden = !reel;
-    timeline.classList.toggle("aside", steered !== null || exhibit !== null);
-    scrubber.max = String((reel?.length ?? 1) - 1);
-    scrubber.valueAsNumber = index;
-  });
-  store.watch(["thumbnails", ...LOOK], (state) => {
-    const { thumbnails, reel } = state;
+  store.watch(
+    ["buffer", "index", "steered", "external"],
+    ({ buffer, index, steered, external }) => {
+      timeline.hidden = !buffer;
+      timeline.classList.toggle("aside", steered !== null || external !== null);
+      scrubber.max = String((buffer?.length ?? 1) - 1);
+      scrubber.valueAsNumber = index;
+    },
+  );
+  store.watch(["thumbnails", ...APPEARANCE], (state) => {
+    const { thumbnails, buffer } = state;
     const buttons = thumbnails.map((shown) => {
       const index = shown.source?.index ?? 0;
-      const name = `Go to frame ${(reel?.offset ?? 0) + index}`;
+      const name = `Go to frame ${(buffer?.offset ?? 0) + index}`;
       const click = () => seek(store, index);
       // The scrubber reaches the same frames, without a dozen more stops for the Tab key.
       const attributes = { type: "button", tabindex: -1, "aria-label": name, title: name, click };
       const button = el("button", attributes, createThumbnail(shown, state));
-      button.style.setProperty("--at", String(index / Math.max((reel?.length ?? 1) - 1, 1)));
+      button.style.setProperty("--at", String(index / Math.max((buffer?.length ?? 1) - 1, 1)));
       return button;
     });
     fill(strip, ...buttons);
