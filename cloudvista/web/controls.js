@@ -1,7 +1,7 @@
 /** Small controls that the player and the tabs share. */
 
 /** @import { Attributes } from "./dom.js" */
-import { el } from "./dom.js";
+import { el, plainButton, span } from "./dom.js";
 
 /**
  * @template State
@@ -37,7 +37,7 @@ export function checkbox(store, key, text, title) {
  */
 export function segmented(store, key, name, options) {
   const buttons = Object.entries(options).map(([value, text]) => {
-    const button = el("button", { type: "button", click: () => assign(store, key, value) }, text);
+    const button = plainButton(text, () => assign(store, key, value));
     store.watch([key], (state) =>
       button.setAttribute("aria-pressed", String(state[key] === value)),
     );
@@ -63,7 +63,7 @@ export function fileChooser(onChoose, attributes = {}) {
 
 /** @param {string} color */
 export function swatch(color) {
-  const element = el("span", { class: "swatch" });
+  const element = span("swatch");
   element.style.color = color;
   return element;
 }

@@ -49,6 +49,27 @@ export function refill(list, items) {
   if (key) /** @type {HTMLElement | null} */ (list.querySelector(`[data-key="${key}"]`))?.focus();
 }
 
+/** @type {(className: string, ...children: Child[]) => HTMLDivElement} */
+export const div = (className, ...children) => el("div", { class: className }, ...children);
+
+/** @type {(className: string, ...children: Child[]) => HTMLSpanElement} */
+export const span = (className, ...children) => el("span", { class: className }, ...children);
+
+/** @type {(className: string, ...children: Child[]) => HTMLParagraphElement} */
+export const p = (className, ...children) => el("p", { class: className }, ...children);
+
+/**
+ * A button that does not submit its form.
+ * @param {Child} content
+ * @param {(event: MouseEvent) => unknown} [click]
+ * @param {Attributes} [attributes]
+ */
+export const plainButton = (content, click, attributes) =>
+  el("button", { type: "button", click, ...attributes }, content);
+
+/** @param {string[]} names */
+export const optionsOf = (names) => names.map((value) => el("option", { value }, value));
+
 /**
  * A control with its caption.
  * @param {string} caption

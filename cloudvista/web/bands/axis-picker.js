@@ -1,7 +1,7 @@
 /** Choosing which columns are axes. */
 
 /** @import { PageStore } from "../explorer/state.js" */
-import { el, refill } from "../dom.js";
+import { div, el, p, plainButton, refill, span } from "../dom.js";
 import { whole } from "../numbers.js";
 import { adjust, columnsOf, MAX_AXES, settingsOf } from "./state.js";
 
@@ -20,13 +20,9 @@ export function createAxisPicker(store) {
     input: list,
   });
   const boxes = el("ul", { class: "axis-choices" });
-  const more = el("p", { class: "hint" });
-  const reset = el(
-    "button",
-    { type: "button", click: () => adjust(store, { axes: undefined }) },
-    "Reset",
-  );
-  const best = el("button", { type: "button", click: takeBest }, `The ${BEST} best ranked`);
+  const more = p("hint");
+  const reset = plainButton("Reset", () => adjust(store, { axes: undefined }));
+  const best = plainButton(`The ${BEST} best ranked`, takeBest);
 
   function takeBest() {
     const columns = columnsOf(store.state);
@@ -46,11 +42,7 @@ export function createAxisPicker(store) {
       const change = () =>
         adjust(store, { axes: checked ? axes.filter((one) => one !== column) : [...axes, column] });
       const box = el("input", { type: "checkbox", "data-key": at, checked, disabled, change });
-      return el(
-        "li",
-        {},
-        el("label", { class: "check" }, box, el("span", { class: "name" }, column)),
-      );
+      return el("li", {}, el("label", { class: "check" }, box, span("name", column)));
     });
     refill(boxes, items);
     title.textContent = `Axes: ${axes.length} of ${whole(columns.length)} columns`;
@@ -66,5 +58,5 @@ export function createAxisPicker(store) {
     search.value = "";
   });
   store.watch(["datasetId", "datasets", "bandSettings", "ranking"], list);
-  return el("details", {}, title, search, boxes, more, el("div", { class: "row" }, best, reset));
+  return el("details", {}, title, search, boxes, more, div("row", best, reset));
 }

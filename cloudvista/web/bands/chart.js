@@ -4,7 +4,7 @@
 /** @import { Layout } from "./layout.js" */
 /** @import { Scene } from "./ribbons.js" */
 import { colorOf } from "../clusters/colors.js";
-import { el, fill, svg } from "../dom.js";
+import { div, el, fill, p, svg } from "../dom.js";
 import { statList } from "../explorer/summaries/controls.js";
 import { message } from "../explorer/ui/widgets.js";
 import { clamp, percent, whole } from "../numbers.js";
@@ -21,9 +21,9 @@ export function createChart(store, key) {
   const [ribbons, detail] = [svg("g"), svg("g", { class: "detail" })];
   const picture = svg("svg", { role: "img" }, ribbons, detail);
   const card = el("div", { class: "card", hidden: true });
-  const area = el("div", { class: "area" }, picture, card);
+  const area = div("area", picture, card);
   const caption = el("figcaption");
-  const empty = el("p", { class: "empty" });
+  const empty = p("empty");
   const element = el("figure", { class: "chart", "data-chart": key }, area, caption, empty);
   /** @type {Scene | null} */
   let scene = null;

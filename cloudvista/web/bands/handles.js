@@ -2,7 +2,7 @@
 
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Layout } from "./layout.js" */
-import { el, fill } from "../dom.js";
+import { el, fill, span } from "../dom.js";
 import { clamp } from "../numbers.js";
 import { adjust, moved, settingsOf } from "./state.js";
 
@@ -33,7 +33,7 @@ export function createHandles(store, scroller) {
   function handleOf(name) {
     const title = `${name}: drag it, or press ← or →, to move the axis`;
     const letters = [...name];
-    const start = el("span", { class: "start" }, letters.slice(0, -SUFFIX_LENGTH).join(""));
+    const start = span("start", letters.slice(0, -SUFFIX_LENGTH).join(""));
     const button = el(
       "button",
       { type: "button", title },

@@ -1,7 +1,7 @@
 /** The bands' plots, which take the frame's place while their tab is open. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
-import { el } from "../dom.js";
+import { div, span } from "../dom.js";
 import { watchResult } from "../explorer/summaries/jobs.js";
 import { plural } from "../numbers.js";
 import { createChart } from "./chart.js";
@@ -14,10 +14,10 @@ const isShown = ({ tab, datasetId }) => tab === TAB && datasetId !== null;
 
 /** @param {PageStore} store */
 export function createBandsPlots(store) {
-  const scroller = el("div", { class: "bands-plots" });
+  const scroller = div("bands-plots");
   const handles = createHandles(store, scroller);
   const [main, baseline] = [createChart(store, "banding"), createChart(store, "baseline")];
-  const content = el("div", { class: "content" }, handles.element, main.element, baseline.element);
+  const content = div("content", handles.element, main.element, baseline.element);
   scroller.append(content);
 
   function arrange() {
@@ -50,7 +50,7 @@ export function createBandsPlots(store) {
  * @param {PageStore} store
  */
 export function createBandsBadge(store) {
-  const badge = el("span", { class: "other-badge" });
+  const badge = span("other-badge");
   store.watch(["tab", "datasetId", "banding"], (state) => {
     const { result, busy } = state.banding;
     badge.hidden = !isShown(state) || !(result || busy);

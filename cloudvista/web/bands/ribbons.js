@@ -120,15 +120,14 @@ function runsOf({ summary, layout }, band) {
  * @param {Band} band
  * @param {number} level
  */
-const tracesOf = (scene, band, level) =>
-  runsOf(scene, band).map((run) =>
-    run.flatMap(({ x, range, values }) =>
-      (run.length > 1 ? [x] : [x - STUB, x + STUB]).map((at) => [
-        at,
-        heightOf(scene, range, values[level]),
-      ]),
-    ),
-  );
+function tracesOf(scene, band, level) {
+  return runsOf(scene, band).map((run) => {
+    const points = run.map(({ x, range, values }) => [x, heightOf(scene, range, values[level])]);
+    if (points.length > 1) return points;
+    const [[x, y]] = points;
+    return [-STUB, STUB].map((offset) => [x + offset, y]);
+  });
+}
 
 /**
  * @param {Scene} scene

@@ -1,23 +1,24 @@
 /** The Bands tab. */
 
-/** @import { PageStore } from "../explorer/state.js" */
-/** @import { Control } from "../explorer/summaries/jobs.js" */
-/** @import { Bands } from "./state.js" */
 import { describeLabeling } from "../clusters/labelings/labelings.js";
 import { clusterSwatch } from "../clusters/widgets.js";
 import { checkbox } from "../controls.js";
-import { el, field, fill, refill } from "../dom.js";
+import { el, field, fill, p, refill, span } from "../dom.js";
+/** @import { PageStore } from "../explorer/state.js" */
+/** @import { Control } from "../explorer/summaries/jobs.js" */
+/** @import { Bands } from "./state.js" */
+import { getJson } from "../explorer/service/api.js";
 import {
   createJobStatus,
   createSlider,
   createSummaryPane,
   range,
 } from "../explorer/summaries/controls.js";
-import { watchResult } from "../explorer/summaries/jobs.js";
+import { syncSummary, watchResult } from "../explorer/summaries/jobs.js";
 import { percent } from "../numbers.js";
 import { createAxisPicker } from "./axis-picker.js";
 import { clutterOf } from "./clutter.js";
-import { syncBands } from "./fitting.js";
+
 import { adjust, labelingsOf, MAX_BANDS, METHODS, settingsOf, TAB, titleOf } from "./state.js";
 
 const MEASURES = /** @type {const} */ ([
@@ -38,7 +39,7 @@ export function createBandsTab(store) {
   const content = createSummaryPane(
     store,
     "Bands",
-    createJobStatus(store, "banding", main, el("p", { class: "hint" }, KEY)),
+    createJobStatus(store, "banding", main, p("hint", KEY)),
     createFit(store),
     createComparison(store, baseline),
     createAxisPicker(store),
@@ -67,7 +68,7 @@ function createFit(store) {
     source.value = labeling ?? "";
     count.show(range(1, MAX_BANDS), components);
     reach.show(range(1, axes.length), window, (size) =>
-      size === axes.length ? "all axes" : `${size} ${size === 1 ? "axis" : "axes"}`,
+      size === axes.length ? "all axes" : axisCount(size),
     );
     count.element.hidden = labeling !== null && !state.comparing;
     reach.element.hidden = labeling !== null;
@@ -96,6 +97,9 @@ function createComparison(store, control) {
   const check = checkbox(store, "comparing", "Compare with k-means");
   return el("section", {}, check, table, status);
 }
+
+/** @param {number} count */
+const axisCount = (count) => (count === 1 ? "1 axis" : `${count} axes`);
 
 /** @param {Bands} summary */
 function rowOf(summary) {
@@ -130,8 +134,8 @@ function createBandList(store) {
           blur: () => point(null),
         },
         clusterSwatch(state, band.band),
-        el("span", { class: "name" }, titleOf(summary, band)),
-        el("span", { class: "share" }, percent(band.weight)),
+        span("name", titleOf(summary, band)),
+        span("share", percent(band.weight)),
       );
       return el("li", {}, head);
     });
@@ -140,4 +144,31 @@ function createBandList(store) {
   watchResult(store, "banding", rebuild);
   store.watch(["sample", "theme", "pinnedBand"], rebuild);
   return list;
+}
+
+/** @param {PageStore} store */
+function syncBands(store) {
+  const main = syncSummary(store, {
+    kind: "bands",
+    key: "banding",
+    tab: TAB,
+    keys: ["bandSettings", "labelings"],
+    wanted(state) {
+      const { axes, components, window, labeling } = settingsOf(state);
+      return labeling ? { axes, labeling } : { axes, components, window };
+    },
+    complete: async ({ labeling, ...rest }, signal) =>
+      labeling ? { ...rest, map: await getJson(`labelings/${labeling}/map`, signal) } : rest,
+  });
+  const baseline = syncSummary(store, {
+    kind: "bands",
+    key: "baseline",
+    tab: TAB,
+    keys: ["bandSettings", "comparing"],
+    wanted(state) {
+      const { axes, components } = settingsOf(state);
+      return state.comparing ? { axes, components, method: "kmeans" } : null;
+    },
+  });
+  return { main, baseline };
 }

@@ -3,7 +3,7 @@
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Layer } from "../player/plot/plot.js" */
 import { segmented } from "../controls.js";
-import { el } from "../dom.js";
+import { div } from "../dom.js";
 import { dropColoringOnLeaving, listenForLandmarks } from "./coloring/colorings.js";
 import { createColorPane } from "./coloring/pane.js";
 import { createDrillProgress } from "./drill-down/breadcrumb.js";
@@ -49,9 +49,8 @@ export function createClustersTab(store) {
   store.watch(["pane"], ({ pane }) => {
     for (const [name, element] of Object.entries(panes)) element.hidden = name !== pane;
   });
-  const content = el(
-    "div",
-    { class: "pane clusters" },
+  const content = div(
+    "pane clusters",
     segmented(store, "pane", "Part", { regions: "Regions", labels: "Labels", color: "Compare" }),
     createDrillProgress(store),
     ...Object.values(panes),

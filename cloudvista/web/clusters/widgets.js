@@ -1,10 +1,12 @@
 /** Small parts that show clusters, or ask for them. */
 
+import { swatch } from "../controls.js";
+import { el, fill } from "../dom.js";
+import { colorOf } from "./colors.js";
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Child } from "../dom.js" */
-import { swatch } from "../controls.js";
-import { el } from "../dom.js";
-import { colorOf } from "./colors.js";
+/** @import { ClusterMap } from "./maps/tree.js" */
+import { nodesOf, nodeTitle } from "./maps/tree.js";
 
 export const MAX_CLUSTERS = 63; // as in requests/labelings.py
 
@@ -29,6 +31,17 @@ export function clusterHead(store, cluster, ...parts) {
     clusterSwatch(store.state, cluster),
     ...parts,
   );
+}
+
+/**
+ * Offer the maps of a tree in a select, which is hidden unless there are several.
+ * @param {HTMLSelectElement} choice
+ * @param {ClusterMap} [tree]
+ */
+export function listMaps(choice, tree) {
+  const nodes = tree ? nodesOf(tree) : [];
+  choice.hidden = nodes.length < 2;
+  fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at, nodes.length))));
 }
 
 /**

@@ -1,11 +1,11 @@
 /** A group's circular parallel coordinates: each of its rows is a loop over the columns. */
 
-/** @import { State } from "../explorer/state.js" */
-/** @import { Group, Grouping } from "./state.js" */
-import { el, svg } from "../dom.js";
+import { el, p, svg } from "../dom.js";
 import { formatValue } from "../numbers.js";
 import { titleOf } from "./description.js";
-import { membersOf } from "./members.js";
+/** @import { State } from "../explorer/state.js" */
+/** @import { Group, Grouping } from "./state.js" */
+import { membersOf } from "./glyphs.js";
 import { axisLabel, onAxis, RADIUS, VIEW_BOX } from "./radial-layout.js";
 import { groupAt } from "./state.js";
 
@@ -85,9 +85,8 @@ export function createCircularPlot(state, grouping, group) {
     other,
     svg("path", { class: "middle", d: loop((column) => group.center[column]) }),
   );
-  const caption = el(
-    "p",
-    { class: "hint" },
+  const caption = p(
+    "hint",
     axes.length < columns.length && `The ${axes.length} columns that set it apart most. `,
     loops.length > 0 && `Sample rows, from teal to red by ${columns[widest]}. `,
     group.outlier ? "Solid: its values. " : "Shaded: all its rows. Solid: their mean. ",

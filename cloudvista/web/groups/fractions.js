@@ -44,18 +44,10 @@ export function fractionsOf(before, after) {
   }
   const pairs = [...shared].sort((a, b) => b[1] - a[1]).slice(0, MAX_FRACTIONS);
   const rows = pairs.map(([, count]) => count);
-  const [starts, ends] = [
-    partsOf(
-      before,
-      pairs.map(([key]) => Math.floor(key / stride)),
-      rows,
-    ),
-    partsOf(
-      after,
-      pairs.map(([key]) => key % stride),
-      rows,
-    ),
-  ];
+  const sources = pairs.map(([key]) => Math.floor(key / stride));
+  const targets = pairs.map(([key]) => key % stride);
+  const starts = partsOf(before, sources, rows);
+  const ends = partsOf(after, targets, rows);
   return [
     ...pairs.map((_, at) => ({ from: starts.parts[at], to: ends.parts[at] })),
     ...starts.untraced.map((from) => ({ from, to: null })),

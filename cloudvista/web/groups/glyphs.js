@@ -97,3 +97,21 @@ export function pcaView({ plane, groups }, sample, model) {
   const widening = Math.max(1, FIT_MARGIN * Math.max(0, ...reaches));
   return { ...view, zoom: Math.max(view.zoom / widening, MIN_ZOOM) };
 }
+
+/**
+ * A group's rows in the sample.
+ * @param {Sample} sample
+ * @param {Grouping} grouping
+ * @param {number} group
+ * @param {number} most rows to take, at even steps
+ * @returns {Sample}
+ */
+export function membersOf(sample, { sample_groups }, group, most) {
+  /** @type {number[]} */
+  const all = [];
+  for (let row = 0; row < sample.rows; row++) if (sample_groups[row] === group) all.push(row);
+  const rows = Math.min(all.length, most);
+  const taken = Array.from({ length: rows }, (_, at) => all[Math.floor((at * all.length) / rows)]);
+  const values = sample.values.map((column) => Float32Array.from(taken, (row) => column[row]));
+  return { ...sample, rows, values, codes: null };
+}

@@ -4,12 +4,11 @@
 /** @import { Sample } from "../player/frames/sample.js" */
 /** @import { Glyph } from "./glyphs.js" */
 /** @import { Group, Grouping } from "./state.js" */
-import { el, fill, svg } from "../dom.js";
+import { div, el, fill, svg } from "../dom.js";
 import { project } from "../player/frames/sample.js";
 import { allowsMotion } from "../player/state.js";
 import { statsOf, titleOf } from "./description.js";
-import { densityColor, glyphOf, glyphView } from "./glyphs.js";
-import { membersOf } from "./members.js";
+import { densityColor, glyphOf, glyphView, membersOf } from "./glyphs.js";
 import { createMorph } from "./morph.js";
 import { listenToPointer } from "./pointer.js";
 import { groupAt, groupingOf, linksOf, watchGrouping } from "./state.js";
@@ -31,7 +30,7 @@ export function createGlyphLayer(store, plot) {
   const points = svg("path", { class: "points" });
   const marks = svg("g", { class: "glyphs" });
   const morph = createMorph(glyphPlacer);
-  const card = el("div", { class: "card" });
+  const card = div("card");
   const links = svg("g", { class: "links" }, ...shades);
   const picture = svg("svg", {}, links, morph.element, marks, points);
   const layer = el("div", { class: "glyph-layer", "aria-hidden": "true" }, picture, card);

@@ -1,20 +1,23 @@
 /** The list of groups, which is also the keys' way to the glyphs. */
 
+/** @import { Options } from "../explorer/service/api.js" */
 /** @import { PageStore } from "../explorer/state.js" */
 /** @import { Group } from "./state.js" */
-import { el, fill } from "../dom.js";
+import { enterChild } from "../clusters/drill-down/navigation.js";
+import { div, el, fill, span } from "../dom.js";
+import { borrow } from "../explorer/service/scratch.js";
 import { actionButton } from "../explorer/ui/widgets.js";
 import { percent, whole } from "../numbers.js";
 import { createCircularPlot } from "./circular-plot.js";
 import { titleOf } from "./description.js";
-import { drillIntoGroup } from "./drilling.js";
+
 import { densityColor } from "./glyphs.js";
 import { groupAt, watchGrouping } from "./state.js";
 
 /** @param {PageStore} store */
 export function createGroupList(store) {
   const list = el("ul", { class: "cluster-list group-list", "aria-label": "Groups", keydown });
-  const body = el("div", { class: "body" });
+  const body = div("body");
   /** @type {HTMLButtonElement[]} */
   let heads = [];
   /** @type {ReturnType<typeof createCircularPlot> | null} */
@@ -46,7 +49,7 @@ export function createGroupList(store) {
     const number = group.group;
     const point = () => store.set({ hoveredGroup: number });
     const leave = () => store.state.hoveredGroup === number && store.set({ hoveredGroup: null });
-    const swatch = el("span", { class: group.outlier ? "dot hollow" : "dot" });
+    const swatch = span(group.outlier ? "dot hollow" : "dot");
     swatch.style.setProperty("--fill", densityColor(group.density));
     return el(
       "button",
@@ -62,13 +65,9 @@ export function createGroupList(store) {
         blur: leave,
       },
       swatch,
-      el("span", { class: "name" }, titleOf(group)),
-      el(
-        "span",
-        { class: "count" },
-        `${group.outlier ? "row " : ""}${whole(group.outlier ? group.first_row : group.rows)}`,
-      ),
-      !group.outlier && el("span", { class: "share" }, percent(group.rows / total)),
+      span("name", titleOf(group)),
+      span("count", group.outlier ? `row ${whole(group.first_row)}` : whole(group.rows)),
+      !group.outlier && span("share", percent(group.rows / total)),
     );
   }
 
@@ -98,4 +97,20 @@ export function createGroupList(store) {
   store.watch(["openGroup", "sample"], open);
   store.watch(["hoveredGroup"], (state) => plot?.compare(state));
   return list;
+}
+
+/**
+ * The grouping is requested again, since another page that shared it may have deleted it.
+ * @param {PageStore} store
+ * @param {Options} request that made the grouping
+ * @param {number} group
+ */
+async function drillIntoGroup(store, request, group) {
+  const lifetime = new AbortController();
+  try {
+    const { id } = await borrow("groupings", request, lifetime.signal);
+    if (store.state.datasetId === request.dataset) await enterChild(store, { grouping: id, group });
+  } finally {
+    lifetime.abort();
+  }
 }

@@ -26,7 +26,8 @@ export function onAxis(at, count, radius) {
  */
 export function axisLabel(at, count, name, hint = name) {
   const [x, y] = onAxis(at, count, RADIUS + 11);
-  const anchor = Math.abs(x) < 1 ? "middle" : x > 0 ? "start" : "end";
+  const sideways = x > 0 ? "start" : "end";
+  const anchor = Math.abs(x) < 1 ? "middle" : sideways;
   // The names beside the poles would run into each other on the circle.
   const lifted = y + 12 * (y / (RADIUS + 11)) ** 15;
   const cut = `${name.slice(0, MAX_NAME_LENGTH - SUFFIX_LENGTH - 1)}…${name.slice(-SUFFIX_LENGTH)}`;

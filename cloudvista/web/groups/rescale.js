@@ -1,7 +1,7 @@
 /** The axis-rescale widget: a star whose rays are the columns' weights, and a slider for any one. */
 
 /** @import { PageStore } from "../explorer/state.js" */
-import { el, fill, svg } from "../dom.js";
+import { div, el, fill, optionsOf, p, plainButton, svg } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
 import { createSlider, range } from "../explorer/summaries/controls.js";
 import { clamp } from "../numbers.js";
@@ -28,7 +28,7 @@ export function createRescale(store) {
   const choice = el("select", { "aria-label": "Column to rescale", change: draw });
   const slider = createSlider("Weight", (weight) => rescale(choice.value, weight));
   const click = () => adjust(store, { weights: undefined });
-  const reset = el("button", { type: "button", click }, "Reset all");
+  const reset = plainButton("Reset all", click);
   const title = el("summary");
 
   const weights = () => new Map(Object.entries(store.state.groupSettings.weights ?? {}));
@@ -103,18 +103,10 @@ export function createRescale(store) {
 
   store.watch(["datasetId", "datasets", "groupSettings"], (state) => {
     const own = currentDataset(state)?.columns ?? [];
-    if (own !== columns) fill(choice, ...own.map((value) => el("option", { value }, value)));
+    if (own !== columns) fill(choice, ...optionsOf(own));
     columns = own;
     draw();
   });
   const hint = "Drag a ray out to make its column count for more, or in to ignore it.";
-  return el(
-    "details",
-    {},
-    title,
-    el("p", { class: "hint" }, hint),
-    star,
-    el("div", { class: "row" }, choice, reset),
-    slider.element,
-  );
+  return el("details", {}, title, p("hint", hint), star, div("row", choice, reset), slider.element);
 }

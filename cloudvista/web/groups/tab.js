@@ -4,7 +4,7 @@
 /** @import { Grouping } from "./state.js" */
 import { createDrillProgress } from "../clusters/drill-down/breadcrumb.js";
 import { checkbox } from "../controls.js";
-import { el, fill } from "../dom.js";
+import { div, el, fill, p, plainButton, span } from "../dom.js";
 import { currentDataset } from "../explorer/state.js";
 import {
   createJobStatus,
@@ -32,7 +32,7 @@ export function createGroupsTab(store) {
     keys: ["groupSettings"],
     wanted: ({ groupSettings }) => groupSettings,
   });
-  const hidden = el("p", { class: "hint" }, "A map's own frame has no glyphs. Press PCA view.");
+  const hidden = p("hint", "A map's own frame has no glyphs. Press PCA view.");
   const content = createSummaryPane(
     store,
     "Groups",
@@ -65,33 +65,28 @@ function createHeadline(store) {
   }
   const text = el("p", { role: "status" });
   const title = "Show the first two of the components that the groups were found in";
-  const button = el("button", { type: "button", title, click }, "PCA view");
+  const button = plainButton("PCA view", click, { title });
   watchGrouping(store, (grouping) => fill(text, ...(grouping ? headlineOf(grouping) : [])));
   store.watch(["sample"], ({ sample }) => {
     button.disabled = !sample;
   });
-  return el("div", { class: "working" }, text, button);
+  return div("working", text, button);
 }
 
 /** @param {Grouping} grouping */
 function headlineOf({ groups, rows }) {
   const outliers = groups.filter(({ outlier }) => outlier).length;
   const found = `${plural(groups.length - outliers, "group")}, ${plural(outliers, "outlier")}`;
-  return [
-    el("strong", {}, found),
-    el("br"),
-    el("span", { class: "hint" }, ` in all ${plural(rows, "row")}`),
-  ];
+  return [el("strong", {}, found), el("br"), span("hint", ` in all ${plural(rows, "row")}`)];
 }
 
 function createKey() {
-  const ramp = el("span", { class: "ramp" });
+  const ramp = span("ramp");
   ramp.style.background = `linear-gradient(to right, ${densityColor(0)}, ${densityColor(1)})`;
   /** @param {string} style */
-  const dot = (style) => el("span", { class: `dot ${style}` });
-  return el(
-    "div",
-    { class: "glyph-key hint" },
+  const dot = (style) => span(`dot ${style}`);
+  return div(
+    "glyph-key hint",
     el("span", {}, dot(""), dot("large"), "spread"),
     el("span", {}, "thin", ramp, "dense"),
     el("span", {}, dot("hollow"), "outlier"),
@@ -103,7 +98,7 @@ function createGranularity(store) {
   const size = createSlider("Cell size", (cell_size) => adjust(store, { cell_size }));
   const depth = createSlider("Components", (components) => adjust(store, { components }));
   const click = () => adjust(store, { cell_size: undefined, components: undefined });
-  const automatic = el("button", { type: "button", class: "link", click }, "Automatic");
+  const automatic = plainButton("Automatic", click, { class: "link" });
   store.watch(["grouping", "groupSettings", "datasetId"], (state) => {
     const [grouping, settings] = [groupingOf(state), state.groupSettings];
     const { cell_size = grouping?.cell_size, components = grouping?.components } = settings;
@@ -138,6 +133,6 @@ function createLinks(store) {
     "section",
     {},
     el("header", {}, el("h2", {}, "Links"), checkbox(store, "allLinks", "Show for all groups")),
-    el("div", { class: "row pair" }, count.element, least.element),
+    div("row pair", count.element, least.element),
   );
 }

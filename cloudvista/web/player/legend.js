@@ -3,7 +3,7 @@
 /** @import { Appearance, PlayerStore } from "./state.js" */
 /** @import { Legend, Palette } from "./frames/stream.js" */
 import { checkbox, segmented, swatch } from "../controls.js";
-import { el, fill } from "../dom.js";
+import { div, el, fill, plainButton, span } from "../dom.js";
 import { compact, whole } from "../numbers.js";
 import { colorsOf } from "./plot/painter.js";
 import { countAt } from "./plot/shading.js";
@@ -12,7 +12,7 @@ import { APPEARANCE } from "./state.js";
 /** @param {PlayerStore} store */
 export function createLegend(store) {
   const colors = createChoice(store, "color", "Colour", { density: "Density", class: "Class" });
-  const scale = el("div", { class: "scale" });
+  const scale = div("scale");
   /** @type {Legend | undefined} */
   let scaled;
 
@@ -26,9 +26,8 @@ export function createLegend(store) {
   store.watch(["shown"], ({ shown }) => shown?.legend !== scaled && rescale());
 
   const shadings = { equalized: "Equalized", log: "Log", linear: "Linear" };
-  return el(
-    "div",
-    { class: "legend" },
+  return div(
+    "legend",
     colors,
     createChoice(store, "shading", "Shading", shadings),
     scale,
@@ -59,31 +58,24 @@ const createChoice = (store, key, caption, options) =>
  * @param {Appearance} appearance
  */
 function countScale({ palette, curve, classes }, { shading, color, theme }) {
-  const stops =
-    classes && color === "class"
-      ? [
-          `color-mix(in srgb, var(--text) ${100 * palette.class_floor}%, var(--plot))`,
-          "var(--text)",
-        ]
-      : colorsOf(palette, theme).density.flatMap((rgb, level) => (level % 15 ? [] : `rgb(${rgb})`));
-  const bar = el("div", { class: "ramp" });
+  const faintest = `color-mix(in srgb, var(--text) ${100 * palette.class_floor}%, var(--plot))`;
+  const ramp = colorsOf(palette, theme).density.filter((_, level) => level % 15 === 0);
+  const byClass = classes && color === "class";
+  const stops = byClass ? [faintest, "var(--text)"] : ramp.map((rgb) => `rgb(${rgb})`);
+  const bar = div("ramp");
   bar.style.background = `linear-gradient(to right, ${stops})`;
   const counts = [0, 0.25, 0.5, 0.75, 1].map((level) => compact(countAt(curve, shading, level)));
   const ticks = counts.map((text, at) => {
     const repeats = at % 4 !== 0 && (text === counts[at - 1] || text === counts[4]);
     return el("span", {}, repeats ? "" : text);
   });
-  return [el("h2", {}, "Rows per cell"), bar, el("div", { class: "ticks" }, ...ticks)];
+  return [el("h2", {}, "Rows per cell"), bar, div("ticks", ...ticks)];
 }
 
 /** @param {PlayerStore} store */
 function createClassList(store) {
-  const section = el("div", { class: "classes" });
-  const showAll = el(
-    "button",
-    { type: "button", class: "link", click: () => store.set({ hidden: [] }) },
-    "Show all",
-  );
+  const section = div("classes");
+  const showAll = plainButton("Show all", () => store.set({ hidden: [] }), { class: "link" });
   /** @type {HTMLElement[]} */
   let buttons = [];
   /** @type {unknown[]} */
@@ -95,9 +87,9 @@ function createClassList(store) {
    */
   function toggle(code, alone) {
     const { hidden } = store.state;
-    /** @type {(other: number) => boolean} */
-    const hides = (other) => (alone ? other !== code : hidden.includes(other) !== (other === code));
-    store.set({ hidden: [...buttons.keys()].filter(hides) });
+    const codes = [...buttons.keys()];
+    if (alone) store.set({ hidden: codes.filter((one) => one !== code) });
+    else store.set({ hidden: codes.filter((one) => hidden.includes(one) !== (one === code)) });
   }
 
   store.watch(["shown", "theme", "hidden"], ({ shown, theme, hidden }) => {
@@ -118,8 +110,8 @@ function createClassList(store) {
             click: (event) => toggle(code, event.shiftKey),
           },
           classSwatch(palette, theme, code),
-          el("span", { class: "name" }, name),
-          el("span", { class: "count" }, whole(class_rows?.[code] ?? 0)),
+          span("name", name),
+          span("count", whole(class_rows?.[code] ?? 0)),
         ),
       );
       const heading = el("header", {}, el("h2", { class: "as-typed" }, label), showAll);

@@ -3,7 +3,7 @@
 /** @import { Layer } from "./plot/plot.js" */
 /** @import { PlayerStore } from "./state.js" */
 /** @import { Tab } from "./tabs.js" */
-import { el } from "../dom.js";
+import { div, el } from "../dom.js";
 import { syncShown } from "./frames/shown.js";
 import { createLegend } from "./legend.js";
 import { createPlot } from "./plot/plot.js";
@@ -37,8 +37,8 @@ export function createPlayer(
     "section",
     { class: "player", "aria-label": "Player" },
     el("header", {}, createStatus(store, headings)),
-    el("div", { class: "actions" }, ...actions),
-    el("div", { class: "plot-area" }, plot),
+    div("actions", ...actions),
+    div("plot-area", plot),
     ...otherPlots,
     createTimeline(store),
     createTabs(store, [{ id: "legend", title: "Legend", content: createLegend(store) }, ...tabs]),

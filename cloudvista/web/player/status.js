@@ -1,7 +1,8 @@
 /** Saying what the plot shows: all rows or the sample, and what is still to come. */
 
+/** @import { ShownFrame } from "./frames/shown.js" */
 /** @import { PlayerState, PlayerStore } from "./state.js" */
-import { el } from "../dom.js";
+import { div, el, span } from "../dom.js";
 import { compact, plural, whole } from "../numbers.js";
 
 /**
@@ -9,24 +10,19 @@ import { compact, plural, whole } from "../numbers.js";
  * @param {HTMLElement[]} headings
  */
 export function createStatus(store, headings) {
-  const element = el("span", { class: "badge", "aria-live": "polite" });
-  const facts = el("span", { class: "facts" });
+  const badge = el("span", { class: "badge", "aria-live": "polite" });
+  const facts = span("facts");
 
   store.watch(
     ["shown", "pending", "buffer", "index", "steered", "playing", "nextBuffer"],
     (state) => {
       const { shown, sample, external } = state;
       if (!shown) return;
-      const { rows, outOfArea, resolution } = shown.grid;
-      const described = shown.exact
-        ? `Exact: all ${plural(rows, "row")}`
-        : rows === sample?.population
-          ? `Preview of all ${plural(rows, "row")}`
-          : `Sample: ${whole(rows)}${sample ? ` of ${compact(sample.population)}` : ""} rows`;
-      const badge = external?.badge ?? described;
+      const { outOfArea, resolution } = shown.grid;
+      const text = external?.badge ?? rowsText(shown, sample);
       // A screen reader would repeat it for every frame otherwise.
-      if (element.textContent !== badge) element.textContent = badge;
-      element.classList.toggle("approximate", !shown.exact);
+      if (badge.textContent !== text) badge.textContent = text;
+      badge.classList.toggle("approximate", !shown.exact);
       const waiting = external ? null : waitingText(state);
       facts.classList.toggle("waiting", waiting !== null);
       const kind = state.steered && !external ? "your view" : `${resolution}² cells`;
@@ -35,7 +31,17 @@ export function createStatus(store, headings) {
       facts.textContent = waiting ?? parts.map((part) => part.replaceAll(" ", "\u00a0")).join(" ");
     },
   );
-  return el("div", { class: "status" }, ...headings, element, facts);
+  return div("status", ...headings, badge, facts);
+}
+
+/**
+ * @param {ShownFrame} shown
+ * @param {PlayerState["sample"]} sample
+ */
+function rowsText({ exact, grid: { rows } }, sample) {
+  if (exact) return `Exact: all ${plural(rows, "row")}`;
+  if (rows === sample?.population) return `Preview of all ${plural(rows, "row")}`;
+  return `Sample: ${whole(rows)}${sample ? ` of ${compact(sample.population)}` : ""} rows`;
 }
 
 /** @param {PlayerState} state */

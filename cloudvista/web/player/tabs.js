@@ -1,7 +1,7 @@
 /** The side panel and its tabs. */
 
 /** @import { PlayerStore } from "./state.js" */
-import { el } from "../dom.js";
+import { el, plainButton } from "../dom.js";
 
 /** @typedef {{id: string, title: string, content: HTMLElement}} Tab */
 
@@ -12,8 +12,8 @@ import { el } from "../dom.js";
 export function createTabs(store, tabs) {
   /** @param {KeyboardEvent} event */
   function keydown({ key }) {
-    const step = key === "ArrowLeft" ? -1 : key === "ArrowRight" ? 1 : 0;
-    if (!step) return;
+    if (key !== "ArrowLeft" && key !== "ArrowRight") return;
+    const step = key === "ArrowLeft" ? -1 : 1;
     const at = tabs.findIndex(({ id }) => id === store.state.tab);
     const next = (at + step + tabs.length) % tabs.length;
     store.set({ tab: tabs[next].id });
@@ -22,11 +22,7 @@ export function createTabs(store, tabs) {
 
   const buttons = tabs.map(({ id, title }) => {
     const click = () => store.set({ tab: id });
-    return el(
-      "button",
-      { type: "button", role: "tab", "aria-controls": `tab-${id}`, click },
-      title,
-    );
+    return plainButton(title, click, { role: "tab", "aria-controls": `tab-${id}` });
   });
   const panels = tabs.map(({ id, title, content }) =>
     el("div", { role: "tabpanel", id: `tab-${id}`, "aria-label": title }, content),

@@ -1,7 +1,7 @@
 /** A slider for each column's alpha, and one for the chosen column's theta. */
 
 /** @import { PlayerState, PlayerStore } from "../player/state.js" */
-import { el, fill, select } from "../dom.js";
+import { div, el, fill, p, select, span } from "../dom.js";
 import { whole } from "../numbers.js";
 import { lowestAlpha } from "../player/frames/view.js";
 import { currentView } from "../player/state.js";
@@ -34,7 +34,7 @@ export function createSliders(store, tab) {
   );
   const list = el("ul", { class: "sliders", keydown });
   const more = el("button", { type: "button", class: "link", click: () => build(limit + PAGE) });
-  const none = el("p", { class: "muted" }, "No column has that in its name.");
+  const none = p("muted", "No column has that in its name.");
   search.addEventListener("input", () => build(PAGE));
   order.addEventListener("change", () => build(PAGE));
 
@@ -82,11 +82,7 @@ export function createSliders(store, tab) {
   store.watch(["sample"], () => build(PAGE));
   store.watch(["ranking"], () => !list.contains(document.activeElement) && build(limit));
   store.watch(["shown", "axis", "tab"], follow);
-  return [
-    el("div", { class: "row" }, search, order),
-    el("div", { class: "scroll" }, list, none, more),
-    createAngle(store, tab),
-  ];
+  return [div("row", search, order), div("scroll", list, none, more), createAngle(store, tab)];
 }
 
 /**
@@ -118,7 +114,7 @@ function createRow(store, column, rank) {
     "aria-label": `Alpha of ${name}`,
   });
   slider.addEventListener("focus", () => store.set({ axis: column }));
-  const value = el("span", { class: "count" });
+  const value = span("count");
   const kind = rank?.dominating ? "Dominating" : "Fine-tuning";
   const title = rank ? `${name}\n${kind}: score ${rank.score.toFixed(2)}` : name;
   const caption = el("span", { class: "name", title, click: () => slider.focus() }, name);
@@ -138,8 +134,8 @@ function createAngle(store, tab) {
     (degrees) => setAxis(store, store.state.axis ?? 0, { theta: degrees * DEGREE }),
     { min: 0, max: 359, step: 1, "aria-label": "Angle" },
   );
-  const name = el("span", { class: "name" });
-  const value = el("span", { class: "count" });
+  const name = span("name");
+  const value = span("count");
   store.watch(["shown", "axis", "tab", "sample"], (state) => {
     const view = currentView(state);
     if (!view || !state.sample || state.tab !== tab) return;
@@ -149,7 +145,7 @@ function createAngle(store, tab) {
     name.textContent = `Angle of ${state.sample.columns[column]}`;
     value.textContent = `${degrees}°`;
   });
-  return el("div", { class: "angle" }, name, slider, value);
+  return div("angle", name, slider, value);
 }
 
 /**

@@ -149,12 +149,11 @@ export async function colorByColumn(store, label) {
     center: view.center.map((at, i) => at - shift[i]),
   };
   if (!loadDrawings(dataset.id).length) storeDrawings(dataset.id, drawings);
-  const place = {
+  await show(store, dataset.id, undefined, {
     steered,
     model,
     resolution,
     playing: false,
-    color: /** @type {const} */ ("class"),
-  };
-  await show(store, dataset.id, undefined, place);
+    color: "class",
+  });
 }

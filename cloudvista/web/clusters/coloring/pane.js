@@ -2,7 +2,7 @@
 
 /** @import { PageStore } from "../../explorer/state.js" */
 /** @import { Method } from "./colorings.js" */
-import { el, field, fill, select } from "../../dom.js";
+import { div, el, field, fill, optionsOf, p, select, span } from "../../dom.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { actionButton } from "../../explorer/ui/widgets.js";
 import { whole } from "../../numbers.js";
@@ -12,9 +12,9 @@ import { colorByColumn, colorSample, METHODS, uncolor } from "./colorings.js";
 
 /** @param {PageStore} store */
 export function createColorPane(store) {
-  const absent = el("p", { class: "muted" }, "Colouring takes the table and its sample.");
+  const absent = p("muted", "Colouring takes the table and its sample.");
   const parts = [createMethods(store), createColumnChoice(store), createKey(store)];
-  const controls = el("div", { class: "pane" }, ...parts);
+  const controls = div("pane", ...parts);
   store.watch(["sample"], ({ sample }) => {
     absent.hidden = sample !== null;
     controls.hidden = !sample;
@@ -28,11 +28,10 @@ function createMethods(store) {
   const count = el("input", { type: "number", min: 1, max: MAX_CLUSTERS, value: 5 });
   const rows = el("input", { placeholder: "0, 17, 4200", inputmode: "numeric" });
   const countField = field("Clusters to fit", count);
-  const marking = el(
-    "div",
-    { class: "stack" },
+  const marking = div(
+    "stack",
     field("Landmark rows, counted from 0", rows),
-    el("p", { class: "hint" }, "Each row takes the colour of the nearest, over all columns."),
+    p("hint", "Each row takes the colour of the nearest, over all columns."),
     actionButton(store, "Pick them on the plot", pick),
   );
 
@@ -69,7 +68,7 @@ function createMethods(store) {
     marking.lastElementChild?.setAttribute("aria-pressed", String(tool === "landmark"));
     if (tool === "landmark" && (tab !== TAB || pane !== "color")) store.set({ tool: "steer" });
   });
-  const row = el("div", { class: "row" }, field("Algorithm", method), countField);
+  const row = div("row", field("Algorithm", method), countField);
   return el("section", {}, el("h2", {}, "Colour the sample"), row, marking);
 }
 
@@ -87,8 +86,7 @@ function createColumnChoice(store) {
   function list() {
     const profile = store.state.scaling?.profile;
     const names = new Set([profile?.label ?? [], profile?.label_candidates ?? []].flat());
-    const options = [...names].map((name) => el("option", { value: name }, name));
-    fill(choice, el("option", { value: "" }, "None"), ...options);
+    fill(choice, el("option", { value: "" }, "None"), ...optionsOf([...names]));
     choice.value = profile?.label ?? "";
     choice.disabled = !names.size;
   }
@@ -110,8 +108,8 @@ function createKey(store) {
         "li",
         { class: "head" },
         clusterSwatch(state, code + 1),
-        el("span", { class: "name" }, name),
-        el("span", { class: "count" }, whole(coloring?.class_rows?.[code] ?? 0)),
+        span("name", name),
+        span("count", whole(coloring?.class_rows?.[code] ?? 0)),
       ),
     );
     const list = el("ul", { class: "cluster-list" }, ...items);

@@ -2,7 +2,7 @@
 
 /** @import { PageStore, State } from "../../explorer/state.js" */
 /** @import { Drawing } from "../state.js" */
-import { el, refill, select } from "../../dom.js";
+import { div, el, refill, select, span } from "../../dom.js";
 import { actionButton } from "../../explorer/ui/widgets.js";
 import { whole } from "../../numbers.js";
 import { colorOf } from "../colors.js";
@@ -81,9 +81,9 @@ function createItem(store, cluster, clusters, refined) {
   const head = clusterHead(
     store,
     cluster,
-    el("span", { class: "name" }),
-    refined.includes(cluster) && el("span", { class: "hint" }, "divided further"),
-    el("span", { class: "count" }),
+    span("name"),
+    refined.includes(cluster) && span("hint", "divided further"),
+    span("count"),
   );
   return el("li", { "data-cluster": cluster }, head, open && createBody(store, cluster, clusters));
 }
@@ -103,7 +103,7 @@ function createBody(store, cluster, clusters) {
     return drillInto(store, { map: tree, cluster: cluster || (within.at(-1)?.cluster ?? 0) }, rows);
   }
   const drill = actionButton(store, "Drill down", explore, { disabled: !store.state.datasetId });
-  if (!cluster) return el("div", { class: "body" }, el("div", { class: "row" }, drill));
+  if (!cluster) return div("body", div("row", drill));
 
   const name = el("input", { "aria-label": "Call it", placeholder: "Name", maxlength: 200 });
   name.addEventListener("change", () => rename(store, cluster, name.value));
@@ -112,13 +112,11 @@ function createBody(store, cluster, clusters) {
   into.append(...others.map((value) => el("option", { value })));
   into.disabled = !others.length;
   into.addEventListener("change", () => merge(store, cluster, Number(into.value)));
-  return el(
-    "div",
-    { class: "body" },
-    el("div", { class: "row" }, name, into),
-    el(
-      "div",
-      { class: "row" },
+  return div(
+    "body",
+    div("row", name, into),
+    div(
+      "row",
       drill,
       actionButton(store, "Delete cluster", () => deleteChosen(store)),
     ),

@@ -47,13 +47,8 @@ export async function suggest(store, clusters) {
   const lifetime = new AbortController();
   store.set({ notice: "Looking for regions…" });
   try {
-    const request = {
-      dataset: state.datasetId,
-      frames: 1,
-      ...view,
-      resolution,
-      model: state.model,
-    };
+    const { datasetId: dataset, model } = state;
+    const request = { dataset, frames: 1, ...view, resolution, model };
     const { batch, index } = exactFrame(state.shown)?.source ?? {
       batch: (await borrow("batches", request, lifetime.signal)).id,
       index: 0,

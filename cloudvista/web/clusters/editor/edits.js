@@ -40,9 +40,10 @@ export function applyStroke(drawing, stroke, chosen) {
   if (!hasArea(path)) return "A region needs three corners that are not on one line.";
   const { regions, resolution } = nodeOf(drawing).map;
   if (mode === "erase" && !regions.length) return "There is nothing to erase.";
-  const gaining =
-    mode === "add" && (chosen || crossedBy(path, rasterize(regions, resolution), resolution)[0]);
-  const cluster = mode === "erase" ? 0 : gaining || nextCluster(drawing.tree);
+  let cluster = mode === "erase" ? 0 : nextCluster(drawing.tree);
+  if (mode === "add") {
+    cluster = chosen || crossedBy(path, rasterize(regions, resolution), resolution)[0] || cluster;
+  }
   const name = clustersOf(drawing.tree).get(cluster) ?? undefined;
   return { drawing: withRegions(drawing, [...regions, { cluster, polygon: path, name }]), cluster };
 }

@@ -115,7 +115,8 @@ export function listenForStrokes(store, plot) {
     const point = rounded(toDisplay(plot, event));
     const reach = toUnits(touching ? HIT_PIXELS.touch : HIT_PIXELS.fine);
     if (!path.length) {
-      mode = event.altKey ? "erase" : event.shiftKey ? "add" : store.state.mode;
+      mode = event.shiftKey ? "add" : store.state.mode;
+      if (event.altKey) mode = "erase";
       drag = mode === "new" ? startHandleDrag(store.state, plot, point, reach) : null;
     }
     if (!drag) addCorner(point, reach);

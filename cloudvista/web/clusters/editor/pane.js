@@ -3,7 +3,7 @@
 /** @import { PageStore, State } from "../../explorer/state.js" */
 /** @import { Drawing, Mode } from "../state.js" */
 import { checkbox, fileChooser } from "../../controls.js";
-import { el, fill } from "../../dom.js";
+import { div, el, fill, p, span } from "../../dom.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { currentDataset } from "../../explorer/state.js";
 import { actionButton } from "../../explorer/ui/widgets.js";
@@ -12,15 +12,18 @@ import { plural } from "../../numbers.js";
 import { joinToParent } from "../drill-down/navigation.js";
 import { label } from "../labelings/labelings.js";
 import { sameBounds } from "../maps/normalization.js";
-import { clustersOf, nodesOf, nodeTitle } from "../maps/tree.js";
+import { clustersOf } from "../maps/tree.js";
 import { showMapView } from "../overlay/map-view.js";
 import { isDrawTool } from "../state.js";
-import { askedClusters, clusterSwatch, MAX_CLUSTERS } from "../widgets.js";
+import { askedClusters, clusterSwatch, listMaps, MAX_CLUSTERS } from "../widgets.js";
 import { createClusterList } from "./cluster-list.js";
 import { discard, openFile, openTree, saveFile, suggest, undoOrRedo } from "./commands.js";
 import { pickMode } from "./tools.js";
 
 const MAX_SWATCHES = 6;
+const START_HINT = "Pause on a view that parts the clusters, then choose New and draw around each.";
+const POLYGON_HINT =
+  "Place each corner, and the first again to close. Arrows, Space and Enter work too.";
 
 /** @type {Record<Mode, [title: string, hint: string]>} */
 const MODES = {
@@ -32,9 +35,8 @@ const MODES = {
 
 /** @param {PageStore} store */
 export function createRegionsPane(store) {
-  return el(
-    "div",
-    { class: "pane" },
+  return div(
+    "pane",
     createAutomatic(store),
     createModes(store),
     el(
@@ -74,7 +76,7 @@ function createAutomatic(store) {
   });
   const asked = el("label", { class: "hint" }, "How many", count);
   const header = el("header", { class: "automatic" }, el("h2", {}, "Automatically"), asked);
-  return el("section", {}, header, el("div", { class: "row" }, search, here));
+  return el("section", {}, header, div("row", search, here));
 }
 
 /** @param {PageStore} store */
@@ -89,7 +91,7 @@ function createModes(store) {
   const redo = iconButton("Redo", ICONS.redo, () =>
     attempt(store, () => undoOrRedo(store, "redoStack")),
   );
-  const hint = el("p", { class: "hint two-lines" });
+  const hint = p("hint two-lines");
   store.watch(
     ["mode", "tool", "undoStack", "redoStack"],
     ({ mode, tool, undoStack, redoStack }) => {
@@ -98,11 +100,9 @@ function createModes(store) {
       });
       undo.disabled = !undoStack.length;
       redo.disabled = !redoStack.length;
-      hint.textContent = !isDrawTool(tool)
-        ? "Pause on a view that parts the clusters, then choose New and draw around each."
-        : tool === "polygon" && mode === "new"
-          ? "Place each corner, and the first again to close. Arrows, Space and Enter work too."
-          : MODES[mode][1];
+      if (!isDrawTool(tool)) hint.textContent = START_HINT;
+      else if (tool === "polygon" && mode === "new") hint.textContent = POLYGON_HINT;
+      else hint.textContent = MODES[mode][1];
     },
   );
   const group = el(
@@ -110,7 +110,7 @@ function createModes(store) {
     { class: "segmented", role: "group", "aria-label": "Stroke" },
     ...buttons,
   );
-  const bar = el("div", { class: "modes" }, group, undo, redo);
+  const bar = div("modes", group, undo, redo);
   return el("section", {}, el("h2", {}, "By hand"), bar, hint);
 }
 
@@ -121,9 +121,7 @@ function createNodeChoice(store) {
     attempt(store, () => openTree(store, store.state.drawings[0].tree, choice.selectedIndex)),
   );
   store.watch(["drawings"], ({ drawings: [drawing] }) => {
-    const nodes = drawing ? nodesOf(drawing.tree) : [];
-    choice.hidden = nodes.length < 2;
-    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at, nodes.length))));
+    listMaps(choice, drawing?.tree);
     choice.selectedIndex = drawing?.node ?? -1;
   });
   return choice;
@@ -171,11 +169,10 @@ function createApply(store) {
     "Adaptive",
     "First grow each region over the dense cells around it",
   );
-  const element = el(
-    "div",
-    { class: "stack" },
+  const element = div(
+    "stack",
     checkbox(store, "colorByRegion", "Colour cells by region"),
-    el("div", { class: "row apply" }, apply, adaptive),
+    div("row apply", apply, adaptive),
     join,
   );
   store.watch(["drawings", "datasets", "datasetId"], (state) => {
@@ -199,7 +196,7 @@ function createFiles(store) {
     clear.textContent = drawings[0]?.node ? "Discard child" : "Discard";
   });
   const open = actionButton(store, "Open map…", () => chooser.click());
-  return el("div", { class: "row" }, open, save, clear, chooser);
+  return div("row", open, save, clear, chooser);
 }
 
 /** @param {PageStore} store */
@@ -225,8 +222,8 @@ function createOtherMap(store, { tree, node, origin }) {
   const button = actionButton(store, "", () => openTree(store, tree, node), { class: "head" });
   fill(
     button,
-    el("span", { class: "name" }, names || plural(clusters.length, "cluster")),
-    ofTour && el("span", { class: "hint" }, `frame ${origin.index}`),
+    span("name", names || plural(clusters.length, "cluster")),
+    ofTour && span("hint", `frame ${origin.index}`),
     ...clusters.slice(0, MAX_SWATCHES).map(([cluster]) => clusterSwatch(store.state, cluster)),
   );
   return el("li", {}, button);

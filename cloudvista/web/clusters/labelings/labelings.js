@@ -48,7 +48,8 @@ const WHEN = new Intl.DateTimeFormat("en", {
 
 /** @param {Labeling} labeling */
 export function describeLabeling({ automatic, request, clusters, status, created }) {
-  const kind = automatic ? "Automatic" : request.adaptive ? "Adaptive" : "Basic";
+  const manual = request.adaptive ? "Adaptive" : "Basic";
+  const kind = automatic ? "Automatic" : manual;
   return {
     title: `${kind} · ${clusters ? plural(clusters.length - 1, "cluster") : status}`,
     time: WHEN.format(new Date(created)),

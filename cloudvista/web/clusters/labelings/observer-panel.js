@@ -1,11 +1,12 @@
 /** The Observer's controls, and the warnings of the map on show. */
 
-/** @import { PageStore } from "../../explorer/state.js" */
-import { el, fill } from "../../dom.js";
+import { div, el, fill, span } from "../../dom.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { actionButton, message } from "../../explorer/ui/widgets.js";
-import { nodesOf, nodeTitle, same } from "../maps/tree.js";
+import { same } from "../maps/tree.js";
 import { warningLetter } from "../overlay/overlay.js";
+/** @import { PageStore } from "../../explorer/state.js" */
+import { listMaps } from "../widgets.js";
 import { editResult, observe, showSnapshot } from "./observer.js";
 
 /** @param {PageStore} store */
@@ -20,15 +21,13 @@ export function createObserverPanel(store) {
   const edit = actionButton(store, "Edit the grown map", () =>
     editResult(store, store.state.observer?.node ?? 0),
   );
-  const controls = el("div", { class: "stack" }, choice, el("div", {}, slider, shares), edit);
+  const controls = div("stack", choice, el("div", {}, slider, shares), edit);
   const open = actionButton(store, "Watch the map grow", () => observe(store, 0));
   const panel = el("section", { class: "observer" }, el("h2", {}, "Observer"), open, controls);
 
   store.watch(["result"], ({ result }) => {
     panel.hidden = !result?.summary.adaptive;
-    const nodes = result ? nodesOf(result.tree) : [];
-    fill(choice, ...nodes.map((node, at) => el("option", {}, nodeTitle(node, at, nodes.length))));
-    choice.hidden = nodes.length < 2;
+    listMaps(choice, result?.tree);
   });
   store.watch(["observer"], ({ observer }) => {
     open.hidden = observer !== null;
@@ -55,12 +54,7 @@ export function createWarnings(store) {
     section.hidden = !found.length;
     heading.textContent = result?.summary.warnings[1] ? `Warnings of map ${node + 1}` : "Warnings";
     const items = found.map((warning, at) =>
-      el(
-        "li",
-        {},
-        el("span", { class: "letter" }, warningLetter(at)),
-        el("span", {}, ...message(warning.message)),
-      ),
+      el("li", {}, span("letter", warningLetter(at)), el("span", {}, ...message(warning.message))),
     );
     fill(list, ...items);
   });

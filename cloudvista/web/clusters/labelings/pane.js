@@ -2,7 +2,7 @@
 
 /** @import { PageStore } from "../../explorer/state.js" */
 /** @import { Labeling } from "./labelings.js" */
-import { el, fill, refill } from "../../dom.js";
+import { div, el, fill, p, refill, span } from "../../dom.js";
 import { call, isBusy, progressOf } from "../../explorer/service/api.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { actionButton, createProgress, message } from "../../explorer/ui/widgets.js";
@@ -19,9 +19,8 @@ export function createLabelsPane(store) {
   const outcome = el("p");
   const list = el("ul", { class: "tours labelings" });
   const history = el("section", {}, el("h2", {}, "Labelings of this table"), list);
-  const empty = el(
-    "p",
-    { class: "muted" },
+  const empty = p(
+    "muted",
     "No labels yet. Draw regions and label all rows, or let CloudVista find the clusters.",
   );
   let builtFor = "";
@@ -45,9 +44,8 @@ export function createLabelsPane(store) {
     );
   });
 
-  return el(
-    "div",
-    { class: "pane" },
+  return div(
+    "pane",
     empty,
     meter.element,
     outcome,
@@ -70,7 +68,7 @@ function createItem(store, labeling) {
     class: "choose",
     "data-key": id,
   });
-  open.append(el("span", { class: "hint" }, time));
+  open.append(span("hint", time));
   const remove = iconButton("Delete labeling", ICONS.cross, () => {
     const sure = status !== "done" || confirm("Delete these labels? Your own file is not touched.");
     if (sure) attempt(store, () => deleteLabeling(store, id));

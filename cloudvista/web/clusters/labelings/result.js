@@ -2,7 +2,7 @@
 
 /** @import { PageStore } from "../../explorer/state.js" */
 /** @import { Result, Size, Trait } from "./labelings.js" */
-import { el, fill, refill } from "../../dom.js";
+import { div, el, fill, p, refill, span } from "../../dom.js";
 import { actionButton, noticeItems } from "../../explorer/ui/widgets.js";
 import { formatValue, percent, plural, whole } from "../../numbers.js";
 import { drillInto } from "../drill-down/navigation.js";
@@ -20,7 +20,7 @@ const FULL_EFFECT = 3; // deviations; one scale for all, so that clusters can be
 
 /** @param {PageStore} store */
 export function createSizes(store) {
-  const [head, foot] = [el("div"), el("div", { class: "stack" })];
+  const [head, foot] = [el("div"), div("stack")];
   const list = el("ul", { class: "cluster-list labelled" });
   const section = el("section", {}, head, list, foot);
 
@@ -62,7 +62,7 @@ export function createPictures(store) {
       const title = nodeTitle(node, at);
       const button = actionButton(store, "", () => editResult(store, at), { title });
       const picture = el("img", { loading: "lazy", src, alt: "" });
-      fill(button, picture, el("span", { class: "name" }, title));
+      fill(button, picture, span("name", title));
       return el("li", {}, button);
     });
     fill(list, ...items);
@@ -80,17 +80,16 @@ function createItem(store, result, { cluster, name, rows }) {
   const head = clusterHead(
     store,
     cluster,
-    el("span", { class: "name" }, titleOf(cluster, name)),
-    el("span", { class: "count" }, whole(rows)),
-    el("span", { class: "share" }, percent(rows / (result.summary.rows || 1))),
+    span("name", titleOf(cluster, name)),
+    span("count", whole(rows)),
+    span("share", percent(rows / (result.summary.rows || 1))),
   );
   if (!open) return el("li", { "data-cluster": cluster }, head);
   const traits = (result.summary.traits[cluster] ?? []).slice(0, MAX_TRAITS);
   const drill = () => drillInto(store, { map: result.tree, cluster }, rows);
-  const body = el(
-    "div",
-    { class: "body" },
-    traits.length > 0 && el("p", { class: "hint" }, "Its mean against the rest, in deviations"),
+  const body = div(
+    "body",
+    traits.length > 0 && p("hint", "Its mean against the rest, in deviations"),
     el("ul", { class: "traits" }, ...traits.map(createTrait)),
     downloads(result, cluster),
     actionButton(store, "Drill down", drill, { disabled: !rows }),
@@ -100,15 +99,15 @@ function createItem(store, result, { cluster, name, rows }) {
 
 /** @param {Trait} trait */
 function createTrait({ column, mean, others_mean, effect }) {
-  const bar = el("span", { class: effect < 0 ? "bar below" : "bar" });
+  const bar = span(effect < 0 ? "bar below" : "bar");
   bar.style.setProperty("--length", String(Math.min(Math.abs(effect) / FULL_EFFECT, 1)));
   const rest = others_mean === null ? "" : `, and ${formatValue(others_mean)} in the other rows`;
   return el(
     "li",
     { title: `${column}: a mean of ${formatValue(mean)}${rest}` },
-    el("span", { class: "name" }, column),
+    span("name", column),
     bar,
-    el("span", { class: "effect" }, SIGNED.format(effect).replace("-", "−")),
+    span("effect", SIGNED.format(effect).replace("-", "−")),
   );
 }
 
@@ -123,5 +122,5 @@ function downloads({ id }, cluster) {
     const href = `v1/labelings/${id}/labels.${format.toLowerCase()}${query}`;
     return el("a", { href, download: true, "aria-label": `Download ${what} as ${format}` }, format);
   });
-  return el("p", { class: "downloads" }, el("span", {}, `Download ${what}`), ...links);
+  return p("downloads", el("span", {}, `Download ${what}`), ...links);
 }

@@ -109,9 +109,7 @@ async function fetchScaling(store) {
 function finishedBatch(state) {
   const { batches, steeredExact, steered } = state;
   const owner = ownerOf(state);
-  const tour = batches.find(({ id, dataset, status }) => {
-    return status === "done" && (dataset ?? id) === owner;
-  });
+  const tour = batches.find((one) => one.status === "done" && (one.dataset ?? one.id) === owner);
   const own = steeredExact?.view === steered ? exactFrame(steeredExact) : null;
   return tour?.id ?? own?.source?.batch ?? undefined;
 }

@@ -77,7 +77,8 @@ export async function showMapView(store) {
     }
     const badge = badgeFor(frame.grid.rows, whole ? { ...node, within: [] } : node);
     const external = { ...frame, badge, startView: startViewOf(store.state, node.map) };
-    const caveat = whole ? OTHER_ROWS : fits(node.map, own) ? null : OTHER_FILL;
+    let caveat = fits(node.map, own) ? null : OTHER_FILL;
+    if (whole) caveat = OTHER_ROWS;
     store.set({ playing: false, external, mapFrame: { external, view, caveat } });
   } finally {
     if (inFlight.signal === signal) store.set({ countingMap: false });

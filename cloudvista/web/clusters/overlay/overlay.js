@@ -85,11 +85,8 @@ function stroke({ stroke, pendingEdit, shownMap, cursor, tool }) {
 /** @param {State} state */
 function warnings({ observer, result, drawings: [drawing], shownMap, pane, tab }) {
   if (!result || !shownMap || pane !== "labels" || tab !== TAB) return [];
-  const found = observer
-    ? observer.snapshots[observer.at].warnings
-    : same(drawing?.tree, result.tree)
-      ? result.summary.warnings[drawing.node]
-      : [];
+  let found = observer?.snapshots[observer.at].warnings ?? [];
+  if (!observer && same(drawing?.tree, result.tree)) found = result.summary.warnings[drawing.node];
   return found.map(({ place }, at) =>
     svg("g", { class: "warning" }, dot(place), svg("text", position(place), warningLetter(at))),
   );

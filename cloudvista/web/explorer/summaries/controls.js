@@ -2,7 +2,7 @@
 
 /** @import { PageStore } from "../state.js" */
 /** @import { Control } from "./jobs.js" */
-import { el, fill } from "../../dom.js";
+import { div, el, fill, p, plainButton, span } from "../../dom.js";
 import { createProgress, message, noticeItems } from "../ui/widgets.js";
 
 /**
@@ -17,7 +17,7 @@ export function createSlider(caption, commit, live = false) {
   let formatter = String;
   let dragged = false;
   const input = el("input", { type: "range", min: 0, "aria-label": caption });
-  const output = el("span", { class: "count" });
+  const output = span("count");
 
   function showValue() {
     output.textContent = steps.length ? formatter(steps[input.valueAsNumber]) : "";
@@ -48,7 +48,7 @@ export function createSlider(caption, commit, live = false) {
     input.disabled = values.length < 2;
     showValue();
   }
-  const name = el("span", { class: "name" }, caption);
+  const name = span("name", caption);
   return { element: el("label", { class: "slider" }, name, output, input), show };
 }
 
@@ -69,7 +69,7 @@ export const range = (first, last) =>
 export function createJobStatus(store, key, { cancel, retry }, settled) {
   const meter = createProgress(store, cancel);
   const text = el("p");
-  const again = el("button", { type: "button", class: "link", click: retry }, "Try again");
+  const again = plainButton("Try again", retry, { class: "link" });
   const problem = el("div", { class: "problem", role: "alert" }, text, again);
   const notices = el("ul", { class: "notices hint" });
   store.watch([key], (state) => {
@@ -80,7 +80,7 @@ export function createJobStatus(store, key, { cancel, retry }, settled) {
     fill(text, ...message(error ?? ""), error && result && " The last result is still on show.");
     fill(notices, ...noticeItems(result?.summary.notices));
   });
-  return el("div", { class: "job" }, meter.element, settled, problem, notices);
+  return div("job", meter.element, settled, problem, notices);
 }
 
 /**
@@ -90,13 +90,13 @@ export function createJobStatus(store, key, { cancel, retry }, settled) {
  * @param {HTMLElement[]} parts
  */
 export function createSummaryPane(store, title, ...parts) {
-  const pane = el("div", { class: "pane" }, ...parts);
-  const none = el("p", { class: "hint" }, `${title} need the table. This tour came without one.`);
+  const pane = div("pane", ...parts);
+  const none = p("hint", `${title} need the table. This tour came without one.`);
   store.watch(["datasetId"], ({ datasetId }) => {
     pane.hidden = !datasetId;
     none.hidden = Boolean(datasetId);
   });
-  return el("div", { class: title.toLowerCase() }, pane, none);
+  return div(title.toLowerCase(), pane, none);
 }
 
 /** @param {string[][]} pairs of a name and its value */

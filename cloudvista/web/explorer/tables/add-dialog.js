@@ -2,9 +2,11 @@
 
 /** @import { PageStore } from "../state.js" */
 import { fileChooser } from "../../controls.js";
-import { el, field } from "../../dom.js";
+import { el, field, plainButton } from "../../dom.js";
 import { attempt } from "../service/resources.js";
 import { addTable } from "./tables.js";
+
+const ONE_FILE = "Drop one file at a time. For a table in parts, name its folder with Add.";
 
 /** @param {PageStore} store */
 export function createAddDialog(store) {
@@ -27,11 +29,7 @@ export function createAddDialog(store) {
     "dialog",
     { class: "small", "aria-label": "Add a table" },
     el("h3", {}, "Add a table"),
-    el(
-      "button",
-      { type: "button", class: "drop", click: () => chooser.click() },
-      "Drop a file here, or choose one",
-    ),
+    plainButton("Drop a file here, or choose one", () => chooser.click(), { class: "drop" }),
     chooser,
     el(
       "form",
@@ -40,7 +38,7 @@ export function createAddDialog(store) {
       el(
         "footer",
         {},
-        el("button", { type: "button", click: () => dialog.close() }, "Close"),
+        plainButton("Close", () => dialog.close()),
         el("button", { class: "primary" }, "Open"),
       ),
     ),
@@ -58,10 +56,7 @@ export function createAddDialog(store) {
     event.preventDefault();
     document.body.classList.remove("dragging");
     if (files.length === 1) add(files[0]);
-    else
-      store.set({
-        error: "Drop one file at a time. For a table in parts, name its folder with Add.",
-      });
+    else store.set({ error: ONE_FILE });
   });
   return dialog;
 }

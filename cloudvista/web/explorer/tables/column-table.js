@@ -15,7 +15,11 @@ export function columnTable(profile, asked) {
     const used =
       column.role === "dimension" || (column.role === "label" && column.kind === "number");
     const box = el("input", { type: "checkbox", "aria-label": `Use ${column.name}` });
-    return { column, used, box, element: row(column, box) };
+    const entry = { column, used, box, element: row(column, box) };
+    box.addEventListener("change", () => {
+      entry.used = box.checked;
+    });
+    return entry;
   });
   const headings = ["Use", "Column", "Histogram", "Range", "Missing", "Note"];
   const element = el(
@@ -24,11 +28,6 @@ export function columnTable(profile, asked) {
     el("thead", {}, el("tr", {}, ...headings.map((text) => el("th", {}, text)))),
     el("tbody", {}, ...rows.map((each) => each.element)),
   );
-  for (const each of rows) {
-    each.box.addEventListener("change", () => {
-      each.used = each.box.checked;
-    });
-  }
 
   return {
     element,

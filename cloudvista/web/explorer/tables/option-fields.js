@@ -112,10 +112,8 @@ export function optionFields(controls, asked, guesses) {
     options() {
       const entries = shown.map(({ name }, at) => {
         const text = inputs[at].value.trim();
-        return [
-          name,
-          name === "missing_values" ? text.split(/\s*,\s*/).filter(Boolean) : text || null,
-        ];
+        if (name === "missing_values") return [name, text.split(/\s*,\s*/).filter(Boolean)];
+        return [name, text || null];
       });
       return Object.fromEntries(entries);
     },

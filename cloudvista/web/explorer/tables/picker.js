@@ -3,7 +3,7 @@
 /** @import { Resource } from "../service/api.js" */
 /** @import { PageStore } from "../state.js" */
 import { subsetTitle } from "../../clusters/maps/tree.js";
-import { el, fill } from "../../dom.js";
+import { div, el, fill, p, plainButton } from "../../dom.js";
 import { plural } from "../../numbers.js";
 import { attempt } from "../service/resources.js";
 import { currentBatch, currentDataset } from "../state.js";
@@ -34,13 +34,9 @@ export function createTablePicker(store, add) {
       opened ? chooseBatch(store, opened) : chooseDataset(store, choice.value),
     );
   });
-  const summary = el("p", { class: "muted" });
-  const review = el(
-    "button",
-    { type: "button", click: () => withDataset(reviewTable) },
-    "Columns…",
-  );
-  const remove = el("button", { type: "button", click: confirmDelete }, "Delete");
+  const summary = p("muted");
+  const review = plainButton("Columns…", () => withDataset(reviewTable));
+  const remove = plainButton("Delete", confirmDelete);
 
   /** @param {(store: PageStore, id: string) => Promise<void>} action */
   function withDataset(action) {
@@ -80,12 +76,6 @@ export function createTablePicker(store, add) {
       : (shown?.status ?? "");
   });
 
-  const buttons = el(
-    "div",
-    { class: "row" },
-    el("button", { type: "button", click: add }, "Add…"),
-    review,
-    remove,
-  );
+  const buttons = div("row", plainButton("Add…", add), review, remove);
   return el("section", {}, el("h2", {}, "Table"), choice, summary, buttons);
 }

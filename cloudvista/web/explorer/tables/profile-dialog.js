@@ -2,7 +2,7 @@
 
 /** @import { Profile } from "../service/api.js" */
 /** @import { Draft, PageStore } from "../state.js" */
-import { el, field, fill, select } from "../../dom.js";
+import { div, el, field, fill, optionsOf, p, select, span } from "../../dom.js";
 import { plural, whole } from "../../numbers.js";
 import { attempt } from "../service/resources.js";
 import { makeTour } from "../tours/tours.js";
@@ -25,7 +25,7 @@ export function createProfileDialog(store) {
     { class: "large", "aria-label": "Columns", close: () => store.set({ draft: null }) },
     heading,
     status,
-    el("div", { class: "scroll" }, body),
+    div("scroll", body),
     el("footer", {}, close, apply, tour),
   );
   /** @type {ReturnType<typeof buildForm> | null} */
@@ -54,11 +54,11 @@ export function createProfileDialog(store) {
     }
     const size =
       profile && `${plural(profile.rows, "row")} × ${plural(profile.columns.length, "column")}`;
-    fill(heading, el("h3", {}, draft.name), el("span", { class: "muted" }, size));
+    fill(heading, el("h3", {}, draft.name), span("muted", size));
     fill(
       status,
       draft.busy && progressBar(draft.busy),
-      draft.error && el("p", { class: "problem" }, ...message(draft.error)),
+      draft.error && p("problem", ...message(draft.error)),
     );
     body.hidden = !profile && !draft.error;
     body.disabled = apply.disabled = tour.disabled = draft.busy !== null;
@@ -80,12 +80,12 @@ function buildForm({ name, dataset, options: asked }) {
   }
   const sampled = profile && profile.sample_rows < profile.rows;
   const settings = [
-    el("div", { class: "fields" }, label && field("Label", label), ...preparing.elements),
+    div("fields", label && field("Label", label), ...preparing.elements),
     el(
       "details",
       { open: !profile },
       el("summary", {}, `How the file is read${profile ? `: ${readAs(profile)}` : ""}`),
-      el("div", { class: "fields" }, ...reading.elements),
+      div("fields", ...reading.elements),
     ),
   ];
   return {
@@ -96,12 +96,7 @@ function buildForm({ name, dataset, options: asked }) {
       ...(profile ? settings : settings.reverse()),
       el("ul", { class: "notices" }, ...noticeItems(profile?.notices)),
       table?.element,
-      sampled &&
-        el(
-          "p",
-          { class: "muted" },
-          `Histograms show a sample of ${whole(profile.sample_rows)} rows.`,
-        ),
+      sampled && p("muted", `Histograms show a sample of ${whole(profile.sample_rows)} rows.`),
     ],
     options: () => ({
       ...asked,
@@ -129,17 +124,13 @@ function rereads(before, after) {
 /** @param {Profile} profile */
 function labelChoice({ details, label, label_candidates }) {
   const choice = select([["", "None"]], "");
-  const others = details.filter(({ name, role, kind }) => {
-    return (
-      role !== "component" &&
-      (kind === "number" || kind === "text") &&
-      !label_candidates.includes(name)
-    );
-  });
-  const groups = { Likely: label_candidates, Others: others.map(({ name }) => name) };
+  const others = details
+    .filter(({ role, kind }) => role !== "component" && (kind === "number" || kind === "text"))
+    .map(({ name }) => name)
+    .filter((name) => !label_candidates.includes(name));
+  const groups = { Likely: label_candidates, Others: others };
   for (const [title, names] of Object.entries(groups)) {
-    const options = names.map((name) => el("option", { value: name }, name));
-    if (names.length) choice.append(el("optgroup", { label: title }, ...options));
+    if (names.length) choice.append(el("optgroup", { label: title }, ...optionsOf(names)));
   }
   choice.value = label ?? "";
   return choice;

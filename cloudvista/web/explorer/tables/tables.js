@@ -41,16 +41,8 @@ export async function reviewTable(store, id) {
   /** @type {Dataset} */
   const dataset = await call("GET", `datasets/${id}`);
   const { source, ...options } = dataset.request;
-  store.set({
-    draft: {
-      name: dataset.name,
-      origin: source,
-      options,
-      dataset,
-      busy: null,
-      error: dataset.error,
-    },
-  });
+  const { name, error } = dataset;
+  store.set({ draft: { name, origin: source, options, dataset, busy: null, error } });
 }
 
 /**

@@ -3,7 +3,7 @@
 /** @import { Model } from "../../player/frames/view.js" */
 /** @import { Options } from "../service/api.js" */
 /** @import { PageStore } from "../state.js" */
-import { el, field, fill, select } from "../../dom.js";
+import { div, el, field, fill, optionsOf, p, select } from "../../dom.js";
 import { inModel, MAX_RESOLUTION } from "../../player/frames/view.js";
 import { currentView } from "../../player/state.js";
 import { attempt } from "../service/resources.js";
@@ -26,7 +26,7 @@ export function createTourForm(store) {
     index: field("Separate", controls.index),
   };
   const typed = field("Alpha", controls.alpha);
-  const about = el("p", { class: "hint" });
+  const about = p("hint");
   const submit = el("button", { class: "primary" }, "Make tour");
 
   /** @param {SubmitEvent} event */
@@ -57,17 +57,12 @@ export function createTourForm(store) {
     fields.beta,
     fields.dimension,
     fields.index,
-    el("div", { class: "row" }, field("Frames", controls.frames), fields.step, fields.seed),
+    div("row", field("Frames", controls.frames), fields.step, fields.seed),
     el(
       "details",
       {},
       el("summary", {}, "More"),
-      el(
-        "div",
-        { class: "row" },
-        field("Resolution", controls.resolution),
-        field("Model", controls.model),
-      ),
+      div("row", field("Resolution", controls.resolution), field("Model", controls.model)),
       field("Zoom", controls.zoom),
     ),
     submit,
@@ -81,8 +76,11 @@ export function createTourForm(store) {
     if (!id || !columns || id === offeredFor) return;
     offeredFor = id;
     controls.alpha.placeholder = `${columns.length} weights: 1, -0.5, …`;
-    const names = columns.map((name) => el("option", { value: name }, name));
-    fill(controls.dimension, el("option", { value: "" }, "The most dominating"), ...names);
+    fill(
+      controls.dimension,
+      el("option", { value: "" }, "The most dominating"),
+      ...optionsOf(columns),
+    );
     offer(controls.start, "lda", Boolean(label));
     offer(controls.index, "classes", Boolean(label));
     controls.index.selectedIndex = label ? 0 : 1;

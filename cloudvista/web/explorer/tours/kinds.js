@@ -50,9 +50,12 @@ export const TOUR_KINDS = {
 /** @param {Batch} batch */
 export function describeTour({ request, after }) {
   const { tour, frames, seed, alpha, start_view, dimension, views, index } = request;
-  const aim = dimension ? ` of ${dimension}` : index ? ` to ${index}` : "";
-  const from = start_view ? start_view.toUpperCase() : alpha ? "a view" : null;
-  const origin = views ? plural(views.length, "view") : from ? `from ${from}` : `seed ${seed}`;
+  let aim = "";
+  if (dimension) aim = ` of ${dimension}`;
+  else if (index) aim = ` to ${index}`;
+  const from = start_view?.toUpperCase() ?? (alpha && "a view");
+  let origin = from ? `from ${from}` : `seed ${seed}`;
+  if (views) origin = plural(views.length, "view");
   return {
     title: `${TOUR_KINDS[tour]?.title ?? tour}${aim}${after ? ", continued" : ""}`,
     details: `${plural(frames, "frame")} · ${origin}${from && seed ? ` · seed ${seed}` : ""}`,

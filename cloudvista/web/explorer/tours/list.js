@@ -2,7 +2,7 @@
 
 /** @import { Batch } from "../service/api.js" */
 /** @import { PageStore } from "../state.js" */
-import { el, fill, icon } from "../../dom.js";
+import { div, el, fill, icon, plainButton, span } from "../../dom.js";
 import { ICONS } from "../../icons.js";
 import { isBusy, progressOf } from "../service/api.js";
 import { attempt } from "../service/resources.js";
@@ -47,17 +47,17 @@ export function createTourList(store) {
     const { title, details } = describeTour(batch);
     const ended = batch.status === "done" || isBusy(batch) ? "" : ` · ${batch.status}`;
     const choose = actionButton(store, title, () => chooseBatch(store, batch), { class: "choose" });
-    choose.append(el("span", { class: "muted" }, details + ended));
+    choose.append(span("muted", details + ended));
     const [name, action] = isBusy(batch)
       ? ["Cancel tour", cancelTour]
       : ["Delete tour", deleteTour];
     const click = () => attempt(store, () => action(store, batch));
-    const remove = el(
-      "button",
-      { type: "button", class: "remove", "aria-label": name, title: name, click },
-      icon(ICONS.cross),
-    );
-    const meter = el("div", { class: "meter" });
+    const remove = plainButton(icon(ICONS.cross), click, {
+      class: "remove",
+      "aria-label": name,
+      title: name,
+    });
+    const meter = div("meter");
     meters.set(batch.id, meter);
     return el("li", { "aria-current": chosen && "true" }, choose, remove, meter);
   }

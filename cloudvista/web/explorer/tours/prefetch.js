@@ -24,7 +24,8 @@ export function prefetchFrames(store) {
   function update() {
     const { buffer, index } = store.state;
     if (fetching) {
-      const elsewhere = !holds(fetching.window, index) && !buffer?.frames.has(index);
+      const { start, stop } = fetching.window;
+      const elsewhere = (index < start || index >= stop) && !buffer?.frames.has(index);
       if (fetching.buffer === buffer && !elsewhere) return;
       fetching.controller.abort();
       fetching = null;
@@ -51,10 +52,13 @@ export function prefetchFrames(store) {
     } catch (error) {
       if (controller.signal.aborted) return;
       // A preview is a courtesy. If it cannot be had, the exact frames still come.
-      if (buffer.preview) abandoned = buffer;
-      else store.set({ playing: false });
+      if (buffer.preview) {
+        abandoned = buffer;
+        fetching = null;
+        return;
+      }
+      store.set({ playing: false });
       fetching = null;
-      if (buffer.preview) return;
       throw error;
     }
     if (controller.signal.aborted) return;
@@ -97,6 +101,7 @@ export function wantedWindows(state, buffer, index = state.index) {
   const here = Math.floor(index / size);
   const windows = [];
   for (let turn = 0; turn * size < 2 * (buffer.length + size); turn++) {
+    // 0, 1, -1, 2, -2, … windows ahead of the playhead
     const away = Math.ceil(turn / 2) * (turn % 2 ? state.direction : -state.direction);
     const start = (here + away) * size;
     if (start < 0 || start >= buffer.length) continue;
@@ -105,12 +110,6 @@ export function wantedWindows(state, buffer, index = state.index) {
   }
   return windows;
 }
-
-/**
- * @param {Window} window
- * @param {number} index
- */
-const holds = ({ start, stop }, index) => start <= index && index < stop;
 
 /**
  * @param {BatchBuffer} buffer

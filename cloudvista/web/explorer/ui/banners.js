@@ -1,7 +1,7 @@
 /** The banners over the page: an error until it is dismissed, and a passing notice. */
 
 /** @import { PageStore } from "../state.js" */
-import { el, fill } from "../../dom.js";
+import { el, fill, plainButton } from "../../dom.js";
 import { message } from "./widgets.js";
 
 const NOTICE_MS = 4000;
@@ -9,11 +9,7 @@ const NOTICE_MS = 4000;
 /** @param {PageStore} store */
 export function createErrorBanner(store) {
   const text = el("p");
-  const dismiss = el(
-    "button",
-    { type: "button", click: () => store.set({ error: null }) },
-    "Dismiss",
-  );
+  const dismiss = plainButton("Dismiss", () => store.set({ error: null }));
   const banner = el("div", { class: "banner problem", role: "alert" }, text, dismiss);
   store.watch(["error"], ({ error }) => {
     banner.hidden = !error;

@@ -1,6 +1,6 @@
 /** The list of gestures and keys. */
 
-import { el } from "../../dom.js";
+import { el, plainButton } from "../../dom.js";
 import { bindKeys } from "../../shortcuts.js";
 
 const GESTURES = [
@@ -47,12 +47,13 @@ export function createHelp() {
     // Or Close would take the focus, and a low window would open on the end of the list.
     el("h3", { tabindex: -1, autofocus: true }, "Gestures and keys"),
     el("dl", {}, ...entries.flat()),
-    el("footer", {}, el("button", { type: "button", click: () => dialog.close() }, "Close")),
+    el(
+      "footer",
+      {},
+      plainButton("Close", () => dialog.close()),
+    ),
   );
   const open = () => dialog.showModal();
   bindKeys({ "?": open });
-  return [
-    el("button", { type: "button", class: "link", click: open }, "Gestures and keys"),
-    dialog,
-  ];
+  return [plainButton("Gestures and keys", open, { class: "link" }), dialog];
 }

@@ -1,7 +1,7 @@
 /** What fills the stage while there is nothing to play. */
 
 /** @import { PageStore } from "../state.js" */
-import { el, fill } from "../../dom.js";
+import { div, el, fill, p, plainButton } from "../../dom.js";
 import { progressOf } from "../service/api.js";
 import { currentBatch, currentDataset } from "../state.js";
 import { chooseBatch, makeTour } from "../tours/tours.js";
@@ -13,7 +13,7 @@ import { actionButton, message, progressBar } from "./widgets.js";
  * @param {() => void} add opens the dialog for a new table
  */
 export function createPlaceholder(store, add) {
-  const placeholder = el("div", { class: "placeholder" });
+  const placeholder = div("placeholder");
   store.watch(
     ["shown", "started", "datasets", "batches", "datasetId", "batchId", "steered", "error"],
     (state) => {
@@ -31,10 +31,7 @@ export function createPlaceholder(store, add) {
 function explain(store, add) {
   const { state } = store;
   /** @type {(title: string, text: string) => HTMLElement[]} */
-  const titled = (title, text) => [
-    el("h3", {}, title),
-    el("p", { class: "muted" }, ...message(text)),
-  ];
+  const titled = (title, text) => [el("h3", {}, title), p("muted", ...message(text))];
   const batch = currentBatch(state);
   const work = batch ?? currentDataset(state);
   if (!state.started) {
@@ -46,7 +43,7 @@ function explain(store, add) {
         "Drop a table here",
         "CSV, Parquet, Excel, JSON Lines, Arrow, ARFF or .npy, with two or more numeric columns.",
       ),
-      el("button", { type: "button", class: "primary", click: add }, "Add a table…"),
+      plainButton("Add a table…", add, { class: "primary" }),
     ];
   }
   const progress = progressOf(work);
@@ -59,12 +56,11 @@ function explain(store, add) {
       actionButton(store, "Try again", () => chooseBatch(store, batch)),
     ];
   }
-  if (batch || state.steered) return [el("p", { class: "facts waiting" }, "Loading the frames…")];
+  if (batch || state.steered) return [p("facts waiting", "Loading the frames…")];
   return [
     ...titled("No tour yet", "A tour shows every row in motion. Or steer the view yourself."),
-    el(
-      "div",
-      { class: "row" },
+    div(
+      "row",
       actionButton(store, "Play a random walk", () => makeTour(store, { dataset: work.id }), {
         class: "primary",
       }),

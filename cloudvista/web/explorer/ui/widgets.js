@@ -3,7 +3,7 @@
 /** @import { Attributes } from "../../dom.js" */
 /** @import { Progress } from "../service/api.js" */
 /** @import { PageStore } from "../state.js" */
-import { el, fill } from "../../dom.js";
+import { div, el, fill, plainButton, span } from "../../dom.js";
 import { attempt } from "../service/resources.js";
 
 /**
@@ -14,7 +14,7 @@ import { attempt } from "../service/resources.js";
  * @param {Attributes} [attributes]
  */
 export function actionButton(store, text, action, attributes = {}) {
-  return el("button", { type: "button", click: () => attempt(store, action), ...attributes }, text);
+  return plainButton(text, () => attempt(store, action), { ...attributes });
 }
 
 /**
@@ -32,10 +32,9 @@ export const noticeItems = (notices = []) => notices.map((text) => el("li", {}, 
 
 /** @param {Progress} progress */
 export function progressBar({ step, fraction }) {
-  const share = el("span", { class: "count" }, `${Math.round(100 * fraction)}%`);
-  return el(
-    "div",
-    { class: "progress" },
+  const share = span("count", `${Math.round(100 * fraction)}%`);
+  return div(
+    "progress",
     el("span", {}, `${step}… `, share),
     el("progress", { value: fraction, "aria-label": step }),
   );

@@ -1,7 +1,7 @@
 /** The tab that steers by numbers: views to start from, and the sliders. */
 
 /** @import { PageStore } from "../state.js" */
-import { el } from "../../dom.js";
+import { div, p } from "../../dom.js";
 import { spreadEvenly } from "../../steering/actions.js";
 import { createSliders } from "../../steering/sliders.js";
 import { actionButton } from "../ui/widgets.js";
@@ -16,15 +16,14 @@ export function createAxesTab(store) {
   const lda = start("LDA", "The plane that best separates the classes' means", () =>
     showStartingView(store, "lda"),
   );
-  const starts = el(
-    "div",
-    { class: "row" },
+  const starts = div(
+    "row",
     start("PCA", "The plane of greatest variance", () => showStartingView(store, "pca")),
     lda,
     start("Even", "Every axis at full length, evenly spaced", () => spreadEvenly(store)),
   );
-  const controls = el("div", { class: "stack" }, starts, ...createSliders(store, ID));
-  const absent = el("p", { class: "muted" });
+  const controls = div("stack", starts, ...createSliders(store, ID));
+  const absent = p("muted");
 
   store.watch(["sample", "datasetId"], ({ sample, datasetId }) => {
     controls.hidden = !sample;
@@ -34,5 +33,5 @@ export function createAxesTab(store) {
       ? "Loading the sample…"
       : "This tour was opened from a folder, so it has no sample to steer. Add its table for that.";
   });
-  return { id: ID, title: "Axes", content: el("div", { class: "stack" }, absent, controls) };
+  return { id: ID, title: "Axes", content: div("stack", absent, controls) };
 }

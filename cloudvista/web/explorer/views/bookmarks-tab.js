@@ -4,7 +4,7 @@
 /** @import { Bookmark } from "./bookmarks.js" */
 /** @import { PageStore } from "../state.js" */
 import { fileChooser } from "../../controls.js";
-import { el, fill } from "../../dom.js";
+import { div, el, fill, p, plainButton } from "../../dom.js";
 import { ICONS, iconButton } from "../../icons.js";
 import { clamp } from "../../numbers.js";
 import { showSample } from "../../player/frames/sample.js";
@@ -41,9 +41,8 @@ export function createBookmarksTab(store) {
     attempt(store, async () => showBookmark(store, (await importViews(store, file))[0].view));
   const chooser = fileChooser(read, { accept: ".json,application/json" });
   const list = el("ul", { class: "bookmarks" });
-  const empty = el(
-    "p",
-    { class: "muted" },
+  const empty = p(
+    "muted",
     "Bookmark the views that show something. Two or more make a path that plays as a tour.",
   );
   const add = actionButton(store, "Add this view", () => bookmarkView(store));
@@ -76,13 +75,12 @@ export function createBookmarksTab(store) {
     if (!same || bookmarks.length !== listed.length) relist();
   });
 
-  const content = el(
-    "div",
-    { class: "stack" },
+  const content = div(
+    "stack",
     add,
-    el("div", { class: "scroll" }, empty, list),
+    div("scroll", empty, list),
     path,
-    el("div", { class: "row" }, load, save, chooser),
+    div("row", load, save, chooser),
   );
   return { id: ID, title: "Bookmarks", content };
 }
@@ -113,11 +111,10 @@ function createItem(store, { name, view }, at, list) {
   return el(
     "li",
     {},
-    el(
-      "button",
-      { type: "button", class: "go", "aria-label": `Show bookmark ${at + 1}`, click },
-      shown && createThumbnail(shown, store.state),
-    ),
+    plainButton(shown && createThumbnail(shown, store.state), click, {
+      class: "go",
+      "aria-label": `Show bookmark ${at + 1}`,
+    }),
     title,
     earlier,
     iconButton("Remove bookmark", ICONS.cross, () =>

@@ -77,5 +77,6 @@ function pendingWork(state) {
       ? null
       : { step: "Counting all rows", fraction: state.countProgress };
   const work = state.steered ? own : progressOf(currentBatch(state));
-  return work && `${work.step}…${work.fraction ? ` ${Math.round(100 * work.fraction)}%` : ""}`;
+  if (!work) return null;
+  return work.fraction ? `${work.step}… ${Math.round(100 * work.fraction)}%` : `${work.step}…`;
 }

@@ -42,11 +42,8 @@ export function syncShown(store) {
     const { buffer, index, steered, steeredExact, sample, coloring, resolution, external } =
       store.state;
     if (external) return store.set({ shown: external });
-    let shown = steered
-      ? steeredExact?.view === steered
-        ? steeredExact
-        : null
-      : buffer?.at(index);
+    const exact = steeredExact?.view === steered ? steeredExact : null;
+    let shown = steered ? exact : buffer?.at(index);
     awaited = steered || shown ? null : buffer;
     const view = steered ?? shown?.view;
     if (sample && view && (coloring || !shown)) {

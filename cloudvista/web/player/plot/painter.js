@@ -80,6 +80,7 @@ export class Painter {
       }
       const level = shade(total || hiddenTotal);
       const strength = floor + (1 - floor) * level;
+      const grade = total ? ramp : greys;
       const color =
         mixes && total
           ? pixel(
@@ -87,7 +88,7 @@ export class Painter {
               backG + (g / total - backG) * strength,
               backB + (b / total - backB) * strength,
             )
-          : (total ? ramp : greys)[Math.round(level * 255)];
+          : grade[Math.round(level * 255)];
       if (overlaps)
         this.#drawDot(cell, resolution, dotRadius, color, total ? level : level / 2 - 1);
       else pixels[cell] = color;
@@ -149,7 +150,8 @@ export class Painter {
  * @param {number} side of the image
  */
 function dotRadiusFor(entries, side) {
-  const radius = entries < 1000 ? 2 : entries < 8000 ? 1 : 0;
+  if (entries >= 8000) return 0;
+  const radius = entries < 1000 ? 2 : 1;
   return Math.round((radius * side) / 512);
 }
 

@@ -1,7 +1,7 @@
 /** The square that shows the current frame, and the layers over it. */
 
 /** @import { PlayerStore } from "../state.js" */
-import { el } from "../../dom.js";
+import { div, el } from "../../dom.js";
 import { APPEARANCE } from "../state.js";
 import { Painter } from "./painter.js";
 
@@ -17,7 +17,7 @@ import { Painter } from "./painter.js";
  */
 export function createPlot(store, layers) {
   const canvas = el("canvas", { role: "img", "aria-label": "The current frame" });
-  const plot = el("div", { class: "plot" }, canvas);
+  const plot = div("plot", canvas);
   plot.append(...layers.flatMap((layer) => layer(plot) ?? []));
   const painter = new Painter(canvas);
   let maxSide = 0;

@@ -3,7 +3,7 @@
 /** @import { ShownFrame } from "../frames/shown.js" */
 /** @import { Appearance, PlayerStore } from "../state.js" */
 /** @import { Grid } from "../frames/stream.js" */
-import { el, fill } from "../../dom.js";
+import { div, el, fill, span } from "../../dom.js";
 import { plural, whole } from "../../numbers.js";
 import { classSwatch } from "../legend.js";
 import { cellAt, centerOf, toDisplay, toPixels } from "./coordinates.js";
@@ -16,8 +16,8 @@ const MAX_CLASSES = 6;
  * @param {HTMLElement} plot
  */
 export function createTooltip(store, plot) {
-  const card = el("div", { class: "tooltip" });
-  const mark = el("div", { class: "mark" }, card);
+  const card = div("tooltip");
+  const mark = div("mark", card);
   /** @type {number[] | null} */
   let point = null;
 
@@ -85,8 +85,8 @@ function describe({ grid, legend, exact }, cell, theme) {
         "li",
         {},
         classSwatch(legend.palette, theme, code),
-        el("span", { class: "name" }, classes[code]),
-        el("span", { class: "count" }, whole(count)),
+        span("name", classes[code]),
+        span("count", whole(count)),
       ),
     );
   const others = parts.length - lines.length;

@@ -38,7 +38,9 @@ function advance(store) {
   } else if (last && (buffer.ends || index === 0)) {
     store.set({ playing: false });
   } else {
-    const direction = last ? -1 : index === 0 || continues ? 1 : store.state.direction;
+    let { direction } = store.state;
+    if (last) direction = -1;
+    else if (index === 0 || continues) direction = 1;
     if (!buffer.frames.has(index + direction)) return false;
     store.set({ index: index + direction, direction });
   }

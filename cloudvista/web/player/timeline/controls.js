@@ -1,12 +1,13 @@
 /** Play, pause and step, by button and by key. */
 
 /** @import { PlayerStore } from "../state.js" */
-import { el, fill, icon, select } from "../../dom.js";
+import { div, el, fill, icon, plainButton, select, span } from "../../dom.js";
 import { ICONS, iconButton } from "../../icons.js";
 import { clamp, whole } from "../../numbers.js";
 import { bindKeys } from "../../shortcuts.js";
 
 const SPEEDS = [5, 15, 30, 60];
+const ON_TOUR = { steered: null, external: null };
 
 /**
  * Pause on a frame of the tour.
@@ -16,12 +17,7 @@ const SPEEDS = [5, 15, 30, 60];
 export function seek(store, index) {
   const { buffer } = store.state;
   if (!buffer) return;
-  store.set({
-    playing: false,
-    steered: null,
-    external: null,
-    index: clamp(index, 0, buffer.length - 1),
-  });
+  store.set({ ...ON_TOUR, playing: false, index: clamp(index, 0, buffer.length - 1) });
 }
 
 /**
@@ -34,13 +30,7 @@ export function createPlayback(store, middle) {
     if (!buffer) return;
     if (playing) return store.set({ playing: false });
     const over = buffer.ends && index === buffer.length - 1;
-    store.set({
-      playing: true,
-      steered: null,
-      external: null,
-      direction: 1,
-      index: over ? 0 : index,
-    });
+    store.set({ ...ON_TOUR, playing: true, direction: 1, index: over ? 0 : index });
   }
   const back = () => seek(store, store.state.index - 1);
   const forward = () => seek(store, store.state.index + 1);
@@ -53,17 +43,11 @@ export function createPlayback(store, middle) {
   });
 
   const play = el("button", { type: "button", class: "round primary", click: toggle });
-  const counter = el("span", { class: "counter" });
-  const endless = el(
-    "button",
-    {
-      type: "button",
-      class: "toggle",
-      title: "Go on past the last frame, making new ones as it plays",
-      click: () => store.set({ endless: !store.state.endless }),
-    },
-    "Endless",
-  );
+  const counter = span("counter");
+  const endless = plainButton("Endless", () => store.set({ endless: !store.state.endless }), {
+    class: "toggle",
+    title: "Go on past the last frame, making new ones as it plays",
+  });
   const speed = select(
     SPEEDS.map((fps) => [String(fps), `${fps} fps`]),
     String(store.state.fps),
@@ -83,9 +67,8 @@ export function createPlayback(store, middle) {
     endless.setAttribute("aria-pressed", String(state.endless));
   });
 
-  return el(
-    "div",
-    { class: "playback" },
+  return div(
+    "playback",
     iconButton("Previous frame", ICONS.back, back),
     play,
     iconButton("Next frame", ICONS.forward, forward),

@@ -2,7 +2,7 @@
 
 /** @import { Quality } from "../frames/quality.js" */
 /** @import { PlayerStore } from "../state.js" */
-import { el, fill, svg } from "../../dom.js";
+import { el, fill, span, svg } from "../../dom.js";
 import { percent } from "../../numbers.js";
 import { bestFrames, measureFrame } from "../frames/quality.js";
 import { seek } from "./controls.js";
@@ -51,7 +51,7 @@ export function createBestButtons(store) {
       const at = store.state.steered ? -1 : best.indexOf(store.state.index);
       if (best.length) seek(store, best[(at + 1) % best.length]);
     }
-    const value = el("span", { class: "count" });
+    const value = span("count");
     const title = `${meaning}. Click for the best frame, and again for the next best.`;
     const button = el("button", { type: "button", class: key, title, click }, name, " ", value);
     return { key, button, value };

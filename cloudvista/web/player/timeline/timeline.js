@@ -1,7 +1,7 @@
 /** The tour from end to end: thumbnails, quality curves, the scrubber and the transport. */
 
 /** @import { PlayerStore } from "../state.js" */
-import { el, fill } from "../../dom.js";
+import { div, el, fill } from "../../dom.js";
 import { APPEARANCE } from "../state.js";
 import { createPlayback, seek } from "./controls.js";
 import { createBestButtons, createQualityCurves } from "./quality-curves.js";
@@ -9,16 +9,15 @@ import { createThumbnail } from "./thumbnails.js";
 
 /** @param {PlayerStore} store */
 export function createTimeline(store) {
-  const strip = el("div", { class: "thumbnails" });
+  const strip = div("thumbnails");
   const scrubber = el("input", { type: "range", min: 0, "aria-label": "Frame" });
   scrubber.addEventListener("input", () => seek(store, scrubber.valueAsNumber));
   // A click on the playhead changes no value, but must still leave a hand-made view.
   scrubber.addEventListener("click", () => seek(store, scrubber.valueAsNumber));
-  const timeline = el(
-    "div",
-    { class: "timeline" },
+  const timeline = div(
+    "timeline",
     strip,
-    el("div", { class: "track" }, createQualityCurves(store), scrubber),
+    div("track", createQualityCurves(store), scrubber),
     createPlayback(store, createBestButtons(store)),
   );
 
