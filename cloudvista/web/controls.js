@@ -5,7 +5,7 @@ import { el, plainButton, span } from "./dom.js";
 
 /**
  * @template State
- * @typedef {object} BoundStore a store, as far as a control needs it
+ * @typedef {object} BoundStore the part of a store that a control uses
  * @property {(changes: Partial<State>) => void} set
  * @property {(keys: (keyof State)[], listener: (state: State) => void) => void} watch
  */

@@ -1,4 +1,4 @@
-/** What the browser keeps between visits. A sandboxed or private page may keep nothing. */
+/** JSON in localStorage, which a sandboxed or private page may not have. */
 
 // The version is in the key, so that a release never reads or overwrites another's format.
 const PREFIX = "cloudvista:1:";

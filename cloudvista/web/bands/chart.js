@@ -93,7 +93,7 @@ export function createChart(store, key) {
 
   picture.addEventListener("pointermove", point);
   picture.addEventListener("pointerdown", point);
-  // A finger leaves as soon as it lifts, which is when its card can first be seen.
+  // A touch fires pointerleave as it lifts, which is when the card can first be seen.
   picture.addEventListener("pointerleave", ({ pointerType }) => {
     if (pointerType !== "touch") store.set({ hoveredBand: null });
   });

@@ -6,7 +6,7 @@ import { el, fill, span } from "../dom.js";
 import { clamp } from "../numbers.js";
 import { adjust, moved, settingsOf } from "./state.js";
 
-const STAGGER_BELOW = 96; // names this close take two lines in turn
+const STAGGER_BELOW = 96; // pixels; closer names alternate between two lines
 const SUFFIX_LENGTH = 3; // stays when a name is cut, since long names often differ only there
 const SCROLL_ZONE = 28;
 const SCROLL_STEP = 14;

@@ -37,7 +37,7 @@ export function createBandsPlots(store) {
   );
   watchResult(store, "banding", arrange);
   watchResult(store, "baseline", arrange);
-  // A tour that nobody sees would only cost frames.
+  // The tour is hidden, so playing it would fetch frames for nothing.
   store.watch(["tab", "playing"], (state) => {
     if (isShown(state) && state.playing) store.set({ playing: false });
   });

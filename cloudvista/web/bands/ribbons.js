@@ -153,7 +153,7 @@ function ribbon(scene, band, low, high) {
 }
 
 /**
- * Level at each axis, so that a band keeps its width there and can be followed across.
+ * Horizontal at each axis, so that a band keeps its width there and can be followed across.
  * @param {number[][]} points
  */
 const curve = (points) =>

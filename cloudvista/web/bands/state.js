@@ -1,4 +1,4 @@
-/** The bands' share of the page's state. docs/formats.md defines the summary. */
+/** The bands' part of the page's state. docs/formats.md defines the summary. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries/jobs.js" */
@@ -56,7 +56,7 @@ import { ifInRange } from "../numbers.js";
 /** @typedef {BandChoices & BandWork} BandState */
 
 export const TAB = "bands";
-const FIRST_AXES = 24; // these three as in requests/summaries.py
+const FIRST_AXES = 24; // these three as in schemas/summaries.py
 export const MAX_AXES = 64;
 export const MAX_BANDS = 32;
 
@@ -66,7 +66,7 @@ export const METHODS = { locality: "Locality-aware", kmeans: "K-means", map: "Cl
 export const LEVEL = { min: 0, low: 1, lower: 2, median: 3, upper: 4, high: 5, max: 6 };
 
 /**
- * @param {any} stored by the browser. What is missing or damaged takes its default
+ * @param {any} stored in localStorage. What is missing or damaged takes its default
  * @returns {BandChoices}
  */
 export function bandChoices(stored) {

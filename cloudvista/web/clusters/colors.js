@@ -3,10 +3,10 @@
 /** @import { State } from "../explorer/state.js" */
 import { colorsOf, OUTLIER } from "../player/plot/painter.js";
 
-const RAMP_STRIDE = 97; // far round the ramp, and no divisor of its length
+const RAMP_STRIDE = 97; // coprime with the ramp's length, so that every colour is reached
 
 /**
- * Those of clusters 1, 2, …. A frame brings only as many as it has classes, but the sample all.
+ * The colours of clusters 1, 2, …. A frame's palette has only one per class, so it is padded.
  * @param {State} state
  */
 export function clusterColors({ sample, shown, theme }) {

@@ -1,4 +1,4 @@
-/** The clusters' share of the page's state. */
+/** The clusters' part of the page's state. */
 
 /** @import { Profile } from "../explorer/service/api.js" */
 /** @import { State } from "../explorer/state.js" */
@@ -21,7 +21,7 @@ import { nodesOf } from "./maps/tree.js";
  */
 
 /**
- * The map that lies over the plot, worked out cell by cell.
+ * The map that lies over the plot, rasterized.
  * @typedef {object} ShownMap
  * @property {ClusterMap} map
  * @property {Map<number, string | null>} names
@@ -31,10 +31,10 @@ import { nodesOf } from "./maps/tree.js";
  */
 
 /**
- * A frame that was counted for one map alone, since the table's own frames are not that map's.
+ * A frame counted for one map, whose rows or bounds differ from the table's.
  * @typedef {object} MapFrame
  * @property {ExternalFrame} external
- * @property {View} view the map's very object
+ * @property {View} view the map's own, compared by identity
  * @property {string | null} caveat why the frame's counts are not the map's, if they are not
  */
 
@@ -48,11 +48,11 @@ import { nodesOf } from "./maps/tree.js";
  * @property {Mode} mode
  * @property {number | null} cluster the chosen one
  * @property {Stroke | null} stroke that is being drawn
- * @property {number[] | null} cursor where the keys would put a corner
- * @property {Edit | null} pendingEdit what would be, if the pointer let go now
- * @property {ShownMap | null} shownMap only sheet.js sets it
+ * @property {number[] | null} cursor where the keyboard would put a corner
+ * @property {Edit | null} pendingEdit the result if the stroke ended now
+ * @property {ShownMap | null} shownMap set only by overlay/shown-map.js
  * @property {MapFrame | null} mapFrame
- * @property {boolean} countingMap whether such a frame is being counted
+ * @property {boolean} countingMap whether a MapFrame is being counted
  * @property {boolean} colorByRegion whether cells take their region's colour
  * @property {boolean} adaptive
  * @property {Labeling[]} labelings
@@ -65,7 +65,7 @@ import { nodesOf } from "./maps/tree.js";
 
 export const TAB = "clusters";
 
-/** What belongs to one table, as it is when another is chosen. */
+/** The fields that are reset when another table is chosen. */
 export const BLANK = {
   scaling: null,
   undoStack: [],

@@ -8,7 +8,7 @@ import { colorOf } from "./colors.js";
 /** @import { ClusterMap } from "./maps/tree.js" */
 import { nodesOf, nodeTitle } from "./maps/tree.js";
 
-export const MAX_CLUSTERS = 63; // as in requests/labelings.py
+export const MAX_CLUSTERS = 63; // as in schemas/labelings.py
 
 /**
  * @param {State} state

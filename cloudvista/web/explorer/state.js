@@ -25,11 +25,11 @@ import { Store } from "../store.js";
 
 /**
  * @typedef {object} ExplorerState
- * @property {boolean} started whether the lists have come
+ * @property {boolean} started whether the datasets and batches are listed
  * @property {Dataset[]} datasets
  * @property {Batch[]} batches
  * @property {string | null} datasetId
- * @property {string | null} batchId the chosen tour; the reel may be a continuation of it
+ * @property {string | null} batchId the chosen tour; the buffer may hold a continuation of it
  * @property {Bookmark[]} bookmarks of the dataset
  * @property {number | null} countProgress the progress of a hand-made view's exact frame
  * @property {Draft | null} draft
@@ -71,7 +71,7 @@ export const currentDataset = (state) => state.datasets.find(({ id }) => id === 
 export const currentBatch = (state) => state.batches.find(({ id }) => id === state.batchId);
 
 /**
- * A hand-made view has another one once the user has returned to a map.
+ * `state.resolution` differs from the tour's while a map's view is shown.
  * @param {State} state
  * @returns {number}
  */

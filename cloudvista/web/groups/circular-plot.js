@@ -12,7 +12,7 @@ import { groupAt } from "./state.js";
 const MAX_AXES = 20;
 const MAX_LOOPS = 150;
 const INNER_RADIUS = 14;
-const OVERSHOOT = 0.25; // of half an axis: all the room for values beyond its ends
+const OVERSHOOT = 0.25; // room for values beyond an axis's ends, as a share of half its length
 const DEVIATIONS = 3;
 
 /**

@@ -36,7 +36,7 @@ export function fractionsOf(before, after) {
     const key = from * stride + after.sample_groups[row];
     shared.set(key, (shared.get(key) ?? 0) + 1);
   });
-  // An outlier is seldom in a large table's sample, but its row gives it away.
+  // An outlier is seldom in a large table's sample, so it is matched by its first row.
   const firsts = new Map(after.groups.map(({ first_row, group }) => [first_row, group]));
   for (const { first_row, group } of before.groups) {
     const key = group * stride + (firsts.get(first_row) ?? 0);

@@ -14,7 +14,7 @@ const FULL_RADIUS = 0.075; // of a glyph with all the spread, as a share of the 
 const MIN_RADIUS = 5;
 const PINNED_RADIUS = 7;
 const PIN_INSET = 15;
-const MAX_FITTED_DISTANCE = 3; // a group farther off, in half-displays, would shrink the rest to a dot
+const MAX_FITTED_DISTANCE = 3; // in half-displays; fitting more would shrink the rest to a dot
 const FIT_MARGIN = 1.2;
 
 /**

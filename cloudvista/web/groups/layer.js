@@ -1,4 +1,4 @@
-/** What the groups put on the plot: glyphs, links, and the points and figures of one group. */
+/** What the groups put on the plot: glyphs, links, and the points and statistics of one group. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Sample } from "../player/frames/sample.js" */

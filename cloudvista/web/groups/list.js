@@ -1,4 +1,4 @@
-/** The list of groups, which is also the keys' way to the glyphs. */
+/** The list of groups, which is also the keyboard's access to the glyphs. */
 
 /** @import { Options } from "../explorer/service/api.js" */
 /** @import { PageStore } from "../explorer/state.js" */

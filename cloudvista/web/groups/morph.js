@@ -9,7 +9,7 @@ import { densityColor } from "./glyphs.js";
 const DURATION_MS = 1300;
 
 /**
- * @param {() => ((group: Group) => Glyph) | null} glyphPlacer asked each time, as a tour may play on
+ * @param {() => ((group: Group) => Glyph) | null} glyphPlacer called per step, as the view moves
  */
 export function createMorph(glyphPlacer) {
   const element = svg("g", { class: "fractions" });

@@ -1,4 +1,4 @@
-/** The groups' share of the page's state. docs/formats.md defines the summary. */
+/** The groups' part of the page's state. docs/formats.md defines the summary. */
 
 /** @import { PageStore, State } from "../explorer/state.js" */
 /** @import { Job } from "../explorer/summaries/jobs.js" */
@@ -63,11 +63,11 @@ import { ifInRange } from "../numbers.js";
 /** @typedef {GroupChoices & GroupWork} GroupState */
 
 export const TAB = "groups";
-export const MAX_COMPONENTS = 20; // as in requests/summaries.py
+export const MAX_COMPONENTS = 20; // as in schemas/summaries.py
 export const MAX_LINKS = 10;
 
 /**
- * @param {any} stored by the browser. What is missing or damaged takes its default
+ * @param {any} stored in localStorage. What is missing or damaged takes its default
  * @returns {GroupChoices}
  */
 export function groupChoices(stored) {

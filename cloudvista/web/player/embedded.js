@@ -10,7 +10,7 @@ import { playerState } from "./state.js";
 import { createThemeSwitch } from "./theme.js";
 import { thumbnailFrames } from "./timeline/thumbnails.js";
 
-const BUSY_MS = 8; // between pauses that let the tour play
+const BUSY_MS = 8; // of work before yielding, so that playback stays smooth
 
 const store = new Store(playerState());
 document.body.append(createPlayer(store, { actions: [createThemeSwitch(store)] }));

@@ -96,7 +96,7 @@ function createClassList(store) {
     section.hidden = !shown?.legend.classes;
     if (!shown?.legend.classes) return;
     const { label, classes, class_rows, palette } = shown.legend;
-    // By content: the sample and each batch bring equal lists, and a rebuild would drop the focus.
+    // Compared by value: each batch brings an equal list, and a rebuild would drop the focus.
     const inputs = [JSON.stringify([label, classes, class_rows]), theme, hidden];
     if (inputs.every((part, at) => part === builtFor[at])) return;
     if (inputs[0] !== builtFor[0] || theme !== builtFor[1]) {

@@ -21,7 +21,7 @@ import { createTimeline } from "./timeline/timeline.js";
  * @param {Tab[]} [additions.tabs] after the legend
  * @param {HTMLElement[]} [additions.actions] buttons above the plot
  * @param {HTMLElement[]} [additions.headings] before the badge
- * @param {HTMLElement[]} [additions.otherPlots] that a tab shows in place of the plot
+ * @param {HTMLElement[]} [additions.otherPlots] that a tab shows instead
  */
 export function createPlayer(
   store,

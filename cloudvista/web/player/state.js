@@ -1,4 +1,4 @@
-/** The player's share of the page's state. */
+/** The player's part of the page's state. */
 
 /** @import { Quality } from "./frames/quality.js" */
 /** @import { BatchBuffer } from "./frames/buffer.js" */
@@ -30,14 +30,14 @@ import { preferredTheme } from "./theme.js";
 /**
  * @typedef {object} Playback
  * @property {BatchBuffer | null} buffer the tour on the timeline
- * @property {BatchBuffer | null} nextBuffer the one that endless playback goes on with
- * @property {number} framesReceived goes up whenever a reel gains a frame
+ * @property {BatchBuffer | null} nextBuffer the next batch of endless playback
+ * @property {number} framesReceived goes up whenever a buffer gains a frame
  * @property {number} index
  * @property {1 | -1} direction
  * @property {boolean} playing
  * @property {boolean} endless
  * @property {number} fps
- * @property {Quality | null} quality of the reel's frames
+ * @property {Quality | null} quality of the tour's frames
  * @property {ShownFrame[]} thumbnails of some of them
  */
 
@@ -47,7 +47,7 @@ import { preferredTheme } from "./theme.js";
  * @property {Coloring | null} coloring shows the sample in other classes, in place of any frame
  * @property {Model} model of the sample and of every view in the state
  * @property {number} resolution of hand-made frames
- * @property {View | null} steered a hand-made view, shown in place of the reel
+ * @property {View | null} steered a hand-made view, shown in place of the tour
  * @property {ShownFrame | null} steeredExact the exact frame of a hand-made view
  * @property {boolean} dragging whether a pointer is still steering
  * @property {number | null} axis the column that the keys steer
@@ -56,11 +56,11 @@ import { preferredTheme } from "./theme.js";
 
 /**
  * @typedef {object} Display
- * @property {ShownFrame | null} shown what is on the plot. Only shown.js sets it
+ * @property {ShownFrame | null} shown what is on the plot. Only frames/shown.js sets it
  * @property {ExternalFrame | null} external a frame from elsewhere, shown until the user moves on
  * @property {string | null} pending what the plot is waiting for, in words
  * @property {boolean} axes whether the star is drawn
- * @property {string} tool what a pointer on the plot does; each layer answers to its own
+ * @property {string} tool what a pointer on the plot does; each layer checks for its own
  * @property {string} tab of the side panel
  */
 

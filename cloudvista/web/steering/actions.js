@@ -30,7 +30,7 @@ export function setAxis(store, column, axis) {
       alpha: view.alpha.with(column, alpha),
       theta: view.theta.with(column, theta),
     };
-    // The mean row stays put. On skewed data the whole cloud would slide off the plot otherwise.
+    // Keep the mean row in place, or skewed data would slide off the plot.
     const [before, after] = [projectRow(view, mean), projectRow(next, mean)];
     return { ...next, center: view.center.map((at, i) => at + after[i] - before[i]) };
   });

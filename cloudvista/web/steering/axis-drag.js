@@ -10,7 +10,7 @@ import { setAxis } from "./actions.js";
 const TIP_PIXELS = 6; // this near, a tip wins over a name that lies under it
 const MOUSE_PIXELS = 11;
 const FINGER_PIXELS = 20;
-const SNAP_PIXELS = 8; // this near to its line, a tip changes alpha only
+const SNAP_PIXELS = 8; // this near to the axis's line, a drag changes alpha only
 
 /**
  * @param {PlayerStore} store

@@ -5,7 +5,7 @@ import { distance, toDisplay } from "../player/plot/coordinates.js";
 import { fit, panAndZoom } from "./actions.js";
 import { startAxisDrag } from "./axis-drag.js";
 
-const CLICK_PIXELS = 3; // a hand that only meant to click moves this much
+const CLICK_PIXELS = 3; // less movement than this is a click
 const WHEEL_RATE = 0.0015;
 const PINCH_RATE = 0.01; // a trackpad reports a pinch as a small turn of the wheel with Ctrl
 const LINE_PIXELS = 30;

@@ -7,12 +7,12 @@ import { lowestAlpha } from "../player/frames/view.js";
 import { currentView } from "../player/state.js";
 import { setAxis } from "./actions.js";
 
-const PAGE = 100; // rows at a time; each follows the tour, so thousands would stall it
+const PAGE = 100; // sliders listed at a time; updating thousands on each frame would stall playback
 const DEGREE = Math.PI / 180;
 
 /**
  * @param {PlayerStore} store
- * @param {string} tab the id of the tab that holds them; unseen, they do not follow the tour
+ * @param {string} tab the id of their tab; they are updated only while it is open
  */
 export function createSliders(store, tab) {
   let limit = PAGE;
@@ -78,7 +78,7 @@ export function createSliders(store, tab) {
     event.preventDefault();
   }
 
-  // Scores that arrive late must not take a slider from under the user's hand.
+  // A ranking that arrives late must not rebuild the slider that is in use.
   store.watch(["sample"], () => build(PAGE));
   store.watch(["ranking"], () => !list.contains(document.activeElement) && build(limit));
   store.watch(["shown", "axis", "tab"], follow);

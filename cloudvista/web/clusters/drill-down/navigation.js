@@ -1,4 +1,4 @@
-/** Going down into a cluster's rows, back up, and carrying a child's map up to its parent. */
+/** Drilling down into a cluster, going back up, and joining a child's map to its parent's. */
 
 /** @import { Dataset } from "../../explorer/service/api.js" */
 /** @import { PageStore } from "../../explorer/state.js" */
@@ -83,7 +83,7 @@ export async function awaitDataset(store, request) {
 }
 
 /**
- * One that was deleted is made again.
+ * An ancestor that was deleted is made again.
  * @param {PageStore} store
  * @param {number} depth
  * @returns {Promise<boolean>} whether it is chosen now

@@ -21,8 +21,8 @@ export function createClusterList(store) {
     const drawing = state.pendingEdit?.drawing ?? state.drawings[0];
     const titles = drawing ? titlesOf(drawing) : new Map();
     const refined = drawing && nodeOf(drawing).map.children?.map(({ cluster }) => cluster);
-    // Names are left out: one is stored as its field loses the focus, and a rebuild then would
-    // swallow the click that took it.
+    // Names are left out: a name is saved on blur, and a rebuild at that moment would
+    // swallow the click that caused the blur.
     const inputs = [[...titles.keys()], refined, state.cluster, colorOf(state, 1)];
     if (JSON.stringify(inputs) !== builtFor) {
       const clusters = [...titles.keys()];

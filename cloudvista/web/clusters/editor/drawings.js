@@ -1,4 +1,4 @@
-/** A table's maps in the editor: their history, and their keeping between visits. */
+/** A table's maps in the editor, their undo history, and their storage. */
 
 /** @import { PageStore } from "../../explorer/state.js" */
 /** @import { ClusterMap } from "../maps/tree.js" */

@@ -9,7 +9,7 @@ import { isDrawTool } from "../state.js";
 import { withRegions } from "./edits.js";
 
 const GAP_PIXELS = 28;
-const FEW_CORNERS = 16; // so few were placed one by one, and each keeps its handle
+const FEW_CORNERS = 16; // up to this many, corners were placed one by one and all get handles
 
 /**
  * @param {State} state

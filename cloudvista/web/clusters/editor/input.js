@@ -14,7 +14,7 @@ import { commit } from "./drawings.js";
 import { applyStroke } from "./edits.js";
 import { startHandleDrag } from "./handles.js";
 
-const STEP_PIXELS = 4; // between a lasso's corners; a hand that only meant to click moves less
+const STEP_PIXELS = 4; // between a lasso's corners; less movement is a click
 const HIT_PIXELS = { fine: 7, touch: 16 };
 const KEY_STEP = 0.04;
 const FINE_KEY_STEP = 0.005;
@@ -80,7 +80,7 @@ export function listenForStrokes(store, plot) {
   function finish() {
     const stroke = strokeOf(path);
     reset();
-    // A finger that starts the next outline nearby would catch this one's handles.
+    // Deselect after a touch, or starting the next outline nearby would grab this one's handles.
     const deselect = touching && mode === "new";
     attempt(store, async () => {
       await finishStroke(store, stroke);

@@ -56,7 +56,7 @@ export async function observe(store, node) {
   /** @type {ExternalFrame[]} */
   const densities = [];
   for await (const frame of frames) {
-    // A reel each, so that the few rows of an early snapshot are drawn large enough to see.
+    // One buffer each, so that the dot size suits each snapshot's number of rows.
     const buffer = new BatchBuffer({ length: snapshots.length });
     buffer.add(header, frame);
     const shown = buffer.at(frame.frame);
@@ -95,7 +95,7 @@ export function editResult(store, node) {
     const { regions } = observer.snapshots[observer.at].map;
     tree = withNode(tree, node, { ...nodesOf(tree)[node].map, regions });
   }
-  // Growing it again would take back what the user erases.
+  // Adaptive labelling would grow back what the user erases.
   store.set({ pane: "regions", tool: "lasso", adaptive: false });
   return openTree(store, tree, node);
 }

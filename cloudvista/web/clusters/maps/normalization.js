@@ -58,7 +58,7 @@ export async function fetchScale(batch) {
 }
 
 /**
- * Whether complete rows land on a map where they land in frames of `scale`, in the same model.
+ * Whether rows with no missing value are normalized alike by the map and by `scale`.
  * @param {Scale} map
  * @param {Scale} scale
  */
@@ -69,7 +69,7 @@ export const sameBounds = (map, scale) =>
   );
 
 /**
- * Whether every row does, also one with a missing value.
+ * Whether every row is normalized alike, missing values included.
  * @param {Scale} map
  * @param {{scale: Scale, profile: Profile | null}} scaling
  */

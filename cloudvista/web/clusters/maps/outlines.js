@@ -36,7 +36,7 @@ export const bridged = ([first, ...others]) =>
     : first;
 
 /**
- * The corners are the middles of the cells' sides, which keeps them well off every centre.
+ * Trace one outline. Its corners are midpoints of cell sides, so no edge crosses a cell's centre.
  * @param {Int32Array} owners
  * @param {number} size
  * @param {number} start a cell whose top side is on the outline

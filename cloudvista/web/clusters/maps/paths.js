@@ -70,7 +70,7 @@ export function handlesOf(polygon, gap) {
 export function dragged(polygon, handles, handle, point) {
   const { length } = polygon;
   const held = handles[handle];
-  // By position, since both ends of a bridge come twice and must stay together.
+  // Keyed by position: a bridge between loops repeats its ends, and the copies must move together.
   const weights = new Map([[String(polygon[held]), 1]]);
   for (const way of [-1, 1]) {
     const neighbour = handles[(handle + way + handles.length) % handles.length];

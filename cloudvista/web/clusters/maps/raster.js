@@ -1,4 +1,4 @@
-/** From regions to cells and rows, by the very arithmetic of clusters/raster.py. */
+/** From regions to cells and rows, with the same arithmetic as clusters/maps/raster.py. */
 
 /** @import { Grid } from "../../player/frames/stream.js" */
 /** @import { Region } from "./tree.js" */

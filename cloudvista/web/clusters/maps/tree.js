@@ -79,7 +79,7 @@ export const subsetTitle = ({ cluster, map }) => titleOf(cluster, clustersOf(map
 /**
  * @param {Node} node
  * @param {number} at its place in the tree
- * @param {number} [count] of the tree's maps, where the others are not in sight
+ * @param {number} [count] of the tree's maps, to show as "1 of 3"
  */
 export function nodeTitle({ within }, at, count) {
   const subset = within.at(-1);

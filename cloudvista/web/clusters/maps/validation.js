@@ -1,4 +1,4 @@
-/** Checking a ClusterMap from a file or the browser's storage, by the rules of requests/maps.py. */
+/** Checking a ClusterMap from a file or the browser's storage, by the rules of schemas/maps.py. */
 
 /** @import { ClusterMap } from "./tree.js" */
 import { areNumbers } from "../../numbers.js";

@@ -1,4 +1,4 @@
-/** Showing the very frame that a map is drawn on. */
+/** Showing the view that a map is drawn on, and counting a frame for it if needed. */
 
 /** @import { Dataset, Posted } from "../../explorer/service/api.js" */
 /** @import { PageStore, State } from "../../explorer/state.js" */
@@ -24,7 +24,7 @@ const OTHER_ROWS =
   "counts the right ones.";
 
 let inFlight = new AbortController();
-/** @type {Promise<unknown>} the same request gets the same id, so visits take turns */
+/** @type {Promise<unknown>} one count at a time, since equal requests share a dataset */
 let queue = Promise.resolve();
 
 /** @param {PageStore} store */
@@ -61,7 +61,7 @@ export async function showMapView(store) {
     return show(store, dataset.id, undefined, { ...place, model });
   }
 
-  // A subset has components of its own, so those of the whole table can only show the whole table.
+  // PCA on a subset gives other components, so a map in the table's components shows all rows.
   const whole = Boolean(node.map.reduction) && sameBounds(node.map, scaling.scale);
   inFlight = new AbortController();
   const { signal } = inFlight;
@@ -96,7 +96,7 @@ export function badgeFor(rows, { within }) {
 }
 
 /**
- * Where steering goes on from a map's frame: its view if the table has its axes.
+ * Where steering starts from a map's frame: the map's view, if the table has the same columns.
  * @param {State} state
  * @param {ClusterMap} map
  */

@@ -66,7 +66,7 @@ export function syncShownMap(store) {
     ["shownMap", "tab", "colorByRegion", "coloring", "pane", "theme", "sample"],
     (state) => {
       const { shownMap, shown, tab, colorByRegion, coloring, external, pane } = state;
-      // Elsewhere the legend explains the colours, and it knows nothing of regions.
+      // Other tabs rely on the legend, which does not list regions.
       const wanted = tab === TAB && colorByRegion && (external || (!coloring && pane !== "color"));
       const cellColors =
         wanted && shownMap && shown

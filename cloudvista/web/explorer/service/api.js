@@ -56,7 +56,7 @@ import { openStream } from "../../player/frames/stream.js";
  * @template Item
  * @typedef {object} Posted
  * @property {Item} resource
- * @property {boolean} created false if the same work was there already, and so may be another's
+ * @property {boolean} created false if the same work was there already, perhaps another client's
  */
 
 export class ApiError extends Error {
@@ -105,7 +105,7 @@ export async function call(method, path, body) {
 }
 
 /**
- * Ask for a resource. The service names a Location only to the request that created it.
+ * Ask for a resource. The service sends a Location header only to the request that created it.
  * @param {string} kind
  * @param {object} request
  * @returns {Promise<Posted<any>>}

@@ -1,4 +1,4 @@
-/** The page's address, which always leads back to what is on show. */
+/** Keeping the URL in step with what is shown, and restoring that from a URL. */
 
 /** @import { Model, View } from "../../player/frames/view.js" */
 /** @import { PageStore, State } from "../state.js" */
@@ -77,7 +77,7 @@ export function linkTo(state) {
     color: state.color === "class" ? null : state.color,
     shading: state.shading === "equalized" ? null : state.shading,
     hidden: state.hidden.join(".") || null,
-    // A frame's view goes along, so that the link outlives its tour.
+    // The view is included so that the link still works once its tour is deleted.
     ...(view && datasetId ? { model, resolution, view: encodeView(view) } : {}),
   };
   const given = Object.entries(fields).filter(([, value]) => value !== null);

@@ -6,7 +6,7 @@ import { ApiError, getJson } from "../service/api.js";
 import { borrow } from "../service/scratch.js";
 
 const DEBOUNCE_MS = 150; // a held key steps a slider faster than this
-const MAX_CACHED = 4; // so that the way back up from a child costs no pass
+const MAX_CACHED = 4; // so that returning from a drill-down needs no new pass over the rows
 
 /**
  * @template Summary
@@ -22,7 +22,7 @@ const MAX_CACHED = 4; // so that the way back up from a child costs no pass
 export const IDLE = { result: null, busy: null, error: null };
 
 /**
- * Call `react` now and for each other result, but not for the progress in between.
+ * Call `react` now and for each new result, but not for progress.
  * @param {PageStore} store
  * @param {"grouping" | "banding" | "baseline"} key
  * @param {(state: State) => void} react
@@ -38,7 +38,7 @@ export function watchResult(store, key, react) {
 }
 
 /**
- * What is superseded is deleted from the service, finished or not.
+ * Request a summary whenever its options change. Superseded ones are deleted, finished or not.
  * @param {PageStore} store
  * @param {object} plan
  * @param {"groupings" | "bands"} plan.kind
@@ -50,7 +50,7 @@ export function watchResult(store, key, react) {
  * @returns {Control}
  */
 export function syncSummary(store, { kind, key, tab, keys, wanted, complete }) {
-  /** @type {Map<string, {options: string, result: object, lifetime: AbortController}>} by dataset */
+  /** @type {Map<string, {options: string, result: object, lifetime: AbortController}>} */
   const cache = new Map();
   /** @type {AbortController | null} */
   let pending = null;

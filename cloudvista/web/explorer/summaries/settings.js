@@ -5,7 +5,7 @@ import { bandChoices } from "../../bands/state.js";
 import { groupChoices } from "../../groups/state.js";
 import { readStored, writeStored } from "../../storage.js";
 
-/** @type {Map<string | null, object>} by dataset, for a browser that keeps nothing */
+/** @type {Map<string | null, object>} by dataset, in case localStorage is unavailable */
 const inMemory = new Map();
 
 /** @param {string | null} datasetId */

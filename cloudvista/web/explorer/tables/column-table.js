@@ -43,7 +43,7 @@ export function columnTable(profile, asked) {
       }
     },
 
-    /** The boxes as options: `exclude` while that can say it, so that the others stay profiled. */
+    /** Prefers `exclude` to `columns`, so that unchecked columns are still profiled. */
     options() {
       const usual = rows.filter(
         ({ column }) => column.kind === "number" && column.role !== "component",

@@ -15,7 +15,7 @@ const createdHere = new Set();
 
 /**
  * @param {Promise<Posted<Dataset>>} posting
- * @returns {Promise<Dataset>} which `deleteIfUnused` may delete, if this request created it
+ * @returns {Promise<Dataset>} noted in `createdHere` if this request created it
  */
 export async function trackCreated(posting) {
   const { resource, created } = await posting;
@@ -113,8 +113,8 @@ export async function deleteTable(store, id) {
 }
 
 /**
- * Delete a dataset that was only a step on the way. It stays if this page did not create it, or if
- * anything has been made of it.
+ * Delete an intermediate dataset, unless another client created it or
+ * a result depends on it.
  * @param {PageStore} store
  * @param {string} id
  */

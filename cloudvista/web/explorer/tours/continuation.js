@@ -1,4 +1,4 @@
-/** Playing on without end: the next batch is made while this one plays, and the last one goes. */
+/** Endless playback: the next batch is made while this one plays, and played ones are deleted. */
 
 /** @import { BatchBuffer } from "../../player/frames/buffer.js" */
 /** @import { PageStore } from "../state.js" */
@@ -14,7 +14,7 @@ const LEAD_FRAMES = 600; // how near the end must be before the next batch is as
 
 /** @param {PageStore} store */
 export function continueEndlessly(store) {
-  /** @type {{buffer: BatchBuffer, lifetime: AbortController} | null} the continuation that is playing */
+  /** @type {{buffer: BatchBuffer, lifetime: AbortController} | null} now playing */
   let current = null;
   /** @type {{after: BatchBuffer, buffer: BatchBuffer | null, lifetime: AbortController} | null} */
   let next = null;
@@ -49,7 +49,7 @@ export function continueEndlessly(store) {
       current?.lifetime.abort();
       [current, next] = [{ buffer, lifetime: next.lifetime }, null];
     }
-    // The later batch goes first, since the service keeps one that unfinished work continues.
+    // Release the later batch first: the service cannot delete a batch while its successor runs.
     if (next && (next.after !== buffer || !endless)) {
       next.lifetime.abort();
       next = null;

@@ -40,7 +40,7 @@ export function createTourForm(store) {
     about.textContent = kind.about;
     for (const [name, element] of Object.entries(fields)) {
       element.hidden = !kind.options.includes(name);
-      // A hidden control that is invalid would block the form with nothing to show for it.
+      // A hidden control that is invalid would block the form with no visible message.
       controls[/** @type {keyof typeof fields} */ (name)].disabled = element.hidden;
     }
     typed.hidden = fields.start.hidden || controls.start.value !== "typed";

@@ -1,4 +1,4 @@
-/** Keeping the frames around the playhead at hand, in bounded memory and at full resolution. */
+/** Loading the frames around the playhead, at full resolution and in bounded memory. */
 
 /** @import { BatchBuffer } from "../../player/frames/buffer.js" */
 /** @import { PageStore, State } from "../state.js" */
@@ -51,7 +51,7 @@ export function prefetchFrames(store) {
       await fetchWindow(store, buffer, window, controller.signal);
     } catch (error) {
       if (controller.signal.aborted) return;
-      // A preview is a courtesy. If it cannot be had, the exact frames still come.
+      // A failed preview is not reported, since the exact frames still come.
       if (buffer.preview) {
         abandoned = buffer;
         fetching = null;
@@ -87,8 +87,8 @@ export async function fetchWindow(store, buffer, { start, stop }, signal) {
 }
 
 /**
- * The windows that fit the memory, the most urgent first. They always lie at the same places, so
- * that the browser's own cache can answer for them.
+ * The windows that fit the memory, the most urgent first. Their bounds are fixed, so
+ * that repeated requests hit the browser's cache.
  * @param {State} state
  * @param {BatchBuffer} buffer
  * @param {number} [index]

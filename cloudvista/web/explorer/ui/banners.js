@@ -25,7 +25,7 @@ export function createNotice(store) {
   store.watch(["notice"], ({ notice }) => {
     banner.textContent = notice;
     clearTimeout(timer);
-    // One that ends in an ellipsis tells of work, and stays until that is over.
+    // A notice that ends in an ellipsis reports work, and stays until that is over.
     if (notice && !notice.endsWith("…")) {
       timer = setTimeout(() => store.set({ notice: null }), NOTICE_MS);
     }

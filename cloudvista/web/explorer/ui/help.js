@@ -44,7 +44,7 @@ export function createHelp() {
   const dialog = el(
     "dialog",
     { class: "help", closedby: "any", "aria-label": "Gestures and keys" },
-    // Or Close would take the focus, and a low window would open on the end of the list.
+    // Otherwise Close gets the focus, and a short window opens scrolled to the end.
     el("h3", { tabindex: -1, autofocus: true }, "Gestures and keys"),
     el("dl", {}, ...entries.flat()),
     el(

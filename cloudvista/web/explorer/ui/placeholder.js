@@ -1,4 +1,4 @@
-/** What fills the stage while there is nothing to play. */
+/** What replaces the player while there is nothing to play. */
 
 /** @import { PageStore } from "../state.js" */
 import { div, el, fill, p, plainButton } from "../../dom.js";

@@ -1,4 +1,4 @@
-/** Small parts that the tabs share: buttons that call the service, and its progress and words. */
+/** Shared widgets: buttons that call the service, progress bars and the service's messages. */
 
 /** @import { Attributes } from "../../dom.js" */
 /** @import { Progress } from "../service/api.js" */
@@ -41,7 +41,7 @@ export function progressBar({ step, fraction }) {
 }
 
 /**
- * A progress bar whose button outlasts its updates, so that a press is never lost.
+ * A progress bar with a Cancel button, which is never rebuilt so that no click is lost.
  * @param {PageStore} store
  * @param {() => unknown} cancel
  */

@@ -1,4 +1,4 @@
-/** The tab that steers by numbers: views to start from, and the sliders. */
+/** The Axes tab: starting views, and a slider for each column. */
 
 /** @import { PageStore } from "../state.js" */
 import { div, p } from "../../dom.js";

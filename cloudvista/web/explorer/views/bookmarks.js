@@ -1,4 +1,4 @@
-/** A dataset's bookmarked views. This browser keeps them, and a JSON file carries them. */
+/** A dataset's bookmarked views. They are kept in localStorage, and exported as JSON. */
 
 import { inModel, isView, viewOf } from "../../player/frames/view.js";
 /** @import { Model, View } from "../../player/frames/view.js" */

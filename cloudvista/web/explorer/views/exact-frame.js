@@ -1,4 +1,4 @@
-/** Replacing the sample's frame of a hand-made view with that of all rows, once the hand rests. */
+/** Counting all rows for a hand-made view once steering pauses, to replace the sample's frame. */
 
 /** @import { View } from "../../player/frames/view.js" */
 /** @import { Options, Progress } from "../service/api.js" */

@@ -1,4 +1,4 @@
-/** A batch as the player holds it: its length, and those of its frames that are at hand. */
+/** The loaded frames of one batch, with what the player needs to know of the rest. */
 
 /** @import { ShownFrame } from "./shown.js" */
 /** @import { Frame, Legend, StreamHeader } from "./stream.js" */
@@ -11,7 +11,7 @@ export class BatchBuffer {
   length = 0;
   /** The bytes of the largest frame so far. */
   maxFrameBytes = 0;
-  /** The frames that were played before this reel's first. */
+  /** The frames that were played before this batch, in endless playback. */
   offset = 0;
   /** @type {Legend | null} */
   #legend = null;
@@ -24,7 +24,7 @@ export class BatchBuffer {
    * @param {boolean} [options.preview] whether its frames count the sample only
    * @param {boolean} [options.ends] whether the tour leads to its last view, and so stops there
    * @param {boolean} [options.continues] whether it can be played without end
-   * @param {BatchBuffer} [options.after] the reel that it goes on from, whose shading it keeps
+   * @param {BatchBuffer} [options.after] the one that it continues, whose shading it keeps
    */
   constructor({ length, batch = null, preview = false, ends = false, continues = false, after }) {
     this.length = length;
@@ -55,7 +55,7 @@ export class BatchBuffer {
 
   /**
    * @param {number} index
-   * @returns {ShownFrame | null} null if that frame is not at hand
+   * @returns {ShownFrame | null} null if that frame is not loaded
    */
   at(index) {
     const frame = this.frames.get(index);

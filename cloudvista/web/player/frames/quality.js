@@ -3,7 +3,7 @@
 /** @import { Grid } from "./stream.js" */
 
 /**
- * Fractions, one for each of the first frames of a reel. Purity needs a label.
+ * Fractions, one for each of the first frames of a batch. Purity needs a label.
  * @typedef {{coverage: number[], purity: number[] | null, out_of_area: number[]}} Quality
  */
 

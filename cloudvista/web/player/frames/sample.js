@@ -1,4 +1,4 @@
-/** A dataset's sample, and its projection in the browser. render/samples.py defines the bytes. */
+/** A dataset's sample, and its projection in the browser. See render/sample_stream.py. */
 
 /** @import { ShownFrame } from "./shown.js" */
 /** @import { Grid, Palette } from "./stream.js" */

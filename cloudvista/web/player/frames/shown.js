@@ -1,4 +1,4 @@
-/** Deciding what is on the plot: a frame of the tour, or a hand-made view of sample or all rows. */
+/** Choosing the frame on the plot: the tour's, a hand-made view's or an external one. */
 
 /** @import { BatchBuffer } from "./buffer.js" */
 /** @import { PlayerStore } from "../state.js" */
@@ -11,26 +11,26 @@ import { showSample } from "./sample.js";
  * @property {View} view
  * @property {Grid} grid
  * @property {Legend} legend
- * @property {number} entries of a typical frame like it, so that dots keep their size in a tour
+ * @property {number} entries of the batch's first frame, so that dots keep their size
  * @property {boolean} exact whether the service counted all rows for it
  * @property {{batch: string | null, index: number} | null} source null if projected here
- * @property {ShownFrame | null} [underlying] the frame that the sample stands in for, if it is at hand
+ * @property {ShownFrame | null} [underlying] the loaded frame that the sample is replacing
  */
 
 /**
- * A frame that is neither the tour's nor a hand-made view's. Its `badge` says which rows it counts,
- * and steering goes on from its `startView`.
+ * A frame from a map or a snapshot. Its `badge` says which rows it counts,
+ * and steering starts from its `startView`.
  * @typedef {ShownFrame & {badge: string, startView: View | null}} ExternalFrame
  */
 
 /**
- * The counts of all rows under the view on show, if they are at hand.
+ * The counts of all rows under the view on show, if they are loaded.
  * @param {ShownFrame | null} shown
  */
 export const exactFrame = (shown) => [shown, shown?.underlying].find((one) => one?.exact) ?? null;
 
 /**
- * Keep `shown` current. It stays as it is while what should replace it is on its way, so that
+ * Keep `state.shown` current. The old frame stays until the new one is loaded, so that
  * exact frames take over from a preview without a jump.
  * @param {PlayerStore} store
  */

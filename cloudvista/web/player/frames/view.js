@@ -20,7 +20,7 @@ export const MAX_RESOLUTION = 2048;
 export const lowestAlpha = (model) => (model === "vista" ? -1 : 0);
 
 /**
- * Only the view, of something that has more.
+ * Copy only the view's fields.
  * @param {View} source
  * @returns {View}
  */

@@ -1,4 +1,4 @@
-/** Between the display, which is the square [-1, 1]² with v upwards, its cells and its pixels. */
+/** Converting between display coordinates ([-1, 1]², with v upwards), cells and pixels. */
 
 /**
  * @param {Element} plot

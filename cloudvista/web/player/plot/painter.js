@@ -34,7 +34,7 @@ export class Painter {
   /**
    * @param {ShownFrame} shown
    * @param {Appearance} appearance
-   * @param {number} [maxSide] the most pixels along a side. A browser that scales down drops rows
+   * @param {number} [maxSide] in pixels. If the browser scaled down, it would drop rows
    */
   paint({ grid, legend, entries }, appearance, maxSide = grid.resolution) {
     const { cells, counts, classes, resolution } = grid;
@@ -116,7 +116,7 @@ export class Painter {
   }
 
   /**
-   * Where cells share a pixel, the one of higher rank is shown, so an empty one never hides a row.
+   * Where cells share a pixel the higher rank wins, so that sparse cells never cover dense ones.
    * @param {number} cell
    * @param {number} resolution
    * @param {number} dotRadius
@@ -145,7 +145,7 @@ export class Painter {
 }
 
 /**
- * How far a cell spreads, in pixels. A table of few rows would be a few specks otherwise.
+ * In pixels. Without larger dots, a table of few rows would be hard to see.
  * @param {number} entries
  * @param {number} side of the image
  */

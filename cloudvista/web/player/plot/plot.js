@@ -6,8 +6,8 @@ import { APPEARANCE } from "../state.js";
 import { Painter } from "./painter.js";
 
 /**
- * Something over the plot. It may listen to the plot's pointer events while the state's `tool`
- * is its own, and may return an element, which is stretched over the display. See space.js.
+ * A layer over the plot. It may listen to the plot's pointer events while `state.tool` is
+ * its own, and may return an element, which is stretched over the plot. See coordinates.js.
  * @typedef {(plot: HTMLElement) => Element | undefined} Layer
  */
 

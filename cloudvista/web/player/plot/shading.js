@@ -1,4 +1,4 @@
-/** From a cell's count to a level between 0 and 1, by the batch's one curve. See render/shading.py. */
+/** From a cell's count to a level from 0 to 1, by the batch's curve. See render/shading.py. */
 
 /** @import { Curve, Grid } from "../frames/stream.js" */
 /** @typedef {"equalized" | "log" | "linear"} Shading */

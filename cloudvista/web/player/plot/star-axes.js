@@ -68,7 +68,7 @@ export function createStarAxes(store, plot) {
     draw(store.state);
   });
   sizes.observe(plot);
-  // The stage, whose margins the names may use, is around the plot only once the player is built.
+  // Names may use the parent's margins, but the plot has no parent until the player is built.
   queueMicrotask(() => plot.parentElement && sizes.observe(plot.parentElement));
   return star;
 }

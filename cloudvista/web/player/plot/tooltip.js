@@ -24,7 +24,7 @@ export function createTooltip(store, plot) {
   function update() {
     const { shown, dragging, theme } = store.state;
     mark.hidden = true;
-    // A hidden plot has no width, and the reach would be endless.
+    // A hidden plot has no width, and the search radius would be infinite.
     if (!shown || !point || dragging || !plot.clientWidth) return;
     const { grid } = shown;
     const radius = Math.floor((SNAP_PIXELS * grid.resolution) / plot.clientWidth);
@@ -47,7 +47,7 @@ export function createTooltip(store, plot) {
   plot.addEventListener("pointermove", follow);
   plot.addEventListener("pointerdown", follow);
   plot.addEventListener("pointerleave", (event) => {
-    // A finger leaves as soon as it lifts, which is when its read-out can first be seen.
+    // A touch fires pointerleave as it lifts, which is when the tooltip can first be seen.
     if (event.pointerType !== "touch") point = null;
     update();
   });
@@ -118,7 +118,7 @@ function nearestOccupied(grid, cell, radius) {
 }
 
 /**
- * The first entry of `cell` or of a later one.
+ * Binary search for the first entry of `cell` or of a later cell.
  * @param {Grid} grid
  * @param {number} cell
  */

@@ -1,4 +1,4 @@
-/** Advancing the frames while playing. A walk's ends do not meet, so it plays there and back. */
+/** The playback loop. A walk does not end where it began, so it plays back and forth. */
 
 /** @import { PlayerStore } from "../state.js" */
 
@@ -25,7 +25,7 @@ export function startClock(store) {
 
 /**
  * @param {PlayerStore} store
- * @returns {boolean} false while the next frame is not at hand
+ * @returns {boolean} false while the next frame is not loaded
  */
 function advance(store) {
   const { buffer, nextBuffer, index, endless } = store.state;

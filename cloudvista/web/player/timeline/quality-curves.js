@@ -13,7 +13,7 @@ const MEASURES = [
   { key: "purity", name: "Purity", sign: 1, meaning: "Occupied cells that hold one class only" },
   { key: "out_of_area", name: "Out of area", sign: -1, meaning: "Rows outside the plot" },
 ];
-// Each curve is stretched to its own range, but a few rows more outside must not look like an event.
+// Each curve is scaled to its own range. This floor keeps a few stray rows from making a peak.
 const MIN_OUT_OF_AREA_RANGE = 0.002;
 
 /** @param {PlayerStore} store */

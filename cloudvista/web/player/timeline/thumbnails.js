@@ -1,4 +1,4 @@
-/** Frames in small. */
+/** Thumbnails of frames. */
 
 /** @import { ShownFrame } from "../frames/shown.js" */
 /** @import { Appearance } from "../state.js" */
@@ -18,7 +18,7 @@ export function thumbnailFrames(length) {
 }
 
 /**
- * Cells this coarse are nearly all occupied, so sparse ones are toned down or they drown the rest.
+ * At this size nearly every cell is occupied, so sparse cells are faded.
  * @param {ShownFrame} shown
  * @param {Appearance} appearance
  */

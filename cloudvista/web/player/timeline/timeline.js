@@ -1,4 +1,4 @@
-/** The tour from end to end: thumbnails, quality curves, the scrubber and the transport. */
+/** The timeline: thumbnails, quality curves, the scrubber and the playback controls. */
 
 /** @import { PlayerStore } from "../state.js" */
 import { div, el, fill } from "../../dom.js";
