@@ -1,6 +1,6 @@
 /** The icons, as filled paths on a grid of 16 × 16, and the button that shows one. */
 
-import { el, icon } from "./dom.js";
+import { icon, plainButton } from "./dom.js";
 
 export const ICONS = {
   play: "M4 2l10 6-10 6z",
@@ -30,6 +30,5 @@ export const ICONS = {
  * @param {() => void} [click]
  */
 export function iconButton(name, path, click) {
-  const attributes = { type: "button", class: "quiet", "aria-label": name, title: name, click };
-  return el("button", attributes, icon(path));
+  return plainButton(icon(path), click, { class: "quiet", "aria-label": name, title: name });
 }

@@ -34,12 +34,8 @@ export function createHandles(store, scroller) {
     const title = `${name}: drag it, or press ← or →, to move the axis`;
     const letters = [...name];
     const start = span("start", letters.slice(0, -SUFFIX_LENGTH).join(""));
-    const button = el(
-      "button",
-      { type: "button", title },
-      start,
-      letters.slice(-SUFFIX_LENGTH).join(""),
-    );
+    const ending = letters.slice(-SUFFIX_LENGTH).join("");
+    const button = el("button", { type: "button", title }, start, ending);
     const dragging = () => store.state.draggedAxis?.name === name;
     let dragOffset = 0;
     /** @param {PointerEvent} event */

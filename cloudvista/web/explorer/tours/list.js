@@ -2,8 +2,8 @@
 
 /** @import { Batch } from "../service/api.js" */
 /** @import { PageStore } from "../state.js" */
-import { div, el, fill, icon, plainButton, span } from "../../dom.js";
-import { ICONS } from "../../icons.js";
+import { div, el, fill, span } from "../../dom.js";
+import { ICONS, iconButton } from "../../icons.js";
 import { isBusy, progressOf } from "../service/api.js";
 import { attempt } from "../service/resources.js";
 import { actionButton, progressBar } from "../ui/widgets.js";
@@ -52,11 +52,8 @@ export function createTourList(store) {
       ? ["Cancel tour", cancelTour]
       : ["Delete tour", deleteTour];
     const click = () => attempt(store, () => action(store, batch));
-    const remove = plainButton(icon(ICONS.cross), click, {
-      class: "remove",
-      "aria-label": name,
-      title: name,
-    });
+    const remove = iconButton(name, ICONS.cross, click);
+    remove.className = "remove";
     const meter = div("meter");
     meters.set(batch.id, meter);
     return el("li", { "aria-current": chosen && "true" }, choose, remove, meter);

@@ -1,7 +1,7 @@
 /** The timeline: thumbnails, quality curves, the scrubber and the playback controls. */
 
 /** @import { PlayerStore } from "../state.js" */
-import { div, el, fill } from "../../dom.js";
+import { div, el, fill, plainButton } from "../../dom.js";
 import { APPEARANCE } from "../state.js";
 import { createPlayback, seek } from "./controls.js";
 import { createBestButtons, createQualityCurves } from "./quality-curves.js";
@@ -37,8 +37,8 @@ export function createTimeline(store) {
       const name = `Go to frame ${(buffer?.offset ?? 0) + index}`;
       const click = () => seek(store, index);
       // The scrubber reaches the same frames, without a dozen more stops for the Tab key.
-      const attributes = { type: "button", tabindex: -1, "aria-label": name, title: name, click };
-      const button = el("button", attributes, createThumbnail(shown, state));
+      const attributes = { tabindex: -1, "aria-label": name, title: name };
+      const button = plainButton(createThumbnail(shown, state), click, attributes);
       button.style.setProperty("--at", String(index / Math.max((buffer?.length ?? 1) - 1, 1)));
       return button;
     });
