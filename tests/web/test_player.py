@@ -120,7 +120,8 @@ def test_one_click_on_the_timeline_reaches_the_best_frame_or_a_thumbnails(
     measured = page.evaluate(
         """async () => {
           const { store } = await import("/web/explorer/main.js");
-          return (await import("/web/player/frames/quality.js")).measureFrame(store.state.shown.grid);
+          const { measureFrame } = await import("/web/player/frames/quality.js");
+          return measureFrame(store.state.shown.grid);
         }"""
     )
     shown = {name: values[np.argmax(quality["purity"])] for name, values in quality.items()}
@@ -192,6 +193,21 @@ def test_the_form_makes_each_tour_with_its_own_options_and_explains_a_mistake(ex
     explorer.press("Make tour")
     expect(page.get_by_role("alert")).to_contain_text("A path needs two or more bookmarks")
     page.complaints.clear()  # the browser logs each refused request
+
+
+def test_a_tour_that_the_page_does_not_know_is_listed_by_its_name_and_plays(explorer, page, tour):
+    def rename_tours(route):
+        listing = route.fetch().json()
+        for batch in listing["items"]:
+            batch["request"]["tour"] = "spiral"
+        route.fulfill(json=listing)
+
+    page.route("**/v1/batches?*", rename_tours)
+    page.reload()
+    expect(page.locator(".tours [aria-current] .choose")).to_contain_text("spiral")
+    explorer.shows_frame(0)
+    explorer.press("Play")
+    explorer.until(f"state.shown.source.batch === '{tour['id']}' && state.index > 0")
 
 
 def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_batch_behind(explorer, page):
