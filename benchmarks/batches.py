@@ -103,14 +103,12 @@ def warm(folder: Path, rows: int, rounds: int) -> list[Target]:
     ]
 
 
-def cold(folder: Path, rounds: int) -> Target:
+def cold(folder: Path, rounds: int) -> list[Target]:
     """Each run is a new process. Only the compiled code is kept from the first, on disk."""
     iris = load_iris()
     csv.write_csv(pa.table(list(iris.data.T), names=iris.feature_names), folder / "iris.csv")
-    commands = {
-        "ours": ["-m", "cloudvista", "frames", "iris.csv", "--out", "iris", "--overwrite"],
-        "bare": ["-c", BARE_SPARK],
-    }
+    frames = ["-m", "cloudvista", "frames", "iris.csv", "--out", "iris", "--overwrite"]
+    commands = {"auto": frames, "spark": [*frames, "--engine=spark"], "bare": ["-c", BARE_SPARK]}
     env = spark_variables(folder)
     run = partial(subprocess.run, cwd=folder, env=os.environ | env, check=True, capture_output=True)
     contenders: dict[str, Work] = {
@@ -119,14 +117,17 @@ def cold(folder: Path, rounds: int) -> Target:
     medians(contenders, 1)
     took = medians(contenders, rounds)
     beside = "a bare PySpark start and one empty job"
-    return Target("`frames` on iris, cold", beside, took["ours"], took["bare"], 1.5, within=True)
+    return [
+        Target("`frames` on iris, cold", beside, took["auto"], took["bare"], 1, within=True),
+        Target("The same, on Spark", beside, took["spark"], took["bare"], 1.5, within=True),
+    ]
 
 
 def measure(rows: int = 10_000_000, rounds: int = 5) -> list[Target]:
     print(f"Batches on {machine()}")
     with tempfile.TemporaryDirectory() as folder:
         started = cold(Path(folder), rounds)
-        return [*warm(Path(folder), rows, rounds), started]
+        return [*warm(Path(folder), rows, rounds), *started]
 
 
 if __name__ == "__main__":

@@ -96,12 +96,12 @@ def main() -> None:
             print(f"| convert and profile | {size[path]} | {time:.1f} | {memory} |")
         print(f"| Spark's CSV to Parquet | {size[big]} | {theirs:.1f} | | |\n")
 
-    for name, ratio, most in (
+    for name, ratio, limit in (
         ("Time beside Spark's job", ours / theirs, MAX_OF_SPARK),
         ("Time beside the small file", ours / tenth, MAX_OF_TENTH),
         ("Memory beside the small file", peaks[big].total / peaks[small].total, MAX_MEMORY),
     ):
-        print(f"{name}: {ratio:.2f}×, target at most {most}×: {verdict(ratio <= most)}")
+        print(f"{name}: {ratio:.2f}×, target at limit {limit}×: {verdict(ratio <= limit)}")
 
 
 if __name__ == "__main__":

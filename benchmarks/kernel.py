@@ -40,8 +40,8 @@ def ours(values: NDArray[np.float32], unit: Normalization, views: list[View]) ->
     stream = (rows[start : start + READ_ROWS] for start in range(0, len(rows), READ_ROWS))
     counted = count_tiles(tile_rows(stream, unit), views, RESOLUTION)
     (first,) = (found for found in counted if not found.frame)
-    layers = [(0, layer) for layer in first.layers]
-    return assemble_frame(0, views[0], RESOLUTION, layers, labelled=False).dense()
+    planes = [(0, plane) for plane in first.planes]
+    return assemble_frame(0, views[0], RESOLUTION, planes, labelled=False).dense()
 
 
 def theirs(
@@ -63,8 +63,8 @@ def increments(cells: NDArray[np.uint32], frames: int) -> None:
 def compare(rows: int, columns: int, rounds: int) -> list[Target]:
     values = np.concatenate([block for block, _ in mixture(rows, columns)], axis=1)
     unit = Normalization([-1.0] * columns, [1.0] * columns, [0.0] * columns)
-    cloud = NormalizedSample(values[:, :50_000].T.astype(float), unit.value_range)
-    views = plan_tour(BatchOptions(), cloud, columns=[""] * columns, rows=rows).views
+    sample = NormalizedSample(values[:, :50_000].T.astype(float), unit.value_range)
+    views = plan_tour(BatchOptions(), sample, columns=[""] * columns, rows=rows).views
     first, peer = ours(values, unit, views), Peer.of(views, unit, RESOLUTION)
     room = peer.room(rows)
     contenders: dict[str, Callable[[], object]] = {"CloudVista": partial(ours, values, unit, views)}

@@ -56,7 +56,9 @@ class Run:
 def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) -> Run:
     options, out = DatasetOptions(label=label), path.with_suffix(".frames")
     target = Target(str(out), replace=True)
-    settings = load_settings(engine="spark", master=tour.pop("master", None), max_tile_bytes=0)
+    settings = load_settings(
+        engine=tour.pop("engine", "spark"), master=tour.pop("master", None), max_tile_bytes=0
+    )
     with LocalSession(settings) as session, peak_memory() as peaks:
         warm = write_mixture(path.with_suffix(".warm"), 2_000_000, COLUMNS)
         small = make_dataset(
@@ -84,6 +86,8 @@ def measure(path: Path, rounds: int, label: str | None, tour: dict[str, Any]) ->
 
 def shuffled(session: LocalSession) -> int:
     """Bytes that Spark has written to the shuffle so far."""
+    if session.engine.name != "spark":
+        return 0
     context: Any = session.engine.spark.context
     context._jsc.sc().listenerBus().waitUntilEmpty()
     return int(context._jsc.sc().statusStore().executorList(True).head().totalShuffleWrite())
@@ -115,7 +119,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
         path = Path(folder, "table.parquet")
         large = run(f"{SIZES[1]:,} rows, float32", write_mixture(path, SIZES[1], COLUMNS))
+        run("the same, embedded", path, engine="embedded")
         small = run(f"{SIZES[0]:,} rows, float32", write_mixture(path, SIZES[0], COLUMNS))
+        run("the same, embedded", path, engine="embedded")
         time, memory = large.seconds / small.seconds, large.peaks.total / small.peaks.total
         print(f"10× the rows: {time:.1f}× the time (at most 11×: {verdict(time <= 11)})")
         print(f"  and {memory:.2f}× the memory (within 25%: {verdict(abs(memory - 1) <= 0.25)})")
@@ -130,7 +136,9 @@ def main() -> None:
         ]
         write_crowded(path, 60_000_000)
         title = "60M rows × 2 columns, 64 classes in every cell, 8 frames"
-        others.append(run(title, path, rounds=1, label="kind", alpha=[1, 1], zoom=1, frames=8))
+        crowded: dict[str, Any] = {"label": "kind", "alpha": [1, 1], "zoom": 1, "frames": 8}
+        others.append(run(title, path, rounds=1, **crowded))
+        run("the same, embedded", path, rounds=1, engine="embedded", **crowded)
         title = "the same 60M rows, crowded 2048² cells, 24 frames"
         others.append(
             run(title, path, rounds=1, alpha=[1, 1, 0], zoom=2, frames=24, resolution=2048)

@@ -51,17 +51,17 @@ def compare_ranges(folder: Path) -> None:
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
 
 
-def accuracy(cloud: NormalizedSample, options: BatchOptions) -> float:
+def accuracy(sample: NormalizedSample, options: BatchOptions) -> float:
     """Five folds. Neither the view nor the neighbours come from the rows that are scored."""
-    assert cloud.codes is not None
-    right, names = 0, [""] * cloud.values.shape[1]
-    for seen, unseen in KFold(5, shuffle=True, random_state=0).split(cloud.values):
-        training = NormalizedSample(cloud.values[seen], cloud.value_range, cloud.codes[seen])
+    assert sample.codes is not None
+    right, names = 0, [""] * sample.values.shape[1]
+    for seen, unseen in KFold(5, shuffle=True, random_state=0).split(sample.values):
+        training = NormalizedSample(sample.values[seen], sample.value_range, sample.codes[seen])
         view = plan_tour(options, training, columns=names, rows=len(seen)).views[-1]
-        image = view.project(cloud.values)
-        voted = KNeighborsClassifier(10).fit(image[seen], cloud.codes[seen]).predict(image[unseen])
-        right += int(np.count_nonzero(voted == cloud.codes[unseen]))
-    return right / len(cloud.values)
+        image = view.project(sample.values)
+        voted = KNeighborsClassifier(10).fit(image[seen], sample.codes[seen]).predict(image[unseen])
+        right += int(np.count_nonzero(voted == sample.codes[unseen]))
+    return right / len(sample.values)
 
 
 def compare_views(folder: Path) -> None:

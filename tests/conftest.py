@@ -48,7 +48,7 @@ class Passes:
     """Runs the real passes on a path, or on a dict of columns that it first saves as Parquet."""
 
     def __init__(self, folder):
-        self._folder = folder
+        self.folder = folder
 
     def dataset(self, table, *, partitions=None, **options):
         with LocalSession(load_settings(engine="embedded", partitions=partitions)) as session:
@@ -60,7 +60,7 @@ class Passes:
     def batch(self, table, *, partitions=None, **options):
         """Takes the options of both the dataset and the tour."""
         tour = {name: options.pop(name) for name in BatchOptions.model_fields if name in options}
-        target = str(self._folder / uuid.uuid4().hex)
+        target = str(self.folder / uuid.uuid4().hex)
         with LocalSession(load_settings(engine="embedded", partitions=partitions)) as session:
             dataset = self._dataset(session, table, options)
             asked = parse(BatchOptions, tour)
@@ -68,7 +68,7 @@ class Passes:
 
     def _dataset(self, session, table, options):
         if isinstance(table, dict | pa.Table):
-            path = self._folder / f"{uuid.uuid4().hex}.parquet"
+            path = self.folder / f"{uuid.uuid4().hex}.parquet"
             pq.write_table(pa.table(table), path)
             table = path
         asked = parse(DatasetOptions, options)

@@ -55,13 +55,13 @@ def print_profile(source: str, profile: Profile, dominating: list[str]) -> None:
     if profile.sample_rows < profile.rows:
         console.print(f"Histograms show a sample of {profile.sample_rows:,} rows.", style="dim")
     if dominating:
-        console.print(printable(f"Dominating, with several modes: {listing(dominating, most=8)}"))
+        console.print(printable(f"Dominating, with several modes: {listing(dominating, limit=8)}"))
     if profile.classes:
         classes = [f"{shorten(name, 30)} ({rows:,})" for name, rows in profile.classes.items()]
         console.print(printable(f"Classes: {', '.join(classes[:12])}{', …' * (len(classes) > 12)}"))
     elif profile.label_candidates:
         console.print(
-            printable(f"Could be the --label: {listing(profile.label_candidates, most=8)}")
+            printable(f"Could be the --label: {listing(profile.label_candidates, limit=8)}")
         )
 
 

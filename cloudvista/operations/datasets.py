@@ -79,7 +79,7 @@ def make_dataset(
         inputs = measures.normalization(choice.selection)
         reduction = fit_reduction(measures.sample, inputs, options.reduce)
         choice = replace(choice, selection=replace(choice.selection, reduction=reduction))
-        plan = replace(plan_for(choice), scouted=())
+        plan = replace(plan_for(choice), label_candidates=())
         components = measure(run, plan, run(plan), options.bounds, {})
 
     profile = build_profile(

@@ -64,9 +64,9 @@ class FramePass(Generic[Result]):
             blocks = through_cache(self.tile_cache, identity, blocks)
         with closing(SpilledCounts()) as spilled:
             for partial in count_tiles(
-                blocks, self.views, self.resolution, advance=progress.advance, shelf=spilled
+                blocks, self.views, self.resolution, advance=progress.advance, spill=spilled
             ):
-                for packed in pack(partial.code, partial.layers):
+                for packed in pack(partial.code, partial.planes):
                     yield partial.frame, packed
 
     def count_all(self, splits: list[Split], report: Report) -> list[tuple[int, PackedCounts]]:

@@ -7,5 +7,5 @@ from cloudvista.tables.profile.column_stats import ColumnStats, StatsPlan, colle
 
 
 def profile_pass(plan: StatsPlan) -> RowPass[ColumnStats]:
-    merge = partial(ColumnStats.merge, survey=plan)
-    return RowPass(partial(collect_stats, plan), merge, also=plan.scouted)
+    merge = partial(ColumnStats.merge, plan=plan)
+    return RowPass(partial(collect_stats, plan), merge, also=plan.label_candidates)

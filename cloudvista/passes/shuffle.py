@@ -30,14 +30,14 @@ class PackedCounts(NamedTuple):
         return SparseCounts(self.place, runs, data[4 * self.runs :].reshape(-1, RUN_CELLS))
 
 
-def pack(code: int, layers: Iterable[SparseCounts]) -> Iterator[PackedCounts]:
-    for layer in layers:
-        for first in range(0, len(layer.runs), _PACKED_RUNS):
+def pack(code: int, planes: Iterable[SparseCounts]) -> Iterator[PackedCounts]:
+    for plane in planes:
+        for first in range(0, len(plane.runs), _PACKED_RUNS):
             some = slice(first, first + _PACKED_RUNS)
-            gaps = layer.runs[some].astype("<u4")
-            gaps[1:] -= layer.runs[some][:-1]
-            data = pa.compress(b"".join([gaps.data, layer.values[some].data]), "zstd", asbytes=True)
-            yield PackedCounts(code, layer.place, len(gaps), data)
+            gaps = plane.runs[some].astype("<u4")
+            gaps[1:] -= plane.runs[some][:-1]
+            data = pa.compress(b"".join([gaps.data, plane.values[some].data]), "zstd", asbytes=True)
+            yield PackedCounts(code, plane.place, len(gaps), data)
 
 
 class Merger:
@@ -64,7 +64,7 @@ class Merger:
         by_class = self._packed.pop(frame, {})
         runs = sum(packed.runs for packs in by_class.values() for packed in packs)
         unpack = self._sum if runs * _RUN_BYTES > _FRAME_BYTES else _unpacked
-        return [(code, layer) for code, packs in by_class.items() for layer in unpack(packs)]
+        return [(code, plane) for code, packs in by_class.items() for plane in unpack(packs)]
 
     def _sum(self, packs: Iterable[PackedCounts]) -> Iterable[SparseCounts]:
         self._accumulator.add(_unpacked(packs))

@@ -23,8 +23,8 @@ class SpilledCounts(MutableMapping[Key, list[SparseCounts]]):
     def close(self) -> None:
         self._store.close()
 
-    def __setitem__(self, key: Key, layers: list[SparseCounts]) -> None:
-        data = pickle.dumps(list(pack(key[1], layers)))
+    def __setitem__(self, key: Key, planes: list[SparseCounts]) -> None:
+        data = pickle.dumps(list(pack(key[1], planes)))
         self._rows[key] = self._store.execute("insert into counts values (?)", [data]).lastrowid
 
     def __getitem__(self, key: Key) -> list[SparseCounts]:

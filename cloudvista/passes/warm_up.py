@@ -21,6 +21,6 @@ def warm_up(share: int, report: Report) -> int:
     view = View(ends, default_theta(2), 1.0, np.zeros(2))
     rows = Rows([ends, ends])
     counted = list(count_tiles(tile_rows([rows], normalization), [view], 2))
-    assemble_frame(0, view, 2, [(0, layer) for layer in counted[0].layers], labelled=False)
+    assemble_frame(0, view, 2, [(0, plane) for plane in counted[0].planes], labelled=False)
     previewed = list(SampleFrames(rows, normalization).frames([view], [0], 2))
     return moments(ends).count + len(counted) + len(previewed)

@@ -1,4 +1,4 @@
-"""The frame stream, as docs/formats.md defines it. web/player/stream.js is the browser's reader."""
+"""The frame stream, as docs/formats.md defines it. web/player/frames/stream.js reads it too."""
 
 import json
 import struct
@@ -34,11 +34,16 @@ class StreamHeader:
     approximate: bool = False  # whether the frames count the sample only
 
 
-def encode_stream(opening: StreamHeader, frames: Iterable[Frame]) -> Iterator[list[bytes]]:
+def encode_stream(stream_header: StreamHeader, frames: Iterable[Frame]) -> Iterator[list[bytes]]:
     """The stream's header and then each frame, as the parts that make it up."""
-    fields = vars(opening) | {
-        "curve": {"counts": opening.curve.counts.tolist(), "levels": opening.curve.levels.tolist()},
-        "palette": as_palette(len(opening.classes or ()), class_floor=opening.curve.floor),
+    fields = vars(stream_header) | {
+        "curve": {
+            "counts": stream_header.curve.counts.tolist(),
+            "levels": stream_header.curve.levels.tolist(),
+        },
+        "palette": as_palette(
+            len(stream_header.classes or ()), class_floor=stream_header.curve.floor
+        ),
     }
     yield [_MAGIC + _header({"format_version": FORMAT_VERSION, **fields})]
     yield from map(encode_frame, frames)

@@ -1,4 +1,4 @@
-"""Frames as pictures, one pixel per cell. web/player/painter.js gives the same pixels."""
+"""Frames as pictures, one pixel per cell. web/player/plot/painter.js gives the same pixels."""
 
 import io
 from collections.abc import Iterable

@@ -1,6 +1,6 @@
 """Shading: from a cell's count to a level between 0 and 1, by one curve for a whole batch.
 
-web/player/shading.js applies the same curves in the browser.
+web/player/plot/shading.js applies the same curves in the browser.
 """
 
 from collections.abc import Iterable

@@ -67,18 +67,18 @@ def match(wanted: str, names: Sequence[str], option: str, *, noun: str = "column
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise InputError(
         f"There is no {noun} {wanted!r} (named in `{option}`).{hint} "
-        f"The {noun}s are {listing(names, most=30)}."
+        f"The {noun}s are {listing(names, limit=30)}."
     )
 
 
-def listing(items: Sequence[str], *, most: int = 5) -> str:
+def listing(items: Sequence[str], *, limit: int = 5) -> str:
     """A few of a user's names or values, quoted, for a message."""
-    shown = ", ".join(repr(shorten(item)) for item in items[:most])
-    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
+    shown = ", ".join(repr(shorten(item)) for item in items[:limit])
+    return shown + (f" and {len(items) - limit:,} more" if len(items) > limit else "")
 
 
-def shorten(text: str, most: int = 60) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+def shorten(text: str, limit: int = 60) -> str:
+    return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
 def counted(number: int, noun: str) -> str:

@@ -52,7 +52,7 @@ def long_pass(passes, tmp_path_factory):
     return path, pq.read_table(passes.batch(path, **LONG_TOUR).folder)
 
 
-def test_spark_submit_on_the_cluster_gives_the_frames_of_local_mode(
+def test_spark_submit_on_the_cluster_gives_the_frames_of_the_embedded_runner(
     cluster, table, expected, tmp_path
 ):
     pyarrow.csv.write_csv(table, tmp_path / "table.csv")
@@ -61,7 +61,8 @@ def test_spark_submit_on_the_cluster_gives_the_frames_of_local_mode(
         cluster.submit(*arguments, spark=["--name", "my job"], env={"CLOUDVISTA_CACHE": ""})
     )
     assert pq.read_table(tmp_path / "out").equals(expected)
-    assert json.loads(said[said.index("{\n") :])["rows"] == len(table)
+    reply = json.loads(said[said.index("{\n") :])
+    assert (reply["rows"], reply["engine"]) == (len(table), "spark")
     assert sorted(os.listdir(tmp_path)) == ["out", "table.csv"]
     state = cluster.state()
     assert "my job" in [app["name"] for app in state["activeapps"] + state["completedapps"]]

@@ -24,9 +24,9 @@ def search(values, clusters, *, sample=None, check=lambda: None):
             format_version=1, columns=names, view=view.plain(), resolution=688, regions=[], **bounds
         )
 
-    cloud = NormalizedSample(values[:sample], (-1, 1), check=check)
+    normalized = NormalizedSample(values[:sample], (-1, 1), check=check)
     with threadpool_limits(1):  # threads only fight over arrays this small
-        found = find_clusters(cloud, blank, rows=len(values), clusters=clusters, seed=0)
+        found = find_clusters(normalized, blank, rows=len(values), clusters=clusters, seed=0)
     map = ClusterMap.model_validate(found.document())
     return map, Labeller(map).label(dict(zip(names, values.T.copy(), strict=True)))
 

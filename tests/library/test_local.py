@@ -1,7 +1,10 @@
-"""The same verbs with no service, on the user's own SparkSession."""
+"""What only Local does. test_verbs.py has what it shares with Client."""
 
+import gc
 import json
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -10,6 +13,8 @@ from pyspark.sql import SparkSession
 
 import cloudvista
 from cloudvista import errors
+from cloudvista.runners.spark.java import java_home
+from tests.maps import box, flat_map
 
 TOUR = {"frames": 20, "resolution": 64, "seed": 2}
 
@@ -20,8 +25,8 @@ def spark(spark_context):
 
 
 @pytest.fixture
-def local(spark):
-    with cloudvista.Local(spark, progress=False) as opened:
+def local():
+    with cloudvista.Local(engine="embedded", progress=False) as opened:
         yield opened
 
 
@@ -43,16 +48,17 @@ def test_the_users_session_is_neither_reconfigured_nor_stopped(spark, table, sto
     assert context.parallelize([1, 2], 1).sum() == 3
 
 
-def test_a_spark_data_frame_is_a_table(spark, local):
+def test_a_spark_data_frame_is_a_table(spark):
+    local = cloudvista.Local(spark, progress=False)
     frame = spark.range(500, numPartitions=2).selectExpr("sin(id) a", "cos(id) b", "id % 3 kind")
     batch = local.dataset(frame, label="kind").batch(frames=1)
     assert (batch.columns, len(batch.classes)) == (["a", "b"], 3)
     assert batch[0].sum() + batch.view(0)["out_of_area"] == 500
 
 
-def test_only_a_batch_with_out_outlives_the_session_and_none_is_overwritten(spark, table, tmp_path):
+def test_only_a_batch_with_out_outlives_the_session_and_none_is_overwritten(table, tmp_path):
     pd.DataFrame(table).to_csv(source := tmp_path / "table.csv", index=False)
-    with cloudvista.Local(spark, progress=False) as local:
+    with cloudvista.Local(engine="embedded", progress=False) as local:
         dataset = local.dataset(source)
         kept = dataset.batch(frames=2, out=tmp_path / "tour")
         temporary = kept.more(2)
@@ -81,8 +87,73 @@ def test_views_make_a_path_from_a_list_or_from_the_explorers_file(local, table, 
         dataset.batch(views={"columns": ["a", "b", "c"], "views": views})
 
 
-def test_mistakes_are_typed_errors(local, table):
-    with pytest.raises(errors.InputError, match="nope"):
-        local.dataset(pd.DataFrame(table), label="nope")
+def test_mistakes_are_typed_errors():
     with pytest.raises(errors.InputError, match="classic SparkSession"):
         cloudvista.Local("local[2]")
+    with pytest.raises(errors.InputError, match="auto, embedded or spark"):
+        cloudvista.Local(engine="dask")
+
+
+@pytest.mark.parametrize("verb", ["batch", "label"])
+def test_an_unnamed_local_lasts_exactly_as_long_as_something_of_it_does(table, verb):
+    dataset = cloudvista.Local(engine="embedded", progress=False).dataset(pd.DataFrame(table))
+    gc.collect()
+    made = dataset.batch(frames=1)
+    if verb == "label":
+        made = dataset.label(made.map(0))
+    del dataset
+    gc.collect()
+    assert len(made.labels() if verb == "label" else made[0]) > 1
+    scratch = os.path.dirname(made.id)
+    del made
+    assert not os.path.exists(scratch)
+
+
+def test_a_cached_copy_and_a_saved_table_go_with_the_last_dataset_that_reads_them(table, tmp_path):
+    (source := tmp_path / "big.csv").write_text("a,b,n\n" + f"1,2,{'x' * 1000}\n3,1,y\n" * 17_000)
+    with cloudvista.Local(engine="embedded", cache=tmp_path / "cache", progress=False) as local:
+        scratch = local._backend.session.engine.scratch
+        parent, twin = local.dataset(source), local.dataset(source, columns=["b", "a"])
+        child = parent.drill(flat_map((1, box(-1, -1, 1, 1))), 0)
+        for dataset in (parent, twin, child):
+            assert list(tmp_path.glob("cache/copies/*/*.parquet"))
+            dataset.delete()
+        assert not list(tmp_path.glob("cache/copies/*"))
+
+        in_memory = local.dataset(pd.DataFrame(table))
+        in_memory.batch(frames=1)
+        in_memory.delete()
+        with pytest.raises(errors.InputError):
+            local.dataset(pd.DataFrame(table), where="x0 > 1000")
+        assert not [path for path in scratch.rglob("*") if path.is_file()]
+
+
+NEXT_SESSION = """
+import logging, os
+import numpy as np, psutil, cloudvista
+from pyspark.sql import SparkSession
+
+def state():
+    return dict(os.environ), logging.getLogger().filters[:], logging.getLogger("py4j").level
+
+before = state()
+with cloudvista.Local(engine="spark", progress=False) as local:
+    local.dataset(np.eye(3)).batch(frames=1)
+    (ours,) = psutil.Process().children()
+assert state() == before
+ours.wait(60)
+spark = SparkSession.builder.config("spark.driver.host", "127.0.0.1")
+spark = spark.config("spark.ui.enabled", "false").getOrCreate()
+settings = str(spark.sparkContext.getConf().getAll())
+ours = ["CloudVista", "spark.python.daemon.module", "spark.shuffle.compress", "TieredStopAtLevel"]
+assert not [text for text in ours if text in settings], settings
+print(spark.range(3).count())
+"""
+
+
+def test_a_closed_local_leaves_no_setting_and_no_jvm_to_the_users_next_session(tmp_path):
+    env = os.environ | {"JAVA_HOME": str(java_home(tmp_path)), "SPARK_LOCAL_IP": "127.0.0.1"}
+    done = subprocess.run(
+        [sys.executable, "-c", NEXT_SESSION], env=env, cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout == "3\n", done.stderr[-3000:]

@@ -13,7 +13,7 @@ from cloudvista.model.kernel.counting import Limits, count_tiles
 from cloudvista.model.kernel.sample_frames import SampleFrames
 from cloudvista.model.kernel.sparse_counts import SparseCounts, assemble_frame
 from cloudvista.model.kernel.tiles import Rows, tile_rows
-from cloudvista.model.kernel.view_weights import pack_views
+from cloudvista.model.kernel.view_weights import group_view_weights
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.views import View, default_theta
 from cloudvista.passes.shuffle import Merger, pack
@@ -49,21 +49,21 @@ def frames_of(
 ):
     merger = Merger(resolution, fold_bytes)
     for stream in streams:
-        with closing(SpilledCounts()) as shelf:
+        with closing(SpilledCounts()) as spill:
             found = list(
                 count_tiles(
                     tile_rows(stream, normalization, block_rows),
                     views,
                     resolution,
-                    shelf=shelf,
+                    spill=spill,
                     limits=Limits(**limits),
                 )
             )
         # One per frame and class, so that the shuffle does not grow with the rows.
         assert len({(partial.frame, partial.code) for partial in found}) == len(found)
         for partial in found:
-            for parcel in pack(partial.code, partial.layers):
-                merger.add(partial.frame, parcel)
+            for packed in pack(partial.code, partial.planes):
+                merger.add(partial.frame, packed)
     return [
         assemble_frame(index, view, resolution, merger.take(index), labelled=True)
         for index, view in enumerate(views)
@@ -164,7 +164,7 @@ def test_a_folded_view_matches_the_reference_whatever_views_are_counted_beside_i
     even = View(random.choice([-1, 0.5, 1], columns), default_theta(columns), 0.125, np.zeros(2))
     turned = replace(even, theta=even.theta + 0.1)
     tour = [even, turned, turned, even, even, turned, even]
-    assert [one.folded for one in pack_views(tour)] == [True, False, True, False, True]
+    assert [one.folded for one in group_view_weights(tour)] == [True, False, True, False, True]
 
     rows = Rows(list(values))
     counted = frames_of([[rows]], unit(columns), tour, 32)
@@ -202,10 +202,10 @@ def test_crowded_cells_carry_exactly_over_many_runs_and_bands(limits, monkeypatc
 
 @pytest.mark.parametrize("fold_bytes", [0, 2**20])
 def test_counts_past_32_bits_survive_the_merge(fold_bytes):
-    layer = SparseCounts(3, np.zeros(1, np.uint32), np.eye(1, 32, dtype=np.uint8) * 128)
+    plane = SparseCounts(3, np.zeros(1, np.uint32), np.eye(1, 32, dtype=np.uint8) * 128)
     merger = Merger(2, fold_bytes)
-    for parcel in list(pack(0, [layer])) * 5:
-        merger.add(0, parcel)
+    for packed in list(pack(0, [plane])) * 5:
+        merger.add(0, packed)
     assert assemble_frame(0, None, 2, merger.take(0), labelled=False).counts.tolist() == [5 * 2**31]
 
 

@@ -12,7 +12,7 @@ from sklearn.preprocessing import minmax_scale
 
 from cloudvista.model.pursuit import class_separation, linear_views
 from cloudvista.model.pursuit.cluster_index import structure
-from cloudvista.model.pursuit.cluster_separation import climb_clusters
+from cloudvista.model.pursuit.cluster_separation import separate_clusters
 from cloudvista.model.pursuit.multimodality import rank_columns
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.tours.planning import plan_tour
@@ -34,9 +34,9 @@ def hidden_clusters(rows, count, seed):
     return values, codes
 
 
-def held_out_accuracy(cloud, values, codes, **options):
+def held_out_accuracy(sample, values, codes, **options):
     names = [""] * values.shape[1]
-    tour = plan_tour(BatchOptions(frames=5, **options), cloud, columns=names, rows=len(values))
+    tour = plan_tour(BatchOptions(frames=5, **options), sample, columns=names, rows=len(values))
     image = tour.views[-1 if "tour" in options else 0].project(values)
     return KNeighborsClassifier(10).fit(image[::2], codes[::2]).score(image[1::2], codes[1::2])
 
@@ -63,9 +63,9 @@ def test_lda_of_two_classes_still_fills_a_plane(wine):
 @pytest.mark.parametrize(("rows", "count", "seed"), [(600, 2, 0), (20_000, 3, 1), (3000, 5, 2)])
 def test_without_a_label_the_guided_tour_finds_clusters_in_2_of_20_columns(rows, count, seed):
     values, codes = hidden_clusters(rows, count, seed)
-    cloud = NormalizedSample(values, (-1, 1))
-    assert held_out_accuracy(cloud, values, codes, tour="guided") > 0.98
-    assert held_out_accuracy(cloud, values, codes) < 0.8
+    sample = NormalizedSample(values, (-1, 1))
+    assert held_out_accuracy(sample, values, codes, tour="guided") > 0.98
+    assert held_out_accuracy(sample, values, codes) < 0.8
 
 
 @pytest.mark.parametrize(("count", "columns"), [(4, 5), (6, 10)])
@@ -78,10 +78,10 @@ def test_without_a_label_the_guided_tour_lays_no_cluster_on_another(count, colum
 
 def test_the_index_never_falls_along_the_climb():
     random = np.random.default_rng(0)
-    cloud = NormalizedSample(hidden_clusters(2000, 4, 3)[0], (-1, 1))
-    found = climb_clusters(cloud, random.normal(size=(20, 2)), random)
+    sample = NormalizedSample(hidden_clusters(2000, 4, 3)[0], (-1, 1))
+    found = separate_clusters(sample, random.normal(size=(20, 2)), random)
     assert len(found) > 2
-    assert all(a < b for a, b in pairwise(structure(cloud.points @ axes) for axes in found))
+    assert all(a < b for a, b in pairwise(structure(sample.points @ axes) for axes in found))
 
 
 def test_with_a_label_it_separates_rings_that_neither_pca_nor_lda_can():
@@ -89,10 +89,10 @@ def test_with_a_label_it_separates_rings_that_neither_pca_nor_lda_can():
     codes, values = random.integers(2, size=1200), random.uniform(-1, 1, (1200, 6))
     angles = random.uniform(0, 7, 1200)
     values[:, :2] = (0.2 + 0.3 * codes[:, None]) * np.c_[np.cos(angles), np.sin(angles)]
-    cloud = NormalizedSample(values[::2], (-1, 1), codes[::2].astype(np.int16))
-    assert held_out_accuracy(cloud, values, codes, tour="guided") > 0.98
-    assert held_out_accuracy(cloud, values, codes, start_view="pca") < 0.9
-    assert held_out_accuracy(cloud, values, codes, start_view="lda") < 0.9
+    sample = NormalizedSample(values[::2], (-1, 1), codes[::2].astype(np.int16))
+    assert held_out_accuracy(sample, values, codes, tour="guided") > 0.98
+    assert held_out_accuracy(sample, values, codes, start_view="pca") < 0.9
+    assert held_out_accuracy(sample, values, codes, start_view="lda") < 0.9
 
 
 def test_the_class_index_has_the_gradient_that_it_claims(wine):

@@ -17,8 +17,8 @@ def planned(*, columns=6, after=None, values=None, **options):
         values[:, 2 % columns] = np.where(values[:, 2 % columns] > low / 2 + high / 2, high, low)
     codes = (np.arange(len(values)) % 3).astype(np.int16)
     names = [f"x{place}" for place in range(columns)]
-    cloud = NormalizedSample(values, (low, high), codes)
-    return plan_tour(asked, cloud, columns=names, rows=len(values), after=after)
+    sample = NormalizedSample(values, (low, high), codes)
+    return plan_tour(asked, sample, columns=names, rows=len(values), after=after)
 
 
 def tour(alpha=None, **options):

@@ -16,9 +16,9 @@ SHAPES = {
 
 
 def fitted(points, zoom, *, sampled=None, frames=60):
-    cloud, names = NormalizedSample(points[:sampled], (-1, 1)), [""] * points.shape[1]
+    sample, names = NormalizedSample(points[:sampled], (-1, 1)), [""] * points.shape[1]
     options = BatchOptions(frames=frames, seed=1, zoom=zoom)
-    return plan_tour(options, cloud, columns=names, rows=len(points)).views
+    return plan_tour(options, sample, columns=names, rows=len(points)).views
 
 
 def reach(points, view):

@@ -30,8 +30,8 @@ def frame_of(entries, resolution=2048):
 
 def encoded(*frames):
     curve = fit_curve([frame_of({(0, 0): 1}, 2)])
-    opening = StreamHeader(len(frames), 2048, ["a", "b"], None, None, None, curve)
-    return [b"".join(parts) for parts in encode_stream(opening, frames)]
+    stream_header = StreamHeader(len(frames), 2048, ["a", "b"], None, None, None, curve)
+    return [b"".join(parts) for parts in encode_stream(stream_header, frames)]
 
 
 @given(ENTRIES)
@@ -45,8 +45,8 @@ def test_the_stream_is_lossless(entries):
 
 
 def test_a_frame_decodes_before_the_next_arrives_and_a_cut_stream_is_noticed():
-    opening, first, second = encoded(frame_of({(5, 1): 2}), frame_of({(6, 1): 9}))
-    frames = decode_stream(io.BytesIO(opening + first + second[:-1]))
+    stream_header, first, second = encoded(frame_of({(5, 1): 2}), frame_of({(6, 1): 9}))
+    frames = decode_stream(io.BytesIO(stream_header + first + second[:-1]))
     assert next(frames).counts.tolist() == [2]
     with pytest.raises(InputError, match="ended early"):
         next(frames)

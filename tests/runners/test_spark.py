@@ -1,7 +1,7 @@
 import pytest
-from cloudvista.spark.engine import Engine
 from py4j.protocol import Py4JNetworkError
 
+from cloudvista.operations.session import LocalSession
 from cloudvista.runners.progress import Progress
 from cloudvista.settings import load_settings
 
@@ -13,7 +13,8 @@ def test_an_interrupt_that_py4j_turns_into_a_network_error_stays_an_interrupt(sp
         finally:
             raise Py4JNetworkError("Answer from Java side is empty")
 
-    with Engine(load_settings(), context=spark_context) as engine:
+    with LocalSession(load_settings(), spark_context) as session:
+        spark = session.engine.spark
         with pytest.raises(KeyboardInterrupt):
-            engine.run(interrupted, Progress())
-        assert engine.map(abs, [-1], Progress()) == [1]
+            spark.run(interrupted, Progress())
+        assert spark.map(lambda share, report: -share, [1], Progress()) == [-1]

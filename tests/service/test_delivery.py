@@ -12,7 +12,15 @@ from PIL import Image
 
 from cloudvista.render.frame_stream import decode_stream
 from cloudvista.render.palettes import BACKGROUNDS
-from tests.service.work import LONG_ROWS, frames, huge_batch, long_dataset, opening, refusal, state
+from tests.service.work import (
+    LONG_ROWS,
+    frames,
+    huge_batch,
+    long_dataset,
+    refusal,
+    state,
+    stream_header,
+)
 
 FORMS = ["frames", "preview", "frames.parquet", "frames/0.npy", "frames/0.png", "frames.gif"]
 
@@ -134,8 +142,8 @@ def test_a_running_batch_has_a_preview_marked_approximate_and_no_frames(guarded,
     with huge_batch(guarded) as huge:
         preview = guarded.http.get(f"/v1/batches/{huge}/preview?stop=5").content
         assert "still running" in refusal(guarded.http.get(f"/v1/batches/{huge}/frames"), 409)
-    assert opening(preview)["approximate"]
-    assert not opening(get("frames").content)["approximate"]
+    assert stream_header(preview)["approximate"]
+    assert not stream_header(get("frames").content)["approximate"]
     (rows,) = {f.counts.sum() + f.out_of_area for f in decode_stream(io.BytesIO(preview))}
     assert 0 < rows < LONG_ROWS
 

@@ -27,11 +27,15 @@ def small_table(server, name, *, rows=3000, seed=0):
     return name
 
 
-def long_dataset(server):
+def long_table(server):
     if not (path := server.data / "long.parquet").exists():
         values = np.random.default_rng(0).integers(-100, 100, (3, LONG_ROWS), np.int8)
         pq.write_table(pa.table(list(values), list("abc")), path, row_group_size=250_000)
-    return server.finish("datasets", source=path.name)["id"]
+    return path.name
+
+
+def long_dataset(server):
+    return server.finish("datasets", source=long_table(server))["id"]
 
 
 def submit(server, kind="batches", **request):
@@ -70,7 +74,7 @@ def frames(server, batch, route="frames", **query):
     return list(decode_stream(io.BytesIO(reply.content)))
 
 
-def opening(stream):
+def stream_header(stream):
     (size,) = struct.unpack("<I", stream[4:8])
     return json.loads(stream[8 : 8 + size])
 

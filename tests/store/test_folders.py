@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from cloudvista.errors import ConflictError, InputError
-from cloudvista.store.batches import StoredBatch, check_target
+from cloudvista.operations.batches import BATCHES
+from cloudvista.store.batches import StoredBatch
 from cloudvista.store.datasets import load_dataset
 from cloudvista.store.folders import draft_of
 
@@ -64,12 +65,12 @@ def test_the_draft_of_a_killed_process_is_swept_and_a_running_ones_is_not(tmp_pa
 def test_only_a_batch_is_replaced_and_only_if_asked(tmp_path):
     write(tmp_path / "out")
     with pytest.raises(ConflictError, match="`overwrite`"):
-        check_target(str(tmp_path / "out"), overwrite=False)
-    assert check_target(str(tmp_path / "out"), overwrite=True) == str(tmp_path / "out")
+        BATCHES.target(str(tmp_path / "out"), overwrite=False)
+    assert BATCHES.target(str(tmp_path / "out"), overwrite=True).folder == str(tmp_path / "out")
     (tmp_path / "out/notes.txt").touch()
     for target, reason in [("out", "not part of a batch"), ("out/notes.txt", "is a file")]:
         with pytest.raises(ConflictError, match=reason):
-            check_target(str(tmp_path / target), overwrite=True)
+            BATCHES.target(str(tmp_path / target), overwrite=True)
 
 
 def test_a_batch_without_its_manifest_or_of_a_newer_version_is_refused(tmp_path):

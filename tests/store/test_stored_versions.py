@@ -1,6 +1,7 @@
 """What an earlier release stored must keep opening. The files beside this test are never remade."""
 
 import io
+import json
 import shutil
 from pathlib import Path
 
@@ -42,6 +43,15 @@ def test_a_version_1_workspace_that_was_moved_serves_its_results_and_goes_on_fro
             (made,) = server.http.get(f"/v1/{kind}").json()["items"]
             summary = server.http.get(f"/v1/{kind}/{made['id']}/summary").json()
             assert (summary["rows"], len(summary[parts]) > 1) == (4, True)
+        again = {"dataset": batch["dataset"], **batch["request"]}
+        assert server.finish("batches", **again)["id"] == batch["id"]
+        assert server.finish("datasets", **dataset["request"])["id"] == dataset["id"]
+        for kind in ("labelings", "groupings", "bands"):
+            (path,) = (VERSION_1 / "records" / kind).iterdir()
+            record = json.loads(path.read_text())
+            again = {"dataset": record["resource"]["dataset"], **record["resource"]["request"]}
+            again |= {"map": record["map"]} if "map" in record else {}
+            assert server.finish(kind, **again)["id"] == path.stem
         children = [one for one in server.http.get("/v1/datasets").json()["items"] if one["parent"]]
         rows = [server.finish("batches", dataset=one["id"], frames=1)["rows"] for one in children]
         assert rows == [2, 2]

@@ -37,8 +37,8 @@ def read(path, *, piece_bytes=2**30, labelled=False, **options):
     with tempfile.TemporaryDirectory() as folder:
         if read_plan:
             for cut in (cut_file(file, read_plan, piece_bytes) for file in files):
-                surveys = (scan_piece(piece, read_plan) for piece in cut)
-                pieces += chain_pieces(cut, list(surveys)) if len(cut) > 1 else cut
+                scans = (scan_piece(piece, read_plan) for piece in cut)
+                pieces += chain_pieces(cut, list(scans)) if len(cut) > 1 else cut
             made = convert_pieces(pieces, read_plan, folder, lambda: None)
             notices = notices + made.issues.sentences()
             order = [file.path for file in files]
@@ -49,7 +49,7 @@ def read(path, *, piece_bytes=2**30, labelled=False, **options):
                 read_footers(copies),
                 read_plan.numbers,
                 origins=[origin for _, origin in made.parts],
-                census=made.census,
+                type_counts=made.type_counts,
                 verbatim=read_plan.verbatim,
             )
         else:

@@ -94,14 +94,18 @@ class Explorer:
             self.press(name)
         return download.value
 
-    def held(self, kind):
-        """The ids of the service's results of the table on show, once the page has tidied up."""
+    def results(self, kind):
+        """The service's results of the table on show, by id."""
         self.page.evaluate(
-            "async () => (await import('/web/explorer/service/scratch.js')).scratchSettled()"
+            "async () => (await import('/web/explorer/service/temporary.js')).abandonedWorkEnded()"
         )
-        query = {"dataset": self.read("(state) => state.datasetId")}
+        query = {"dataset": self.read("(state) => state.datasetId"), "limit": 500}
         items = self.server.http.get(f"/v1/{kind}", params=query).json()["items"]
-        return {item["id"] for item in items}
+        return {item["id"]: item for item in items}
+
+    def held(self, kind):
+        """The ids of those that will not expire."""
+        return {id for id, item in self.results(kind).items() if not item["temporary"]}
 
     def make_tour(self, button="Make tour"):
         """Press the button, wait for the exact frames, and return what the service was asked."""

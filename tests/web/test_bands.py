@@ -56,9 +56,9 @@ def bands(page, server, batch):
     assert not page.complaints
 
 
-def test_moving_an_axis_refits_and_deletes_the_old_bands(bands, page):
+def test_moving_an_axis_refits_and_leaves_no_lasting_bands(bands, page):
     first = bands.read("({ banding }) => banding.result.id")
-    others = bands.held("bands") | {first}
+    others = bands.held("bands")
     start, stop = (bands.handle(name).bounding_box() for name in ("a", "c"))
     page.mouse.move(start["x"] + start["width"] / 2, start["y"] + 8)
     page.mouse.down()
@@ -72,7 +72,8 @@ def test_moving_an_axis_refits_and_deletes_the_old_bands(bands, page):
     assert bands.settled()["axes"][:4] == ["<b>b</b>", "d", "c", "a"]
     expect(bands.handle("d")).to_be_focused()
     expect(page.locator(".axis-names button").first).to_have_text("<b>b</b>")
-    assert bands.held("bands") - others == {bands.read("({ banding }) => banding.result.id")}
+    assert bands.read("({ banding }) => banding.result.id") != first
+    assert bands.held("bands") == others
 
 
 def test_axes_window_and_count_are_chosen_and_outlast_the_page(bands, page):

@@ -307,11 +307,11 @@ def test_a_child_map_in_its_parents_bounds_is_counted_on_its_own_rows(editor, pa
     outer, root = editor.counts(), editor.tree()
     view = FLAT | {"alpha": [1, 0, 1], "theta": [0, 0, np.pi / 2]}
     child = root | {"view": view, "regions": [{"cluster": 3, "polygon": box(0, 1, 1)}]}
-    datasets = editor.server.http.get("/v1/datasets").json()["total"]
+    datasets = editor.held("datasets")
     editor.open_map(root | {"children": [{"cluster": 2, "map": child}]})
     page.get_by_label("Map of the tree").select_option(index=1)
     editor.shows_all(outer[2], " of Cluster 2")
-    assert editor.server.http.get("/v1/datasets").json()["total"] == datasets
+    assert editor.held("datasets") == datasets
 
     editor.draw("New", box(0.55, -0.55, 0.1))
     inner = editor.counts()

@@ -128,10 +128,9 @@ def test_the_list_leads_the_keys_to_every_group(groups, page):
     groups.shows_frame(0)
 
 
-def test_granularity_splits_groups_in_motion_and_leaves_one_result(groups, page):
+def test_granularity_splits_groups_in_motion_and_leaves_no_lasting_result(groups, page):
     page.locator(".fractions").evaluate(_RECORD_FRACTIONS)
-    first = groups.read("({ grouping }) => grouping.result.id")
-    others = groups.held("groupings") - {first}
+    others = groups.held("groupings")
     groups.set_cell_size(0.125)
     expect(page.get_by_text("3 groups, 7 outliers")).to_be_visible()
     assert page.evaluate("window.fractions") == []
@@ -145,9 +144,7 @@ def test_granularity_splits_groups_in_motion_and_leaves_one_result(groups, page)
 
     groups.slide("Components", 1)
     assert groups.settled()["components"] == 2
-    assert groups.held("groupings") - others - {first} == {
-        groups.read("({ grouping }) => grouping.result.id")
-    }
+    assert groups.held("groupings") == others
 
 
 def test_rescaling_an_axis_finds_the_groups_anew(groups, page):

@@ -210,7 +210,7 @@ def test_a_tour_that_the_page_does_not_know_is_listed_by_its_name_and_plays(expl
     explorer.until(f"state.shown.source.batch === '{tour['id']}' && state.index > 0")
 
 
-def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_batch_behind(explorer, page):
+def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_lasting_batch(explorer, page):
     others = explorer.held("batches")
     tours = page.locator(".tours li").count()
     page.evaluate(RECORD_ALPHAS)
@@ -222,12 +222,14 @@ def test_endless_playback_goes_on_with_the_same_walk_and_leaves_no_batch_behind(
     steps = np.abs(np.diff(page.evaluate("[...alphas.values()]"), axis=0)).max(axis=1)
     assert len(steps) >= 62
     assert steps == pytest.approx(0.03)
-    wait_until(lambda: len(explorer.held("batches") - others) <= 2, "played batches to go")
     assert page.locator(".tours li").count() == tours
 
     page.locator(".tours [aria-current] .choose").click()
     explorer.press("Endless")
-    wait_until(lambda: explorer.held("batches") <= others, "the continuations to go")
+    assert explorer.held("batches") == others
+    assert not {"queued", "running"} & {
+        one["status"] for one in explorer.results("batches").values()
+    }
 
 
 def test_a_long_tour_is_held_in_a_bounded_window_that_follows_the_playhead(

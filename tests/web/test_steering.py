@@ -38,13 +38,13 @@ def test_a_drag_shows_the_sample_as_the_server_projects_it_and_a_release_shows_a
     explorer, page, server
 ):
     before, others = explorer.view(), explorer.held("batches")
-    tours = page.locator(".tours li").count()
+    counted, tours = explorer.results("batches").keys(), page.locator(".tours li").count()
     explorer.drag(tip(before, 0), (0.4, 0.5))
     expect(explorer.badge).to_have_text(SAMPLE)
     dragged, projected = explorer.view(), explorer.grid()
     assert tip(dragged, 0) == pytest.approx([0.4, 0.5], abs=PIXEL)
     assert dragged["alpha"][1:] == before["alpha"][1:]
-    assert explorer.held("batches") <= others
+    assert explorer.results("batches").keys() <= counted
 
     page.mouse.up()
     first = explorer.counted()
@@ -61,28 +61,38 @@ def test_a_drag_shows_the_sample_as_the_server_projects_it_and_a_release_shows_a
     page.mouse.up()
     second = explorer.counted()
     assert_agree(projected, served(server, second, "preview"))
-    assert explorer.held("batches") - others == {second}
+    assert explorer.results("batches")[second]["temporary"]
 
     page.get_by_label("Next frame").click()
     explorer.shows_frame(1)
-    wait_until(lambda: explorer.held("batches") <= others, "the hand-made frame to go")
+    assert explorer.held("batches") == others
     page.go_back()
     explorer.counted()
     assert explorer.view() == panned
 
 
-def test_a_frame_that_another_client_asked_for_first_is_left_on_the_service(explorer, page, server):
-    def ask_first(route):
-        server.http.post("/v1/batches", json=route.request.post_data_json)
-        route.continue_()
-
-    page.route("**/v1/batches", ask_first, times=1)
+def test_a_users_own_one_frame_batch_is_listed_and_the_pages_are_not(explorer, page, server, tour):
+    tours = page.locator(".tours li").count()
     page.keyboard.type("]w")
-    theirs = explorer.counted()
-    page.get_by_label("Next frame").click()
-    explorer.shows_frame(1)
-    assert theirs in explorer.held("batches")
+    temporary = explorer.counted()
+    view = {"alpha": [1, 0.5, 0, 0], "zoom": 1, "center": [0.1, 0.2]}
+    theirs = server.finish("batches", dataset=tour["dataset"], frames=1, **view)["id"]
+    page.reload()
+    expect(page.locator(".tours li")).to_have_count(tours + 1)
+    listed = explorer.read("({ batches }) => batches.map(({ id }) => id)")
+    assert (theirs in listed, temporary in listed) == (True, False)
     server.http.delete(f"/v1/batches/{theirs}")
+
+
+def test_the_page_renews_the_result_that_it_shows(page, server, tour):
+    page.clock.install()
+    explorer = Explorer(page, server)
+    explorer.open(tour)
+    page.keyboard.type("]ww")
+    path = f"/v1/batches/{explorer.counted()}"
+    server.http.delete(path).raise_for_status()  # as if it had expired during a sleep
+    page.clock.fast_forward(60_000)
+    wait_until(lambda: server.http.get(path).status_code == 200, "the page to ask again")
 
 
 def test_gestures_sliders_and_keys_each_change_their_own_part_of_the_view(explorer, page):
@@ -241,7 +251,7 @@ def test_a_link_restores_a_hand_made_view_and_its_colours_in_another_browser(
     link = wait_until(lambda: page.evaluate("navigator.clipboard.readText()"), "the link")
     expect(page).to_have_url(link)
     page.goto("about:blank")
-    wait_until(lambda: server.http.get(f"/v1/batches/{batch}").status_code == 404, "its deletion")
+    server.http.delete(f"/v1/batches/{batch}").raise_for_status()  # as if it had expired
 
     with browser.new_context() as stranger:
         other = Explorer(stranger.new_page(), server)

@@ -44,10 +44,10 @@ class Banding:
         )
 
 
-def fit_bands(cloud: NormalizedSample, axes: list[int], options: BandOptions) -> Banding:
+def fit_bands(sample: NormalizedSample, axes: list[int], options: BandOptions) -> Banding:
     """`axes` are the cloud's columns from left to right."""
-    rows = cloud.chosen[: max(_FEWEST_ROWS, _FIT_TERMS // (len(axes) * options.components))]
-    values = cloud.values[rows[:, None], axes].T.clip(-FIT_LIMIT, FIT_LIMIT)
+    rows = sample.chosen[: max(_FEWEST_ROWS, _FIT_TERMS // (len(axes) * options.components))]
+    values = sample.values[rows[:, None], axes].T.clip(-FIT_LIMIT, FIT_LIMIT)
     varying = np.flatnonzero(np.ptp(values, axis=1) > _FLAT)
     if not len(varying):
         nothing = Mixture(np.ones(1), np.ones((0, 1)), np.ones((0, 1)))
@@ -63,7 +63,7 @@ def fit_bands(cloud: NormalizedSample, axes: list[int], options: BandOptions) ->
         mixture = Mixture(np.ones(means.shape[1]), means, np.ones(means.shape))
     else:
         window = options.window
-        mixture = run_em(values, mixture, window, floor, cloud.check)
+        mixture = run_em(values, mixture, window, floor, sample.check)
     nearest = np.abs(np.arange(len(axes))[:, None] - varying).argmin(axis=1)
     return Banding(mixture, varying, windows_of(len(varying), window)[nearest])
 

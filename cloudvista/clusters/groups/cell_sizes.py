@@ -26,7 +26,7 @@ class CellSizes:
     rows: int  # of the table
 
     @property
-    def most_groups(self) -> int:
+    def max_groups(self) -> int:
         return min(MAX_GROUPS, _MAX_FIGURES // len(self.fit.space.weights))
 
     @cached_property
@@ -40,7 +40,7 @@ class CellSizes:
     def refusal(self, cell_size: float, workable: float) -> InputError:
         return InputError(
             f"`cell_size` {cell_size:g} is too fine for this table, whose limits are "
-            f"{self.most_groups} groups and {max_cells(self.fit):,} occupied cells. "
+            f"{self.max_groups} groups and {max_cells(self.fit):,} occupied cells. "
             f"Give {workable:g} or more, or fewer `components`."
         )
 
@@ -63,7 +63,7 @@ class CellSizes:
         factor = 2
         while grid and cell_size * factor < 1:
             merged = sum_cells(np.floor(grid.cells / factor), grid.counts)
-            if find_maxima(merged, self.most_groups, faint=False):
+            if find_maxima(merged, self.max_groups, faint=False):
                 break
             factor += 1
         return min(1.0, cell_size * factor)
@@ -74,4 +74,4 @@ class CellSizes:
         cells = len(grid.counts) * (self.rows / len(self.places)) ** np.mean(grid.counts == 1)
         if cells > max_cells(self.fit):
             return False
-        return find_maxima(grid, self.most_groups, faint=False) is not None
+        return find_maxima(grid, self.max_groups, faint=False) is not None

@@ -73,8 +73,8 @@ def merge_grids(fit: Fit, one: Grid | None, other: Grid | None) -> Grid | None:
     return both if len(both.counts) <= max_cells(fit) else None
 
 
-def find_maxima(grid: Grid, most: int, *, faint: bool = True) -> Maxima | None:
-    """The cells that no touching cell outranks, or None if more than `most` are not faint.
+def find_maxima(grid: Grid, limit: int, *, faint: bool = True) -> Maxima | None:
+    """The cells that no touching cell outranks, or None if more than `limit` are not faint.
 
     Equal counts rank by position. A k-d tree finds the occupied neighbours, so the cost does not
     grow as 3^d, and a cell that is known to be outranked is never asked about.
@@ -96,6 +96,6 @@ def find_maxima(grid: Grid, most: int, *, faint: bool = True) -> Maxima | None:
             if around[0] == cell:
                 found.append(cell)
                 alone.append(len(around) == 1 and cell > 0)
-        if len(found) > most and firm[found[most]]:
+        if len(found) > limit and firm[found[limit]]:
             return None
     return Maxima(cells[found], ~firm[found], np.array(alone) & (counts[found] < _FEW_ROWS))

@@ -29,7 +29,7 @@ class SiteSums:
         return sites.places + offsets / self.rows.clip(1)[:, None]
 
 
-def pull_of(fit: Fit, sites: Sites, chunks: Iterator[Chunk]) -> SiteSums:
+def sum_offsets(fit: Fit, sites: Sites, chunks: Iterator[Chunk]) -> SiteSums:
     sums = SiteSums(np.zeros(len(sites), np.int64), np.zeros((*sites.places.shape, 2)))
     for chunk in chunks:
         places = fit.space.place(chunk.points)

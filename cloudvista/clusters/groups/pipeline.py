@@ -9,7 +9,7 @@ import numpy as np
 from cloudvista.clusters.chunks import RunPass
 from cloudvista.clusters.groups.cell_sizes import CellSizes
 from cloudvista.clusters.groups.grid import Maxima, count_cells, find_maxima, merge_grids
-from cloudvista.clusters.groups.kmeans import pull_of
+from cloudvista.clusters.groups.kmeans import sum_offsets
 from cloudvista.clusters.groups.links import choose_pairs
 from cloudvista.clusters.groups.measures import describe, measure
 from cloudvista.clusters.groups.rules import make_rule
@@ -83,7 +83,7 @@ def _maxima(sizing: CellSizes, asked: float | None, run_pass: RunPass) -> tuple[
         grid = run_pass(
             "Counting the cells", partial(count_cells, fit, size), partial(merge_grids, fit)
         )
-        maxima = find_maxima(grid, sizing.most_groups) if grid else None
+        maxima = find_maxima(grid, sizing.max_groups) if grid else None
         if maxima:
             if asked and size != asked:
                 raise sizing.refusal(asked, size)
@@ -99,10 +99,10 @@ def _maxima(sizing: CellSizes, asked: float | None, run_pass: RunPass) -> tuple[
 def _move_sites(fit: Fit, sites: Sites, rounds: int, run_pass: RunPass) -> tuple[Sites, Floats]:
     """The sites that divided the rows last, less the empty ones, and their rows' centroids."""
     while True:
-        pull = run_pass("Moving the centres", partial(pull_of, fit, sites), operator.add)
-        held = pull.rows > 0
+        sums = run_pass("Moving the centres", partial(sum_offsets, fit, sites), operator.add)
+        held = sums.rows > 0
         rounds -= 1
-        centroids = pull.centroids(fit, sites)[held]
+        centroids = sums.centroids(fit, sites)[held]
         sites = Sites(sites.places[held], sites.reaches[held])
         moved = np.where(np.isinf(sites.reaches)[:, None], centroids, sites.places)
         if not rounds or np.abs(moved - sites.places).max() < 1e-4 * fit.extent:

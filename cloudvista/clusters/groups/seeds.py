@@ -22,7 +22,7 @@ def first_sites(maxima: Maxima, sizing: CellSizes, cell_size: float) -> tuple[Si
         remoteness = _remoteness(centers[firm], centers[faint], sizing, side)
         order = np.argsort(-remoteness, kind="stable")
         faint = faint[order[remoteness[order] > 1]]
-    room = min(_MAX_FAINT, sizing.most_groups - len(firm))
+    room = min(_MAX_FAINT, sizing.max_groups - len(firm))
     kept = np.append(firm, faint[:room])
     # A lone cell keeps to its own rows. Otherwise it would draw in the tail of its neighbour.
     corner = 0.501 * side * np.sqrt(centers.shape[1]) + 1e-12 * np.abs(centers[kept]).max(axis=1)

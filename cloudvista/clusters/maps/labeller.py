@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cloudvista.clusters.maps.raster import rasterize
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.tiles import Rows, TileBlock
-from cloudvista.model.kernel.view_weights import pack_views
+from cloudvista.model.kernel.view_weights import group_view_weights
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.reduction import apply_reduction
 from cloudvista.model.views import View
@@ -49,7 +49,7 @@ class _Node:
         self._inputs, self._resolution = map.inputs, map.resolution
         self._normalization = Normalization.of(map)
         with np.errstate(over="ignore"):
-            (self._weights,) = pack_views([view_of(map)])
+            (self._weights,) = group_view_weights([view_of(map)])
         drawn = clusters.searchsorted(rasterize(map.regions, map.resolution).ravel())
         self._grid = np.append(drawn, 0).astype(np.uint16)  # the last cell is out of area
         self._children = [

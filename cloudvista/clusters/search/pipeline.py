@@ -22,30 +22,30 @@ _OUTLIERS = 0.005
 
 
 def find_clusters(
-    cloud: NormalizedSample,
+    sample: NormalizedSample,
     blank: Callable[[View], ClusterMap],
     *,
     rows: int,
     clusters: int | None,
     seed: int,
 ) -> ClusterMap:
-    """A tree of maps for the table of `rows` rows of which `cloud` is the sample.
+    """A tree of maps for the table of `rows` rows of which `sample` is the sample.
 
     Clusters are numbered from 1, the largest first. There are `clusters` of them, if that is
     given and the sample has so many distinct rows. `blank` makes a map without regions.
     """
-    random, sample = np.random.default_rng(seed), cloud.values
-    cloud = _with_rare_rows(_drop_outliers(cloud, clusters or 0), clusters or 0)
-    values = cloud.values[cloud.chosen]
+    random, every_row = np.random.default_rng(seed), sample.values
+    sample = _with_rare_rows(_drop_outliers(sample, clusters or 0), clusters or 0)
+    values = sample.values[sample.chosen]
     kinds = _kinds(values)
     few = kinds.max() < _FEW_POINTS and np.bincount(kinds).min() >= _REPEATS
-    if np.ptp(cloud.points, axis=0).max() <= 1e-9 and not clusters:
+    if np.ptp(sample.points, axis=0).max() <= 1e-9 and not clusters:
         kinds, few = np.zeros_like(kinds), True
     if kinds.max() < (clusters or 1) or (few and not clusters):
         labels, basis = 1 + kinds, _widest_columns(values)
     else:
-        space = find_space(cloud, random)
-        labels, basis = find_partition(space, clusters, random, cloud.check), space.basis
+        space = find_space(sample, random)
+        labels, basis = find_partition(space, clusters, random, sample.check), space.basis
     if clusters and len(np.unique(labels[labels > 0])) < min(clusters, kinds.max() + 1):
         labels = 1 + k_means(values, clusters, int(random.integers(2**31)), tries=1)
         basis = _widest_columns(values)
@@ -54,8 +54,8 @@ def find_clusters(
         basis = np.eye(values.shape[1])[:, np.sort(columns)]
     labels = _by_size(labels)
     reach = _UNSEEN_REACH if rows > len(values) else _REACH
-    builder = Builder(values, labels, basis, cloud.points @ basis, blank, reach, cloud.check)
-    tree = builder.build(np.arange(len(values)), sample)
+    builder = Builder(values, labels, basis, sample.points @ basis, blank, reach, sample.check)
+    tree = builder.build(np.arange(len(values)), every_row)
     return add_fallbacks(tree, values, labels, blank, random)
 
 

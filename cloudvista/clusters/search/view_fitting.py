@@ -11,7 +11,7 @@ from scipy.cluster.hierarchy import cut_tree, linkage
 from sklearn.linear_model import LogisticRegression
 
 from cloudvista.clusters.search.region_fitting import vote
-from cloudvista.model.pursuit.class_separation import climb_classes
+from cloudvista.model.pursuit.class_separation import separate_classes
 from cloudvista.model.pursuit.linear_views import discriminants, pca
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.views import View, full_length, polar
@@ -72,7 +72,7 @@ def best_plane(
     if best.lost > _WORTH_A_CLIMB:
         grouped = best.groups[labels]
         some = _thinned(grouped, _CLIMBED_ROWS)
-        steps = climb_classes(_sample(points[some], grouped[some], check), best.axes)
+        steps = separate_classes(_sample(points[some], grouped[some], check), best.axes)
         offers.append(judge(steps[-1], best.groups))
     return min(offers, key=lambda offer: offer.cost)
 

@@ -17,7 +17,7 @@ from cloudvista.model.kernel.buffers import aligned, reused_buffer
 from cloudvista.model.kernel.simd import TILE_ROWS
 from cloudvista.model.kernel.sparse_counts import Accumulator, SparseCounts, drain, grid_size
 from cloudvista.model.kernel.tiles import FILLER, ClassTiles, Tiled
-from cloudvista.model.kernel.view_weights import GROUP_VIEWS, ViewWeights, pack_views
+from cloudvista.model.kernel.view_weights import GROUP_VIEWS, ViewWeights, group_view_weights
 from cloudvista.model.views import View
 
 Key = tuple[int, int]  # frame, class
@@ -43,7 +43,7 @@ class PartialCounts:
 
     frame: int
     code: int
-    layers: list[SparseCounts]
+    planes: list[SparseCounts]
 
 
 def count_tiles(
@@ -52,12 +52,12 @@ def count_tiles(
     resolution: int,
     *,
     advance: Callable[[float], None] = lambda rows: None,
-    shelf: MutableMapping[Key, list[SparseCounts]] | None = None,
+    spill: MutableMapping[Key, list[SparseCounts]] | None = None,
     limits: Limits = Limits(),
 ) -> Iterator[PartialCounts]:
     """Read `blocks` once, and yield one partial per frame and class.
 
-    `advance` is told of the work done, in rows. Counts beyond the `limits` spill to `shelf`.
+    `advance` is told of the work done, in rows. Counts beyond the `limits` spill to `spill`.
     """
     band, run = _WIDE if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW
     if resolution > _FINE_RESOLUTION:
@@ -66,7 +66,7 @@ def count_tiles(
     band = min(band, _stack_size(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
     # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
     with reused_buffer("cells", (2, band, run + 3 * TILE_ROWS), np.uint32) as cells:
-        spill = {} if shelf is None else shelf
+        spill = {} if spill is None else spill
         counter = _Counter(views, resolution, limits, spill, advance, cells)
         for block in blocks:
             yield from counter.count(block)
@@ -102,7 +102,7 @@ class _Counter:
         self._spill = spill
         self._advance = advance
         self._frames = len(views)
-        self._weights = list(pack_views(views, _stack_size(resolution)))
+        self._weights = list(group_view_weights(views, _stack_size(resolution)))
         self._resolution = resolution
         self._size = grid_size(resolution)
         self._cells = cells
@@ -183,12 +183,12 @@ class _Counter:
 
     def _hold(self, stack: _Stack) -> None:
         for partial in self._flush(stack):
-            key, size = (partial.frame, partial.code), _footprint(partial.layers)
+            key, size = (partial.frame, partial.code), _footprint(partial.planes)
             if size <= self._held_free:
-                self._held[key] = partial.layers
+                self._held[key] = partial.planes
                 self._held_free -= size
             else:
-                self._spill[key] = partial.layers
+                self._spill[key] = partial.planes
 
     def _take(self, key: Key) -> list[SparseCounts] | None:
         if key in self._held:

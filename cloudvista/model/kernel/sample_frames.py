@@ -9,7 +9,7 @@ from cloudvista.model.compiled import compiled
 from cloudvista.model.frames import MAX_CLASSES, Frame
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.tiles import Rows, TileBlock
-from cloudvista.model.kernel.view_weights import pack_views
+from cloudvista.model.kernel.view_weights import group_view_weights
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.views import View
 
@@ -28,7 +28,7 @@ class SampleFrames:
     def frames(
         self, views: Sequence[View], indices: Sequence[int], resolution: int
     ) -> Iterator[Frame]:
-        for weights in pack_views([views[index] for index in indices]):
+        for weights in group_view_weights([views[index] for index in indices]):
             located = loops.locate(self._block.tiles, self._members.tiles, weights, resolution)
             for index, cells in zip(indices[weights.first :], located, strict=False):
                 yield self._frame(index, views[index], resolution, cells[: self._block.rows])

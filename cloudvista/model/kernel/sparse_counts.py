@@ -48,9 +48,9 @@ class Accumulator:
         self._totals = np.zeros((grid_size(resolution) // RUN_CELLS, RUN_CELLS), np.int64)
         self._touched = np.zeros(len(self._totals), np.bool_)
 
-    def add(self, layers: Iterable[SparseCounts]) -> None:
-        for layer in layers:
-            _add(self._totals, self._touched, layer.runs, layer.values, 8 * layer.place)
+    def add(self, planes: Iterable[SparseCounts]) -> None:
+        for plane in planes:
+            _add(self._totals, self._touched, plane.runs, plane.values, 8 * plane.place)
 
     def carry(self, cells: NDArray[np.uint32], outside: int) -> None:
         """Add 256 at each of `cells`, and 256 * `outside` to the rows that are out of area."""
@@ -73,14 +73,14 @@ def assemble_frame(
     index: int,
     view: View,
     resolution: int,
-    layers: Sequence[tuple[int, SparseCounts]],
+    planes: Sequence[tuple[int, SparseCounts]],
     *,
     labelled: bool,
 ) -> Frame:
-    """Add up `layers`, each with its class, into one frame ordered by cell and then by class."""
-    layers = sorted(layers, key=lambda found: found[0])
-    codes = [code for code, _ in layers]
-    parts = [_EMPTY, *(layer for _, layer in layers)]
+    """Add up `planes`, each with its class, into one frame ordered by cell and then by class."""
+    planes = sorted(planes, key=lambda found: found[0])
+    codes = [code for code, _ in planes]
+    parts = [_EMPTY, *(plane for _, plane in planes)]
     sizes = [len(part.runs) for part in parts]
     runs = np.concatenate([part.runs for part in parts])
     values = np.concatenate([part.values for part in parts])

@@ -58,11 +58,11 @@ class Tiled:
 
 
 def tile_rows(
-    stream: Iterable[Rows], normalization: Normalization, most_rows: int = _BLOCK_ROWS
+    stream: Iterable[Rows], normalization: Normalization, max_rows: int = _BLOCK_ROWS
 ) -> Iterator[Tiled]:
     """Each block is overwritten by the next."""
     columns = len(normalization.lower)
-    capacity = min(most_rows, _BLOCK_BYTES // (4 * columns))
+    capacity = min(max_rows, _BLOCK_BYTES // (4 * columns))
     with reused_buffer("tiles", _shape(capacity, columns), np.float32) as tiles:
         block = TileBlock(normalization, capacity, tiles)
         for rows in stream:

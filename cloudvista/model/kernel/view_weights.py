@@ -35,13 +35,13 @@ class ViewWeights:
     weights: NDArray[np.float32]  # (groups, weights of a group)
 
 
-def pack_views(views: Sequence[View], most: int = GROUP_VIEWS) -> Iterator[ViewWeights]:
-    """All `views` in order, in sets of at most `most`."""
+def group_view_weights(views: Sequence[View], limit: int = GROUP_VIEWS) -> Iterator[ViewWeights]:
+    """All `views` in order, in sets of at most `limit`."""
     first = 0
     for folded, found in groupby(views, _is_foldable):
         alike = list(found)
-        for start in range(0, len(alike), most):
-            some = alike[start : start + most]
+        for start in range(0, len(alike), limit):
+            some = alike[start : start + limit]
             yield ViewWeights(first, len(some), folded, _weights(some, folded))
             first += len(some)
 

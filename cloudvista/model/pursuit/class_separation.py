@@ -22,20 +22,22 @@ _ITERATIONS = 60
 _FIRST_SPREAD = 3.0
 
 
-def climb_classes(cloud: NormalizedSample, first: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+def separate_classes(
+    sample: NormalizedSample, first: NDArray[np.float64]
+) -> list[NDArray[np.float64]]:
     """Axes of shape (columns, 2), from `first` on, each with a higher index than the one before.
 
     A second run starts from Fisher's view, and adds the steps that beat the first run's best.
     """
-    assert cloud.codes is not None
-    codes, whitening = cloud.codes[cloud.chosen], cloud.whitening
+    assert sample.codes is not None
+    codes, whitening = sample.codes[sample.chosen], sample.whitening
     if whitening.shape[1] < 2 or len(np.unique(codes[:_ROWS])) < 2:
         return [first]
-    white = cloud.points @ whitening
-    index = _Index(white[:_ROWS], codes[:_ROWS], cloud)
+    white = sample.points @ whitening
+    index = _Index(white[:_ROWS], codes[:_ROWS], sample)
     found, best = [first], -np.inf
-    for axes in (first, discriminants(cloud, codes)):
-        start = white.T @ (cloud.points @ axes) / len(white)
+    for axes in (first, discriminants(sample, codes)):
+        start = white.T @ (sample.points @ axes) / len(white)
         for score, weights in index.climb(start * _FIRST_SPREAD / (np.linalg.norm(start) or 1)):
             if score > best:
                 best = score

@@ -16,15 +16,15 @@ _TRIES = 600
 _FIRST_STEP, _LAST_STEP = 0.5, 0.02
 
 
-def climb_clusters(
-    cloud: NormalizedSample, first: NDArray[np.float64], random: np.random.Generator
+def separate_clusters(
+    sample: NormalizedSample, first: NDArray[np.float64], random: np.random.Generator
 ) -> list[NDArray[np.float64]]:
     """Axes of shape (columns, 2), from `first` on, each with a higher index than the one before.
 
     Far from any structure the index is flat, so the search first jumps to the best plane that two
     multimodal directions span, and then tries ever smaller random steps.
     """
-    points = cloud.points[:_ROWS]
+    points = sample.points[:_ROWS]
     found, best = [first], structure(points @ first)
 
     def consider(axes: NDArray[np.float64]) -> None:
@@ -34,17 +34,17 @@ def climb_clusters(
             found.append(_sphered(axes, points))
             best = index
 
-    if cloud.whitening.shape[1] < 2:
+    if sample.whitening.shape[1] < 2:
         return found
-    planes = [np.column_stack(pair) for pair in combinations(multimodal_axes(cloud, random).T, 2)]
+    planes = [np.column_stack(pair) for pair in combinations(multimodal_axes(sample, random).T, 2)]
     consider(max(planes, key=lambda axes: structure(points @ axes)))
     for size in np.geomspace(_FIRST_STEP, _LAST_STEP, _TRIES):
-        cloud.check()
-        step = random.normal(size=(cloud.whitening.shape[1], 2))
+        sample.check()
+        step = random.normal(size=(sample.whitening.shape[1], 2))
         if random.random() < 0.5:  # among many columns, one alone is likelier to help than all
             step *= (np.arange(len(step)) == random.integers(len(step)))[:, None]
         step *= size / np.linalg.norm(step)
-        consider(_sphered(found[-1], points) + cloud.whitening @ step)
+        consider(_sphered(found[-1], points) + sample.whitening @ step)
     return found
 
 

@@ -9,14 +9,14 @@ from cloudvista.model.views import full_length
 _RIDGE = 1e-4  # keeps a direction in which no class varies from becoming infinitely long
 
 
-def pca(cloud: NormalizedSample) -> NDArray[np.float64]:
-    return full_length(_first_two(cloud.principal[1]))
+def pca(sample: NormalizedSample) -> NDArray[np.float64]:
+    return full_length(_first_two(sample.principal[1]))
 
 
-def lda(cloud: NormalizedSample) -> NDArray[np.float64]:
+def lda(sample: NormalizedSample) -> NDArray[np.float64]:
     """Fisher's discriminants. Two classes have one; the other axis is then the widest left."""
-    assert cloud.codes is not None
-    return full_length(_first_two(discriminants(cloud, cloud.codes[cloud.chosen])))
+    assert sample.codes is not None
+    return full_length(_first_two(discriminants(sample, sample.codes[sample.chosen])))
 
 
 def discriminants(sample: NormalizedSample, codes: NDArray[np.integer]) -> NDArray[np.float64]:

@@ -38,17 +38,17 @@ def depths(lines: NDArray[np.float64]) -> NDArray[np.float64]:
     return 1 - density.sum(axis=1) / np.minimum(rising, falling).sum(axis=1)
 
 
-def column_depths(cloud: NormalizedSample) -> NDArray[np.float64]:
-    return depths(cloud.points.T).round(6) + 0.0
+def column_depths(sample: NormalizedSample) -> NDArray[np.float64]:
+    return depths(sample.points.T).round(6) + 0.0
 
 
-def dominating(cloud: NormalizedSample) -> NDArray[np.bool_]:
-    return column_depths(cloud) >= max(_MIN_DEPTH, _NOISE / np.sqrt(len(cloud.points)))
+def dominating(sample: NormalizedSample) -> NDArray[np.bool_]:
+    return column_depths(sample) >= max(_MIN_DEPTH, _NOISE / np.sqrt(len(sample.points)))
 
 
-def rank_columns(cloud: NormalizedSample, names: list[str]) -> list[Rank]:
+def rank_columns(sample: NormalizedSample, names: list[str]) -> list[Rank]:
     """Chen and Liu's visually dominating dimensions, those with several modes, come first."""
-    ranks = map(Rank, names, column_depths(cloud).tolist(), dominating(cloud).tolist())
+    ranks = map(Rank, names, column_depths(sample).tolist(), dominating(sample).tolist())
     return sorted(ranks, key=lambda rank: -rank.score)
 
 

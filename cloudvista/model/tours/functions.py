@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.pursuit.class_separation import climb_classes
-from cloudvista.model.pursuit.cluster_separation import climb_clusters
+from cloudvista.model.pursuit.class_separation import separate_classes
+from cloudvista.model.pursuit.cluster_separation import separate_clusters
 from cloudvista.model.pursuit.multimodality import column_depths, dominating
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.tours import interpolation
@@ -119,9 +119,9 @@ def guided(start: TourStart) -> Star:
     """A climb of class separation, or of cluster structure. The last view is the best found."""
     first, sample = start.star.axes, start.sample
     if sample.codes is not None and start.options.index != "clusters":
-        found = climb_classes(sample, first)
+        found = separate_classes(sample, first)
     else:
-        found = climb_clusters(
+        found = separate_clusters(
             sample, first, np.random.default_rng(seed_sequence(start.options.seed, 3))
         )
     stops = [first, *map(full_length, found[1:])]

@@ -68,7 +68,7 @@ def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) 
         all_footers(engine, files, progress.part(progress.step, 1, 1)),
         copy.numbers,
         origins=[source.listing.files[index].path for _, index in copy.parts],
-        census=copy.census,
+        type_counts=copy.census,
         verbatim=copy.verbatim,
     )
     return Opened(table, schema, copy.malformed_rows, copy.blank_rows, copy.notices)
@@ -129,15 +129,15 @@ def _convert(
         return reduce(Converted.extend, results)
 
     converted = convert(read_plan)
-    numbers = revise_number_format(read_plan.numbers, converted.census, read_plan.options)
+    numbers = revise_number_format(read_plan.numbers, converted.type_counts, read_plan.options)
     if numbers != read_plan.numbers:
         converted = convert(replace(read_plan, numbers=numbers))
-    refuse_mixed(converted.census, read_plan.options)
+    refuse_mixed(converted.type_counts, read_plan.options)
     folders.keep_only(draft, {name for name, _ in converted.parts})
     return Copy(
         parts=[(name, order[origin]) for name, origin in converted.parts],
         numbers=numbers,
-        census=converted.census,
+        census=converted.type_counts,
         verbatim=read_plan.verbatim,
         malformed_rows=converted.issues.counts.get("malformed", 0),
         blank_rows=converted.blank_rows,

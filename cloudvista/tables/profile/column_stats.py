@@ -28,7 +28,7 @@ class StatsPlan:
     scan: Scan
     sample_share: float  # rows whose hash is below this are kept for the sample
     squares: bool = False
-    scouted: Sequence[Column] = ()  # text columns that might make a label
+    label_candidates: Sequence[Column] = ()  # text columns that might make a label
     only_classes: frozenset[str] | None = None  # count these names, and no others
 
 
@@ -54,7 +54,7 @@ class ColumnStats:
     values: list[NDArray[np.float64]] = field(default_factory=list)  # (rows, axes) each
     labels: list[str] = field(default_factory=list)
 
-    def merge(self, other: "ColumnStats", survey: StatsPlan) -> "ColumnStats":
+    def merge(self, other: "ColumnStats", plan: StatsPlan) -> "ColumnStats":
         self.missing += other.missing
         self.moments = [a + b for a, b in zip(self.moments, other.moments, strict=True)]
         self.matching += other.matching
@@ -62,7 +62,7 @@ class ColumnStats:
         for name, words in other.words.items():
             self._add_words(name, words)
         for name, counts in other.names.items():
-            self._add_names(name, counts, survey)
+            self._add_names(name, counts, plan)
         self.positions += other.positions
         self.values += other.values
         self.labels += other.labels
@@ -88,10 +88,10 @@ class ColumnStats:
         self.positions.append(usable[drawn])
         self.values.append(np.array([column[drawn] for column in values], np.float64).T)
 
-        for scouted in plan.scouted:
-            if self.names.get(scouted.name, ()) is not None:
-                counts = count_names(block.cells.names(scouted)[block.usable])
-                self._add_names(scouted.name, counts, plan)
+        for candidate in plan.label_candidates:
+            if self.names.get(candidate.name, ()) is not None:
+                counts = count_names(block.cells.names(candidate)[block.usable])
+                self._add_names(candidate.name, counts, plan)
         if label := selection.label:
             named = block.cells.names(label)[block.usable]
             self.labels += filled(named).take(named.codes[drawn]).to_pylist()
@@ -125,11 +125,11 @@ class ColumnStats:
             self.names[name] = None
 
 
-def collect_stats(survey: StatsPlan, blocks: Iterable[Block]) -> ColumnStats:
-    selection = survey.scan.selection
+def collect_stats(plan: StatsPlan, blocks: Iterable[Block]) -> ColumnStats:
+    selection = plan.scan.selection
     stats = ColumnStats(
         np.zeros(len(selection.dimensions), np.int64), [Moments()] * len(selection.names)
     )
     for block in blocks:
-        stats.add(block, survey)
+        stats.add(block, plan)
     return stats

@@ -69,7 +69,7 @@ def build_profile(
     notices: Sequence[str],
 ) -> Profile:
     """`measures` are of the chosen columns; `components` of what they are reduced to, if so."""
-    selection, stats = choice.selection, measures.tally
+    selection, stats = choice.selection, measures.stats
     names = [column.name for column in selection.dimensions]
     # A row of nothing but delimiters is reported as dropped, and not again in every column.
     blanks = 0 if stats.matching < input_rows else min(blank_rows, int(stats.missing.min()))
@@ -107,7 +107,7 @@ def build_profile(
 def _numeric(
     name: str, role: Literal["dimension", "component"], measures: Measures, place: int, missing: int
 ) -> ColumnProfile:
-    moments, bounds = measures.tally.moments[place], measures.bounds[place]
+    moments, bounds = measures.stats.moments[place], measures.bounds[place]
     values = measures.sample.values[:, place]
     values = values[np.isfinite(values)]
     distinct = len(np.unique(values)) if (values == np.rint(values)).all() else 0
@@ -137,9 +137,9 @@ def _histogram(values: NDArray[np.float64], lower: float, upper: float) -> list[
 
 
 def _other(column: Column, choice: Choice, measures: Measures) -> ColumnProfile:
-    counts = measures.tally.names.get(column.name)
+    counts = measures.stats.names.get(column.name)
     distinct = len(counts.keys() - {MISSING}) if counts else 0
-    classlike = 2 <= distinct <= min(MAX_CLASSES - 1, max(2, measures.tally.usable // 2))
+    classlike = 2 <= distinct <= min(MAX_CLASSES - 1, max(2, measures.stats.usable // 2))
     return ColumnProfile(
         column.name,
         "skipped" if column.name in choice.skipped else "label",

@@ -19,7 +19,7 @@ _SAMPLE_SURPLUS = 1.2  # lets a pass drop a sixth of the rows and still fill the
 
 @dataclass(frozen=True, eq=False)
 class Measures:
-    tally: ColumnStats
+    stats: ColumnStats
     sample: Sample  # not normalized; missing values are not filled
     positions: NDArray[np.int64]  # (sample rows,), in the input
     codes: NDArray[np.int16] | None  # (sample rows,), of the classes
@@ -31,7 +31,7 @@ class Measures:
         return Normalization(
             lower=[float(bounds.lower) for bounds in self.bounds],
             upper=[float(bounds.upper) for bounds in self.bounds],
-            fill=[float(moments.mean) for moments in self.tally.moments],
+            fill=[float(moments.mean) for moments in self.stats.moments],
             columns=selection.names,
             reduction=selection.reduction,
         )
@@ -45,42 +45,44 @@ def sample_share(scan: Scan, rows: int) -> float:
 def measure(
     run: Callable[[StatsPlan], ColumnStats],
     plan: StatsPlan,
-    tally: ColumnStats,
+    stats: ColumnStats,
     rule: str,
     given: Mapping[str, tuple[float, float]],
 ) -> Measures:
-    """Finish the `tally` of `plan`, running the pass again only if it fell short."""
+    """Finish the `stats` of `plan`, running the pass again only if it fell short."""
     selection = plan.scan.selection
-    size = min(sample_size(len(selection.names)), tally.usable)
-    while sum(map(len, tally.positions)) < size:
-        share = max(sample_share(plan.scan, tally.usable), plan.sample_share * _SAMPLE_SURPLUS)
+    size = min(sample_size(len(selection.names)), stats.usable)
+    while sum(map(len, stats.positions)) < size:
+        share = max(sample_share(plan.scan, stats.usable), plan.sample_share * _SAMPLE_SURPLUS)
         plan = replace(plan, sample_share=share)
-        tally = run(plan)
+        stats = run(plan)
 
-    positions = np.concatenate(tally.positions)
+    positions = np.concatenate(stats.positions)
     drawn = np.lexsort([positions, row_hashes(positions)])[:size]
     drawn = drawn[np.argsort(positions[drawn])]
-    sample = Sample(np.concatenate(tally.values)[drawn], tally.usable)
-    tally.values.clear()
+    sample = Sample(np.concatenate(stats.values)[drawn], stats.usable)
+    stats.values.clear()
 
     classes, codes = dict[str, int](), None
     if selection.label:
-        labels = [tally.labels[place] for place in drawn.tolist()]
-        counts = tally.names[selection.label.name]
+        labels = [stats.labels[place] for place in drawn.tolist()]
+        counts = stats.names[selection.label.name]
         if counts is None:  # too many names to count them all; a common one is in the sample
-            recount = replace(plan, sample_share=0.0, scouted=(), only_classes=frozenset(labels))
+            recount = replace(
+                plan, sample_share=0.0, label_candidates=(), only_classes=frozenset(labels)
+            )
             counts = run(recount).names[selection.label.name]
-        classes = choose_classes(counts or {}, tally.usable)
+        classes = choose_classes(counts or {}, stats.usable)
         code_of = {name: code for code, name in enumerate(classes)}
         codes = np.array([code_of.get(name, len(classes) - 1) for name in labels], np.int16)
 
-    whole = [Bounds(moments.lowest, moments.highest) for moments in tally.moments]
+    whole = [Bounds(moments.lowest, moments.highest) for moments in stats.moments]
     bounds = [Bounds(*given[name]) if name in given else None for name in selection.names]
     free = [place for place, chosen in enumerate(bounds) if chosen is None]
     part = Sample(sample.values[:, free], sample.population) if given else sample
     fitted = dict(
-        zip(free, choose_bounds(rule, [tally.moments[at] for at in free], part), strict=True)
+        zip(free, choose_bounds(rule, [stats.moments[at] for at in free], part), strict=True)
     )
     narrowed = frozenset(at for at in free if rule == "auto" and fitted[at] != whole[at])
     final = [chosen or fitted[place] for place, chosen in enumerate(bounds)]
-    return Measures(tally, sample, positions[drawn], codes, classes, final, narrowed)
+    return Measures(stats, sample, positions[drawn], codes, classes, final, narrowed)

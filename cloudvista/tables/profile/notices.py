@@ -41,9 +41,9 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
         yield f"Read {listing(others)} with a decimal {mark}, unlike the other columns."
     if units := {name: unit for name, unit in schema.numbers.units.items() if name in used}:
         yield f"Read {listing(list(units))} without the unit {listing(list(units.values()))}."
-    wordy = [c.name for c in choice.selection.dimensions if c.name in measures.tally.words]
+    wordy = [c.name for c in choice.selection.dimensions if c.name in measures.stats.words]
     for name in wordy[:_WORD_NOTICES]:
-        words = measures.tally.words[name]
+        words = measures.stats.words[name]
         yield (
             f"{name!r} has {counted(words.count, 'value')} that cannot be read as a number, such "
             f"as {listing(words.examples)} (first in row {words.first_position + 1:,}). They "
@@ -54,7 +54,7 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
 
 
 def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterator[str]:
-    stats, selection = measures.tally, choice.selection
+    stats, selection = measures.stats, choice.selection
     if selection.within:
         last = selection.within[-1]
         if isinstance(last, GroupMembership):
@@ -92,7 +92,7 @@ def _shape_notices(
 ) -> Iterator[str]:
     if narrowed:
         yield (
-            f"Narrowed the bounds of {listing(narrowed, most=12)}, which a few outliers stretch; "
+            f"Narrowed the bounds of {listing(narrowed, limit=12)}, which a few outliers stretch; "
             "99.9% of the values lie inside. For the whole range, set `bounds` to minmax."
         )
     leading = choice.selection.dimensions[0]

@@ -20,7 +20,7 @@ class ArrowReader(Reader):
         with storage.open_file(self.file.path) as raw:
             self._magic = raw.read(4)
 
-    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
         with storage.open_file(self.file.path) as raw:
             if self._magic == b"FEA1":
                 batches = feather.read_table(raw).to_batches()

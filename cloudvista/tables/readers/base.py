@@ -36,5 +36,5 @@ class Reader(ABC):
     def _inspect(self, first: Dialect | None) -> None: ...
 
     @abstractmethod
-    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
         """The rows of `piece`, about `size` bytes at a time, with unique column names."""

@@ -28,18 +28,20 @@ class Converted:
 
     issues: ReadIssues
     parts: list[tuple[str, str]] = field(default_factory=list)  # (file name, the user's file)
-    census: dict[str, TypeCounts] = field(default_factory=dict)
+    type_counts: dict[str, TypeCounts] = field(default_factory=dict)
     blank_rows: int = 0
 
-    def count(self, census: dict[str, TypeCounts]) -> None:
-        for name, held in zip(align(list(census), list(self.census)), census.values(), strict=True):
-            self.census[name] = self.census.get(name, TypeCounts()) + held
+    def count(self, type_counts: dict[str, TypeCounts]) -> None:
+        for name, held in zip(
+            align(list(type_counts), list(self.type_counts)), type_counts.values(), strict=True
+        ):
+            self.type_counts[name] = self.type_counts.get(name, TypeCounts()) + held
 
     def extend(self, later: "Converted") -> "Converted":
         self.issues.extend(later.issues)
         self.parts += later.parts
         self.blank_rows += later.blank_rows
-        self.count(later.census)
+        self.count(later.type_counts)
         return self
 
 
@@ -81,7 +83,7 @@ def _typed_blocks(
             for block in reader.blocks(piece, converted.issues, CHUNK_BYTES):
                 check()
                 converted.blank_rows += blank_rows(block)
-                block, census = read_plan.typed(block, reader)
-                converted.count(census)
-                check_width(len(converted.census), piece.file.path)
+                block, type_counts = read_plan.typed(block, reader)
+                converted.count(type_counts)
+                check_width(len(converted.type_counts), piece.file.path)
                 yield block

@@ -29,8 +29,8 @@ class DelimitedReader(Reader):
         self.guesses = {"encoding": self.text.encoding, **self.dialect.guesses}
         self.notices = self.dialect.layout.notices
 
-    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
-        chunks = self.text.chunks(piece, remarks, size, skip=self.dialect.layout.data_line - 1)
+    def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
+        chunks = self.text.chunks(piece, issues, size, skip=self.dialect.layout.data_line - 1)
         if self.quoting:
             chunks = self.quoting.whole_rows(chunks, self.file.path)
         held: Chunk | None = None
@@ -41,7 +41,7 @@ class DelimitedReader(Reader):
             if following and len(following.data) < size // 2 and len(chunk.data) < 2 * size:
                 held = chunk  # a short last chunk may hold only part of a footer
                 continue
-            block = self._parse(chunk, remarks, last=not (following or piece.stop))
+            block = self._parse(chunk, issues, last=not (following or piece.stop))
             if len(block):
                 yield block
 

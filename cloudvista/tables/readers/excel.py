@@ -55,7 +55,7 @@ class ExcelReader(Reader):
             "skip_lines": self._layout.skip_lines,
         }
 
-    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
         names, line = self._layout.names, self._layout.data_line
         rows = islice(self._sheet.iter_rows(), line - 1, None)
         step = max(_LAYOUT_ROWS, size // (_CELL_BYTES * len(names)))
@@ -70,10 +70,10 @@ class ExcelReader(Reader):
             block = pa.table(columns, names=names)
             skipped = repeated_headers(block, self._layout.written)
             for place in skipped:
-                remarks.note("header", self.file.path, line + place)
+                issues.note("header", self.file.path, line + place)
             total = total_row(block) if not following and self.options.total == "skip" else None
             if total:
-                remarks.note("total", self.file.path, line + total[0], total[1])
+                issues.note("total", self.file.path, line + total[0], total[1])
                 skipped.append(total[0])
             block = without_rows(block, skipped)
             if len(block):

@@ -22,11 +22,11 @@ class JsonLinesReader(Reader):
         self.guesses = {"encoding": self.text.encoding}
         self._arrays = self.text.start.lstrip().startswith("[")
 
-    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
-        for chunk in self.text.chunks(piece, remarks, size, skip=self.options.skip_lines or 0):
+    def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
+        for chunk in self.text.chunks(piece, issues, size, skip=self.options.skip_lines or 0):
             block = _with_arrow(chunk.data)
             if block is None:
-                block = self._line_by_line(chunk, remarks)
+                block = self._line_by_line(chunk, issues)
             if len(block):
                 yield block.rename_columns(unique_names(block.column_names))
 

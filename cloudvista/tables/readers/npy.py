@@ -32,7 +32,7 @@ class NpyReader(Reader):
         if self._start + np.prod(self._shape) * self._kind.itemsize > self.file.size:
             raise EOFError(f"too short for its shape {self._shape}")
 
-    def blocks(self, piece: Piece, remarks: ReadIssues, size: int) -> Iterator[pa.Table]:
+    def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
         rows, width = self._shape[0], int(np.prod(self._shape[1:]))
         item = self._kind.itemsize
         step = max(1, size // max(width * item, 1))

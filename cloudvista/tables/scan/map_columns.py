@@ -52,7 +52,7 @@ def map_columns(
     if lacking := [name for name, found in meant.items() if len(found) != 1]:
         raise InputError(
             f"The {noun} needs {listing(lacking)}, which the table lacks. Its columns are "
-            f"{listing(list(exact), most=30)}. Rename them, or make a {noun} on this table."
+            f"{listing(list(exact), limit=30)}. Rename them, or make a {noun} on this table."
         )
     for (column,) in meant.values() if whole else ():
         if column.kind == "other" or (column.kind == "text" and not column.some_numbers):

@@ -76,7 +76,7 @@ def open_table(
     numbers: NumberFormat,
     *,
     origins: Sequence[str] = (),
-    census: Mapping[str, TypeCounts] | None = None,
+    type_counts: Mapping[str, TypeCounts] | None = None,
     verbatim: Sequence[str] = (),
 ) -> tuple[Table, TableSchema]:
     """Match the columns of Parquet `files`, which may be copies of `origins`; read the head."""
@@ -103,7 +103,7 @@ def open_table(
     lacking = {
         name: origin for origin, names in reversed(held.items()) for name in types.keys() - names
     }
-    columns = describe(types, head, {**(census or {}), **in_folders}, verbatim, numbers)
+    columns = describe(types, head, {**(type_counts or {}), **in_folders}, verbatim, numbers)
     return table, TableSchema(columns, head, numbers, lacking)
 
 

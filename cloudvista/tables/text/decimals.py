@@ -67,19 +67,19 @@ def guess_numbers(
 
 
 def revise_number_format(
-    numbers: NumberFormat, census: Mapping[str, TypeCounts], options: ReadOptions
+    numbers: NumberFormat, type_counts: Mapping[str, TypeCounts], options: ReadOptions
 ) -> NumberFormat:
     """`numbers`, corrected for columns whose first fractions came after the first rows."""
     if options.decimal:
         return numbers
-    wrong = {name for name, found in census.items() if found.foreign > found.fractions}
-    wrong = {name for name in wrong if 2 * census[name].foreign > census[name].words}
+    wrong = {name for name, found in type_counts.items() if found.foreign > found.fractions}
+    wrong = {name for name in wrong if 2 * type_counts[name].foreign > type_counts[name].words}
     return replace(numbers, exceptions=sorted(wrong.symmetric_difference(numbers.exceptions)))
 
 
-def refuse_mixed(census: Mapping[str, TypeCounts], options: ReadOptions) -> None:
+def refuse_mixed(type_counts: Mapping[str, TypeCounts], options: ReadOptions) -> None:
     """Where a column has both marks, a value such as 1.234 cannot be trusted."""
-    for name, found in census.items():
+    for name, found in type_counts.items():
         mixed = found.foreign > max(3, found.numbers / 100) and 2 * found.foreign > found.words
         if mixed and not options.decimal:
             raise InputError(

@@ -55,7 +55,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     above = (row for at, row in enumerate(rows[:start]) if at != header)
     if passed := [row.text for row in above if row.filled and not row.is_rule]:
         notices.append(
-            f"Skipped {counted(len(passed), 'line')} above the data: {listing(passed, most=2)}. "
+            f"Skipped {counted(len(passed), 'line')} above the data: {listing(passed, limit=2)}. "
             "If that is wrong, set `skip_lines` and `header`."
         )
     if header is not None and options.header is None and grid.has_number(rows[header]):

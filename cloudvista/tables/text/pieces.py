@@ -55,10 +55,10 @@ def scan_piece(piece: Piece, read_plan: ReadPlan) -> PieceScan:
     return PieceScan(lines, states)
 
 
-def chain_pieces(pieces: Sequence[Piece], surveys: Sequence[PieceScan]) -> Iterator[Piece]:
+def chain_pieces(pieces: Sequence[Piece], scans: Sequence[PieceScan]) -> Iterator[Piece]:
     """`pieces` with their line numbers, joined wherever a cut fell inside a quoted value."""
     line, inside, opened = 1, False, None
-    for piece, scan in zip(pieces, surveys, strict=True):
+    for piece, scan in zip(pieces, scans, strict=True):
         opened = opened or replace(piece, first_line=line)
         line += scan.lines
         inside = scan.ends_inside[inside]

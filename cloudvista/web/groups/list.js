@@ -5,7 +5,7 @@
 /** @import { Group } from "./state.js" */
 import { enterChild } from "../clusters/drill-down/navigation.js";
 import { div, el, fill, span } from "../dom.js";
-import { borrow } from "../explorer/service/scratch.js";
+import { makeTemporary } from "../explorer/service/temporary.js";
 import { actionButton } from "../explorer/ui/widgets.js";
 import { percent, whole } from "../numbers.js";
 import { createCircularPlot } from "./circular-plot.js";
@@ -108,7 +108,7 @@ export function createGroupList(store) {
 async function drillIntoGroup(store, request, group) {
   const lifetime = new AbortController();
   try {
-    const { id } = await borrow("groupings", request, lifetime.signal);
+    const { id } = await makeTemporary("groupings", request, lifetime.signal);
     if (store.state.datasetId === request.dataset) await enterChild(store, { grouping: id, group });
   } finally {
     lifetime.abort();

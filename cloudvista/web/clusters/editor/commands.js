@@ -4,7 +4,7 @@
 /** @import { Stroke } from "./edits.js" */
 /** @import { ClusterMap } from "../maps/tree.js" */
 import { call } from "../../explorer/service/api.js";
-import { borrow } from "../../explorer/service/scratch.js";
+import { makeTemporary } from "../../explorer/service/temporary.js";
 import { save } from "../../explorer/sharing/exports.js";
 import { exactFrame } from "../../player/frames/shown.js";
 import { needScaling } from "../maps/normalization.js";
@@ -50,7 +50,7 @@ export async function suggest(store, clusters) {
     const { datasetId: dataset, model } = state;
     const request = { dataset, frames: 1, ...view, resolution, model };
     const { batch, index } = exactFrame(state.shown)?.source ?? {
-      batch: (await borrow("batches", request, lifetime.signal)).id,
+      batch: (await makeTemporary("batches", request, lifetime.signal)).id,
       index: 0,
     };
     const query = clusters ? `?clusters=${clusters}` : "";

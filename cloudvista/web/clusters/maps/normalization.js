@@ -5,7 +5,7 @@
 /** @import { Bounds, Scale } from "./tree.js" */
 import { call } from "../../explorer/service/api.js";
 import { attempt } from "../../explorer/service/resources.js";
-import { borrow } from "../../explorer/service/scratch.js";
+import { makeTemporary } from "../../explorer/service/temporary.js";
 import { exactFrame } from "../../player/frames/shown.js";
 import { ownerOf, TAB } from "../state.js";
 import { same } from "./tree.js";
@@ -90,7 +90,7 @@ async function fetchScaling(store) {
   try {
     const batch =
       finishedBatch(state) ??
-      (await borrow("batches", { dataset, frames: 1, resolution: 1 }, lifetime.signal)).id;
+      (await makeTemporary("batches", { dataset, frames: 1, resolution: 1 }, lifetime.signal)).id;
     const [scale, described] = await Promise.all([
       fetchScale(batch),
       dataset && call("GET", `datasets/${dataset}`),

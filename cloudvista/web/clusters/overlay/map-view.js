@@ -1,10 +1,9 @@
 /** Showing the view that a map is drawn on, and counting a frame for it if needed. */
 
-/** @import { Dataset, Posted } from "../../explorer/service/api.js" */
+/** @import { Dataset } from "../../explorer/service/api.js" */
 /** @import { PageStore, State } from "../../explorer/state.js" */
 /** @import { ClusterMap, Node } from "../maps/tree.js" */
-import { call, create, finished } from "../../explorer/service/api.js";
-import { scratchSettled } from "../../explorer/service/scratch.js";
+import { makeTemporary } from "../../explorer/service/temporary.js";
 import { currentDataset } from "../../explorer/state.js";
 import { show } from "../../explorer/tours/tours.js";
 import { countView } from "../../explorer/views/exact-frame.js";
@@ -135,23 +134,16 @@ function requestFor({ request }, { map, within }) {
  * @param {AbortSignal} signal
  */
 async function countFrame(store, request, map, signal) {
-  signal.throwIfAborted();
-  /** @type {Posted<Dataset>} */
-  const { resource: dataset, created } = await create("datasets", request);
   const lifetime = new AbortController();
   const combined = AbortSignal.any([signal, lifetime.signal]);
   try {
-    const { profile = null } = await finished("datasets", dataset, signal);
+    /** @type {Dataset} */
+    const { id, profile = null } = await makeTemporary("datasets", request, combined);
     const { view, resolution } = map;
-    const asked = { dataset: dataset.id, ...view, resolution, model: modelOf(map) };
+    const asked = { dataset: id, ...view, resolution, model: modelOf(map) };
     const { batch, shown } = await countView(store, asked, combined);
     return { frame: shown, scale: await fetchScale(batch), profile };
   } finally {
     lifetime.abort();
-    await scratchSettled();
-    const listed = store.state.datasets.some(({ id }) => id === dataset.id);
-    if (created && !listed) {
-      await call("DELETE", `datasets/${dataset.id}?cascade=true`);
-    }
   }
 }

@@ -14,6 +14,7 @@ import { openStream } from "../../player/frames/stream.js";
  * @property {number} progress
  * @property {string | null} step
  * @property {string | null} error
+ * @property {boolean} temporary
  * @property {number | null} rows
  * @property {string[] | null} columns
  * @property {string | null} label
@@ -155,7 +156,7 @@ export async function finished(kind, resource, signal, report) {
 }
 
 /**
- * Every resource of a kind, newest first.
+ * Every lasting resource of a kind, newest first.
  * @param {"datasets" | "batches" | "labelings"} kind
  * @param {Record<string, string>} [filter]
  */
@@ -164,7 +165,7 @@ export async function listAll(kind, filter) {
   for (let offset = 0; offset !== null; ) {
     const query = new URLSearchParams({ ...filter, limit: "500", offset: String(offset) });
     const page = await call("GET", `${kind}?${query}`);
-    items.push(...page.items);
+    items.push(...page.items.filter((/** @type {Resource} */ item) => !item.temporary));
     offset = page.next;
   }
   return items;

@@ -7,7 +7,6 @@ import { isView, MAX_RESOLUTION } from "../../player/frames/view.js";
 import { APPEARANCE, currentView } from "../../player/state.js";
 import { isBusy, listAll } from "../service/api.js";
 import { attempt, follow } from "../service/resources.js";
-import { isScratch, scratchSettled, sweepScratch } from "../service/scratch.js";
 import { isPlayable, newestTour, show } from "../tours/tours.js";
 
 const VERSION = 1;
@@ -20,10 +19,7 @@ const DEBOUNCE_MS = 300; // Safari refuses more than 100 changes of address in 3
  */
 export async function start(store, address = location.href) {
   const link = new URLSearchParams(new URL(address).hash.slice(1));
-  await scratchSettled();
-  const [datasets, all] = await Promise.all([listAll("datasets"), listAll("batches")]);
-  sweepScratch(all);
-  const batches = all.filter((batch) => batch.id === link.get("batch") || !isScratch(batch));
+  const [datasets, batches] = await Promise.all([listAll("datasets"), listAll("batches")]);
   store.set({ datasets, batches, started: true, needsToken: false });
   for (const kind of /** @type {const} */ (["datasets", "batches"])) {
     for (const resource of store.state[kind].filter(isBusy))

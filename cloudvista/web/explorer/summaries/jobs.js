@@ -3,7 +3,7 @@
 /** @import { Options, Progress } from "../service/api.js" */
 /** @import { PageStore, State } from "../state.js" */
 import { ApiError, getJson } from "../service/api.js";
-import { borrow } from "../service/scratch.js";
+import { makeTemporary } from "../service/temporary.js";
 
 const DEBOUNCE_MS = 150; // a held key steps a slider faster than this
 const MAX_CACHED = 4; // so that returning from a drill-down needs no new pass over the rows
@@ -84,7 +84,7 @@ export function syncSummary(store, { kind, key, tab, keys, wanted, complete }) {
     try {
       if (cache.has(dataset)) await new Promise((resolve) => setTimeout(resolve, DEBOUNCE_MS));
       const request = { dataset, ...(complete ? await complete(options, signal) : options) };
-      const { id } = await borrow(kind, request, signal, (busy) => amend({ busy }));
+      const { id } = await makeTemporary(kind, request, signal, (busy) => amend({ busy }));
       const result = { id, request, summary: await getJson(`${kind}/${id}/summary`, signal) };
       pending = null;
       release(dataset);

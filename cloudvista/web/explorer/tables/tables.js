@@ -5,7 +5,6 @@
 import { storeDrawings } from "../../clusters/editor/drawings.js";
 import { ApiError, call, create, progressOf, upload } from "../service/api.js";
 import { follow } from "../service/resources.js";
-import { discardSummaries, disownScratch } from "../service/scratch.js";
 import { forgetSettings } from "../summaries/settings.js";
 import { chooseDataset, closeTour } from "../tours/tours.js";
 import { forgetBookmarks } from "../views/bookmarks.js";
@@ -103,7 +102,6 @@ export async function deleteTable(store, id) {
   await closeTour(store);
   await call("DELETE", `datasets/${id}?cascade=true`);
   createdHere.delete(id);
-  disownScratch(id);
   forgetBookmarks(id);
   forgetSettings(id);
   storeDrawings(id, []);
@@ -114,13 +112,12 @@ export async function deleteTable(store, id) {
 
 /**
  * Delete an intermediate dataset, unless another client created it or
- * a result depends on it.
+ * a lasting result depends on it.
  * @param {PageStore} store
  * @param {string} id
  */
 export async function deleteIfUnused(store, id) {
   if (!createdHere.has(id)) return;
-  await discardSummaries(id);
   try {
     await call("DELETE", `datasets/${id}`);
   } catch (error) {

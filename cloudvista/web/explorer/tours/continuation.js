@@ -1,10 +1,10 @@
-/** Endless playback: the next batch is made while this one plays, and played ones are deleted. */
+/** Endless playback: the next batch is made while this one plays, and played ones expire. */
 
 /** @import { BatchBuffer } from "../../player/frames/buffer.js" */
 /** @import { PageStore } from "../state.js" */
 import { clamp } from "../../numbers.js";
 import { attempt } from "../service/resources.js";
-import { borrow } from "../service/scratch.js";
+import { makeTemporary } from "../service/temporary.js";
 import { fetchWindow, wantedWindows } from "./prefetch.js";
 import { bufferOf } from "./tours.js";
 
@@ -31,7 +31,7 @@ export function continueEndlessly(store) {
     try {
       const frames = clamp(after.length, MIN_FRAMES, MAX_FRAMES);
       const buffer = bufferOf(
-        await borrow("batches", { after: after.batch, frames }, signal),
+        await makeTemporary("batches", { after: after.batch, frames }, signal),
         after,
       );
       await fetchWindow(store, buffer, wantedWindows(store.state, buffer, 0)[0], signal);
@@ -49,7 +49,6 @@ export function continueEndlessly(store) {
       current?.lifetime.abort();
       [current, next] = [{ buffer, lifetime: next.lifetime }, null];
     }
-    // Release the later batch first: the service cannot delete a batch while its successor runs.
     if (next && (next.after !== buffer || !endless)) {
       next.lifetime.abort();
       next = null;

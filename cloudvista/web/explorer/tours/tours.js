@@ -6,7 +6,7 @@ import { BatchBuffer } from "../../player/frames/buffer.js";
 import { allowsMotion } from "../../player/state.js";
 import { call, isBusy } from "../service/api.js";
 import { attempt, follow } from "../service/resources.js";
-import { scratchSettled } from "../service/scratch.js";
+import { abandonedWorkEnded } from "../service/temporary.js";
 import { TOUR_KINDS } from "./kinds.js";
 
 let showing = new AbortController();
@@ -73,7 +73,7 @@ export async function deleteTour(store, batch) {
  */
 export async function closeTour(store) {
   await show(store, store.state.datasetId, undefined);
-  await scratchSettled();
+  await abandonedWorkEnded();
 }
 
 /**

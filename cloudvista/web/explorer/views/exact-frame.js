@@ -6,7 +6,7 @@
 import { BatchBuffer } from "../../player/frames/buffer.js";
 import { progressOf } from "../service/api.js";
 import { attempt } from "../service/resources.js";
-import { borrow } from "../service/scratch.js";
+import { makeTemporary } from "../service/temporary.js";
 import { currentBatch } from "../state.js";
 import { fetchWindow } from "../tours/prefetch.js";
 
@@ -44,7 +44,7 @@ export function countSteeredViews(store) {
  * @param {(progress: Progress) => void} [report]
  */
 export async function countView(store, request, signal, report) {
-  const { id } = await borrow("batches", { ...request, frames: 1 }, signal, report);
+  const { id } = await makeTemporary("batches", { ...request, frames: 1 }, signal, report);
   const buffer = new BatchBuffer({ length: 1, batch: id });
   await fetchWindow(store, buffer, { start: 0, stop: 1 }, signal);
   signal.throwIfAborted();
