@@ -13,7 +13,8 @@ demo: $(VENV)/.has-base
 
 ## Run the tests, two files at a time. ARGS goes to pytest, as in: make test ARGS="tests/model -x"
 test: $(VENV)/.has-test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 ## Run the linters and type checkers. This alone needs Node.js.
 lint: $(VENV)/.has-lint $(NODE_BIN)/tsc

@@ -18,6 +18,7 @@ from cloudvista.runners.progress import Progress
 from cloudvista.schemas import BatchOptions, DatasetOptions, parse
 from cloudvista.settings import load_settings
 from tests.processes import ROOT, Server
+from tests.service.work import TOKEN
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60
@@ -26,6 +27,14 @@ hypothesis.settings.load_profile("seeded")
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker gets a whole file, or all the users of a fixture that starts a JVM."""
+    for item in items:
+        shared = [name for name in ("spark_context", "guarded") if name in item.fixturenames]
+        item.add_marker(pytest.mark.xdist_group(shared[0] if shared else item.location[0]))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -57,11 +66,11 @@ class Passes:
     def profile(self, table, **options):
         return self.dataset(table, **options).description.profile
 
-    def batch(self, table, *, partitions=None, **options):
+    def batch(self, table, *, engine="embedded", partitions=None, **options):
         """Takes the options of both the dataset and the tour."""
         tour = {name: options.pop(name) for name in BatchOptions.model_fields if name in options}
         target = str(self.folder / uuid.uuid4().hex)
-        with LocalSession(load_settings(engine="embedded", partitions=partitions)) as session:
+        with LocalSession(load_settings(engine=engine, partitions=partitions)) as session:
             dataset = self._dataset(session, table, options)
             asked = parse(BatchOptions, tour)
             return BATCHES.run(session, dataset, asked, Target(target), Progress())
@@ -83,6 +92,22 @@ def passes(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def guarded(tmp_path_factory):
+    """A server with a token, tight limits, and two cores, so that long work is long anywhere."""
+    settings = {
+        "MASTER": "local[2]",
+        "TOKEN": TOKEN,
+        "ALLOWED_HOSTS": "vista.example, other.example",
+        "CORS_ORIGINS": '["https://friend.example"]',
+        "MAX_UPLOAD_BYTES": "2000000",
+        "MAX_QUEUED": "2",
+    }
+    env = {f"CLOUDVISTA_{name}": value for name, value in settings.items()}
+    with Server(tmp_path_factory.mktemp("guarded"), env=env) as running:
         yield running
 
 

@@ -11,6 +11,8 @@ import httpx
 import psutil
 
 ROOT = Path(__file__).parent.parent
+# For a server that has no work to do. It then finds no master, and launches no JVM.
+NO_SPARK = {"CLOUDVISTA_MASTER": "spark://127.0.0.1:0"}
 
 
 def wait_until(condition, what, seconds=120):

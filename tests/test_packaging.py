@@ -12,7 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tests.processes import ROOT, Server
+from tests.processes import NO_SPARK, ROOT, Server
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +59,9 @@ def test_the_wheel_makes_frames_and_serves_the_player_outside_the_checkout_with_
     assert "Wrote 100 frames" in done.stdout, done.stderr
     assert list((tmp_path / "cache/cloudvista").glob("java-*/bin/java"))
 
-    with Server(tmp_path, env=env, command=[installed, "-m", "cloudvista", "serve"]) as server:
+    with Server(
+        tmp_path, env=env | NO_SPARK, command=[installed, "-m", "cloudvista", "serve"]
+    ) as server:
         assert "explorer/main.js" in server.http.get("/").text
         for path in (ROOT / "cloudvista/web").rglob("*.*"):
             assert (

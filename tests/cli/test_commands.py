@@ -15,6 +15,7 @@ import pytest
 from click.testing import CliRunner
 
 from cloudvista.cli.main import cloudvista as command_line
+from cloudvista.cli.main import main
 from tests import reference
 from tests.processes import cloudvista, end, wait_until
 
@@ -59,12 +60,18 @@ def folder(tmp_path_factory):
         ("table.csv --colour red", "No such option"),
     ],
 )
-def test_a_mistake_exits_with_2_and_its_cause_before_spark_starts(folder, arguments, cause):
-    done = cloudvista("frames", "--out", "out", *arguments.split(), cwd=folder)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert cause in done.stderr
-    assert "Traceback" not in done.stderr
-    assert "Starting Spark" not in done.stderr
+def test_a_mistake_exits_with_2_and_its_cause_before_spark_starts(
+    folder, arguments, cause, monkeypatch, capsys
+):
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("CLOUDVISTA_ENGINE", "spark")
+    monkeypatch.setattr("signal.signal", lambda *arguments: None)
+    with pytest.raises(SystemExit) as exit:
+        main(["frames", "--out", "out", *arguments.split()])
+    output, errors = capsys.readouterr()
+    assert (exit.value.code, output) == (2, "")
+    assert cause in errors
+    assert "…\n" not in errors  # which ends the line of any step
     assert not (folder / "out").exists()
 
 

@@ -23,6 +23,7 @@ from tests.processes import ROOT, Server, cloudvista, wait_until
 
 TOUR = {"label": "kind", "frames": 20, "resolution": 128}
 LONG_TOUR = {"label": "kind", "frames": 2000, "resolution": 16, "zoom": 0.8}
+ONE_EXECUTOR = ["--total-executor-cores", 1]
 
 
 def flags(options):
@@ -68,11 +69,13 @@ def test_spark_submit_on_the_cluster_gives_the_frames_of_the_embedded_runner(
     assert "my job" in [app["name"] for app in state["activeapps"] + state["completedapps"]]
 
 
-def in_mid_pass(job, worker):
-    """The worker's Python process, once it has spent a second counting frames."""
-    wait_until(
-        lambda: "Counting the frames" in job.log.read_text() or job.poll() is not None, "the pass"
-    )
+def in_mid_pass(job, worker, number):
+    """The worker's Python process, once it has spent a second on the frames of pass `number`."""
+
+    def counting():
+        return job.log.read_text().count("Counting the frames") >= number or job.poll() is not None
+
+    wait_until(counting, "the pass")
 
     def spent():
         with suppress(psutil.Error):
@@ -86,42 +89,51 @@ def in_mid_pass(job, worker):
     )[0]
 
 
-def test_a_worker_killed_in_mid_pass_changes_no_count(cluster, long_pass, tmp_path):
+TWO_BATCHES = """
+import sys
+from pyspark import SparkContext
+from cloudvista.cli.main import cloudvista
+
+SparkContext.getOrCreate()
+for out in sys.argv[1:3]:
+    cloudvista.main(["frames", "--out", out, *sys.argv[3:]], standalone_mode=False)
+"""
+
+
+def test_neither_a_speculated_task_nor_a_killed_worker_changes_a_count(
+    cluster, long_pass, tmp_path
+):
+    """One application makes a batch under each fault, since starting it is most of the time."""
     source, expected = long_pass
-    job = cluster.submit(source, "--out", tmp_path / "out", *flags(LONG_TOUR))
-    victim = cluster.workers[0]
-    in_mid_pass(job, victim)
+    eager = ["speculation=true", "speculation.quantile=0.1", "speculation.multiplier=1"]
+    spark = [part for setting in eager for part in ("--conf", f"spark.{setting}")]
+    (script := tmp_path / "two.py").write_text(TWO_BATCHES)
+    outs = tmp_path / "speculated", tmp_path / "killed"
+    job = cluster.submit(*outs, source, *flags(LONG_TOUR), spark=spark, script=script)
+
+    stalled = in_mid_pass(job, cluster.workers[0], 1)
+    stalled.suspend()  # so only a second attempt at its task can end the pass
+    try:
+        wait_until(lambda: outs[0].exists() or job.poll() is not None, "the first batch", 300)
+    finally:
+        with suppress(psutil.Error):
+            stalled.kill()
+
+    victim = cluster.workers[1]
+    in_mid_pass(job, victim, 2)
     for process in [psutil.Process(victim.pid), *psutil.Process(victim.pid).children(True)]:
         process.kill()
     victim.wait()
     assert "Lost executor" in finished(job)
-    assert pq.read_table(tmp_path / "out").equals(expected)
-
-
-def test_a_stalled_task_that_is_speculated_counts_no_row_twice(cluster, long_pass, tmp_path):
-    source, expected = long_pass
-    eager = [
-        "spark.speculation=true",
-        "spark.speculation.quantile=0.1",
-        "spark.speculation.multiplier=1",
-    ]
-    spark = [part for setting in eager for part in ("--conf", setting)]
-    job = cluster.submit(source, "--out", tmp_path / "out", *flags(LONG_TOUR), spark=spark)
-    stalled = in_mid_pass(job, cluster.workers[0])
-    stalled.suspend()  # so only a second attempt at its task can end the job
-    try:
-        finished(job)
-    finally:
-        with suppress(psutil.Error):
-            stalled.kill()
-    assert pq.read_table(tmp_path / "out").equals(expected)
+    assert [pq.read_table(out).equals(expected) for out in outs] == [True, True]
 
 
 def test_a_job_reads_from_and_writes_to_s3_and_shows_no_credential(cluster, s3, table, expected):
     for number in range(3):
         part = table[50_000 * number : 50_000 * (number + 1)]
         pq.write_table(part, f"lake/job/in/part-{number}.parquet", filesystem=s3)
-    said = finished(cluster.submit("s3://lake/job/in", "--out", "s3://lake/job/out", *flags(TOUR)))
+    arguments = ["s3://lake/job/in", "--out", "s3://lake/job/out", *flags(TOUR)]
+    said = finished(cluster.submit(*arguments, spark=ONE_EXECUTOR))
     assert pq.read_table("lake/job/out", filesystem=s3).equals(expected)
     manifest = s3.open_input_file("lake/job/out/_manifest.json").read().decode()
     assert json.loads(manifest)["request"]["source"] == "s3://lake/job/in"
@@ -132,7 +144,7 @@ def test_a_job_reads_from_and_writes_to_s3_and_shows_no_credential(cluster, s3, 
     with s3.open_output_stream("lake/job/map.json") as file:
         file.write(json.dumps(map).encode())
     arguments = ["s3://lake/job/in", "--map=s3://lake/job/map.json", "--out=s3://lake/job/labels"]
-    finished(cluster.submit(*arguments, script=ROOT / "jobs/label_rows.py"))
+    finished(cluster.submit(*arguments, spark=ONE_EXECUTOR, script=ROOT / "jobs/label_rows.py"))
     labelled = pq.read_table("lake/job/labels", filesystem=s3).sort_by("row")
     assert labelled.drop_columns(["row", "cluster"]) == table
     assert sum(labelled["cluster"].to_pylist()) == batch[3][:, :64].sum()
@@ -235,7 +247,7 @@ def test_py_files_and_archives_reach_executors_that_have_nothing(
     subprocess.run(pack, shell=True, cwd=tmp_path, env=followed, check=True)
     spark = [
         *("--py-files", tmp_path / "cloudvista.zip", "--archives", f"{tmp_path}/deps.tar#deps"),
-        *("--conf", "spark.executorEnv.PYTHONPATH=deps", "--total-executor-cores", 1),
+        *("--conf", "spark.executorEnv.PYTHONPATH=deps", *ONE_EXECUTOR),
         *("--conf", f"spark.pyspark.python={bare_python}"),
         *("--conf", f"spark.pyspark.driver.python={sys.executable}"),
     ]
@@ -278,7 +290,7 @@ def test_what_is_wrong_with_an_executor_is_said_plainly(cluster, bare_python, ta
         # This path is the driver's folder for the driver, and an executor's own for the executor.
         "unshared": [sys.executable, "/proc/self/cwd/seen.parquet"],
     }
-    spark = ["--conf", "spark.task.maxFailures=1", "--total-executor-cores", 1]
+    spark = ["--conf", "spark.task.maxFailures=1", *ONE_EXECUTOR]
     finished(
         cluster.submit(
             json.dumps(faults), tmp_path / "said", script=tmp_path / "faults.py", spark=spark

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 import cloudvista
 from tests import reference
-from tests.processes import Server
+from tests.processes import NO_SPARK, Server
 from tests.released.surface import facts
 
 RELEASE = Path(__file__).parent / "ccb9662"
@@ -61,5 +61,5 @@ def test_the_released_way_to_find_java_prints_a_java_home():
 
 def test_a_copy_of_the_released_asgi_entry_still_serves(tmp_path):
     uvicorn = [sys.executable, "-m", "uvicorn", "--app-dir", RELEASE / "api", "main:app"]
-    with Server(tmp_path, command=uvicorn) as server:
+    with Server(tmp_path, command=uvicorn, env=NO_SPARK) as server:
         assert server.http.get("/v1/batches").json()["items"] == []

@@ -14,7 +14,7 @@ from cloudvista.settings import load_settings
 from cloudvista.store.datasets import StoredDataset
 from cloudvista.tables.sources import storage
 from tests.maps import box, flat_map
-from tests.processes import Server, wait_until
+from tests.processes import NO_SPARK, Server, wait_until
 from tests.service.work import (
     HUGE,
     await_counting,
@@ -68,10 +68,10 @@ def dataset(own, request):
 def test_the_server_expires_what_is_temporary_and_unused_even_after_a_restart(passes, tmp_path):
     folders = [passes.batch({"a": [1, 2], "b": [3, 5]}, frames=1).folder for _ in range(3)]
     roots = ["--data-root", passes.folder]
-    with Server(tmp_path, *roots) as server:
+    with Server(tmp_path, *roots, env=NO_SPARK) as server:
         unused, used = (submit(server, source=folder, temporary=True) for folder in folders[:2])
         lasting = submit(server, source=folders[2])
-    with Server(tmp_path, *roots, env={"CLOUDVISTA_TEMPORARY_SECONDS": "3"}) as server:
+    with Server(tmp_path, *roots, env=NO_SPARK | {"CLOUDVISTA_TEMPORARY_SECONDS": "3"}) as server:
 
         def expired():
             server.http.get(f"/v1/batches/{used}").raise_for_status()

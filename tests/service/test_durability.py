@@ -8,7 +8,7 @@ import pytest
 
 from cloudvista.errors import ConflictError, InputError
 from cloudvista.service.jobs.workspace import Workspace
-from tests.processes import Server, cloudvista, wait_until
+from tests.processes import NO_SPARK, Server, cloudvista, wait_until
 from tests.service.work import (
     LONG_ROWS,
     SLOW,
@@ -78,7 +78,7 @@ def test_after_kill_9_at_any_stage_done_work_is_served_and_the_rest_is_taken_up(
         assert len(list((server.workspace / "scratch").iterdir())) == 1
         kill_leaving_no_orphan(server)
 
-    with Server(tmp_path) as server:
+    with Server(tmp_path, env=NO_SPARK) as server:
         assert server.http.get(f"/v1/batches/{early}/frames").content == stream
         assert_whole(server, running)
 

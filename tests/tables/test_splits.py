@@ -1,4 +1,3 @@
-import threading
 from itertools import pairwise
 
 import numpy as np
@@ -49,17 +48,15 @@ def test_every_task_gets_a_like_share(files):
 
 
 def test_the_footers_of_many_files_are_read_by_tasks_and_not_by_the_driver(
-    passes, tmp_path, monkeypatch
+    passes, spark_context, tmp_path, monkeypatch
 ):
     whole = pa.table(reference.clusters(3000, 3))
     for number in range(300):
         pq.write_table(whole[10 * number : 10 * number + 10], tmp_path / f"{number}.parquet")
-    readers, read = [], tables._footer
-    monkeypatch.setattr(
-        tables, "_footer", lambda file: readers.append(threading.current_thread()) or read(file)
-    )
-    batch = passes.batch(tmp_path, label="kind", frames=3)
-    assert readers.count(threading.current_thread()) == tables.FEW_FILES
+    read_here, read = [], tables._footer
+    monkeypatch.setattr(tables, "_footer", lambda file: read_here.append(file) or read(file))
+    batch = passes.batch(tmp_path, engine="spark", label="kind", frames=3)
+    assert len(read_here) == tables.FEW_FILES
     assert pq.read_table(batch.folder).equals(
         pq.read_table(passes.batch(whole, label="kind", frames=3).folder)
     )

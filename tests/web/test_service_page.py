@@ -5,19 +5,12 @@ import pytest
 from playwright.sync_api import expect
 
 import cloudvista
-from tests.processes import Server
 from tests.reference import clusters
 from tests.service.work import TOKEN
 
 COLUMN = "<img src=x onerror=document.title='column'>"
 CLASS = "</script><img src=x onerror=document.title='class'>"
 PATIENCE = {"timeout": 90_000}
-
-
-@pytest.fixture(scope="module")
-def guarded(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("page"), env={"CLOUDVISTA_TOKEN": TOKEN}) as running:
-        yield running
 
 
 @pytest.fixture(scope="module")
