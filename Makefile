@@ -11,7 +11,7 @@ NODE_BIN := .ci/node_modules/.bin
 demo: $(VENV)/.has-base
 	@exec $(BIN)/cloudvista demo --port $(PORT)
 
-## Run the tests, two files at a time. ARGS goes to pytest, as in: make test ARGS="tests/model -x"
+## Run the tests, two at a time. ARGS goes to pytest, as in: make test ARGS="tests/model -x"
 test: $(VENV)/.has-test
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)

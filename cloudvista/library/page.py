@@ -42,7 +42,8 @@ def _modules() -> Iterator[tuple[str, str]]:
     for name in names:
 
         def absolute(found: re.Match[str], folder: str = posixpath.dirname(name)) -> str:
-            if (target := posixpath.normpath(posixpath.join(folder, found[2]))) not in names:
+            target = posixpath.normpath(posixpath.join(folder, found[2]))
+            if target not in names:
                 names.append(target)
             return f'{found[1]}cloudvista/{target}"'
 

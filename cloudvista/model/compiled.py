@@ -51,5 +51,6 @@ def _digest_with_imports(module: str) -> str:
 @cache
 def _source(module: str) -> bytes:
     """Empty if there is no such module, as for a function that is imported by name."""
-    file = files("cloudvista").joinpath(f"{module.replace('.', '/')}.py")
-    return file.read_bytes() if file.is_file() else b""
+    path = module.replace(".", "/")
+    candidates = [files("cloudvista") / name for name in (f"{path}.py", f"{path}/__init__.py")]
+    return next((file.read_bytes() for file in candidates if file.is_file()), b"")

@@ -12,7 +12,7 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Posted(Request):
+class WorkRequest(Request):
     """What any request for work may say to the service. It is no part of the result's identity."""
 
     temporary: bool = Field(
@@ -23,7 +23,7 @@ class Posted(Request):
     )
 
 
-class DatasetWork(Posted):
+class DatasetWork(WorkRequest):
     dataset: str = Field(max_length=64, description="The dataset's id.")
 
 

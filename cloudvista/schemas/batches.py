@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from cloudvista.errors import InputError
-from cloudvista.schemas.base import DatasetWork, Posted, Request
+from cloudvista.schemas.base import DatasetWork, Request, WorkRequest
 from cloudvista.schemas.tours import TOURS, TourName, TourTraits
 from cloudvista.schemas.views import (
     MAX_RESOLUTION,
@@ -171,14 +171,14 @@ class BatchRequest(DatasetWork, BatchOptions):
     """A tour of a dataset."""
 
 
-class ContinuationRequest(Posted):
+class ContinuationRequest(WorkRequest):
     """The next frames of a batch's tour, from its last view and random state."""
 
     after: str = Field(max_length=64, description="The id of the batch to continue.")
     frames: int = Field(default=100, ge=1, le=MAX_FRAMES, description="Frames to add.")
 
 
-class OpeningRequest(Posted):
+class OpeningRequest(WorkRequest):
     """A batch that `cloudvista frames` or a job wrote, to be played where it lies."""
 
     source: str = Field(min_length=1, max_length=4096, description="The batch's folder.")

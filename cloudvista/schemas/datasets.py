@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from cloudvista.schemas.base import Posted, Request, narrow, parse
+from cloudvista.schemas.base import Request, WorkRequest, narrow, parse
 from cloudvista.schemas.maps import Subset
 from cloudvista.schemas.summaries import GroupSubset
 
@@ -138,11 +138,11 @@ class DatasetOptions(ReadOptions):
         return narrow(self, ReadOptions)
 
 
-class DatasetRequest(Posted, DatasetOptions):
+class DatasetRequest(WorkRequest, DatasetOptions):
     source: str = Field(min_length=1, max_length=4096, description="A file, folder or glob.")
 
 
-class DrillRequest(Posted, Subset):
+class DrillRequest(WorkRequest, Subset):
     """A dataset of the rows of one cluster, with a sample and bounds of its own."""
 
     parent: str = Field(max_length=64, description="The id of the dataset that holds the rows.")

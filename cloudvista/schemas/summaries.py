@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cloudvista.schemas.base import DatasetWork, Posted, Request
+from cloudvista.schemas.base import DatasetWork, Request, WorkRequest
 from cloudvista.schemas.maps import ClusterMap, Components, Scaled
 from cloudvista.schemas.views import check_version
 
@@ -141,7 +141,7 @@ class GroupSubset(Request):
         return self
 
 
-class GroupDrillRequest(Posted):
+class GroupDrillRequest(WorkRequest):
     """A dataset of the rows of one group, with a sample and bounds of its own."""
 
     grouping: str = Field(max_length=64, description="The grouping's id.")

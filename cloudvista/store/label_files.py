@@ -48,9 +48,11 @@ def write_labels(
     """Write consecutive `tables`. `name` has a {} for the number of each file."""
     files, runs = [], join_small_tables(tables, _RUN_BYTES)
     for number in count():
-        if (first := next(runs, None)) is None:
+        first = next(runs, None)
+        if first is None:
             break
-        files.append(file := LabelFile(name.format(number), []))
+        file = LabelFile(name.format(number), [])
+        files.append(file)
         with (
             storage.publish(f"{folder}/{file.name}") as sink,
             label_writer(sink, first.schema) as writer,

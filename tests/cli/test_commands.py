@@ -71,7 +71,7 @@ def test_a_mistake_exits_with_2_and_its_cause_before_spark_starts(
     output, errors = capsys.readouterr()
     assert (exit.value.code, output) == (2, "")
     assert cause in errors
-    assert "…\n" not in errors  # which ends the line of any step
+    assert "Starting Spark" not in errors
     assert not (folder / "out").exists()
 
 

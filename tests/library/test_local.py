@@ -15,6 +15,7 @@ import cloudvista
 from cloudvista import errors
 from cloudvista.runners.spark.java import java_home
 from tests.maps import box, flat_map
+from tests.service.work import HUGE
 
 TOUR = {"frames": 20, "resolution": 64, "seed": 2}
 
@@ -75,6 +76,15 @@ def test_only_a_batch_with_out_outlives_the_session_and_none_is_overwritten(tabl
         dataset.batch()
     with pytest.raises(errors.ConflictError, match="is gone"):
         temporary[0]
+
+
+def test_two_jobs_cannot_write_one_folder(local, tmp_path):
+    dataset = local.dataset(np.random.default_rng(0).random((500_000, 2)))
+    first = dataset.batch(**HUGE, out=tmp_path / "tour", wait=False)
+    with pytest.raises(errors.ConflictError, match="Another job is writing"):
+        dataset.batch(frames=1, out=tmp_path / "tour", overwrite=True)
+    first.cancel()
+    assert len(dataset.batch(frames=1, out=tmp_path / "tour")) == 1
 
 
 def test_views_make_a_path_from_a_list_or_from_the_explorers_file(local, table, tmp_path):

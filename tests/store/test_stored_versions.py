@@ -55,3 +55,15 @@ def test_a_version_1_workspace_that_was_moved_serves_its_results_and_goes_on_fro
         children = [one for one in server.http.get("/v1/datasets").json()["items"] if one["parent"]]
         rows = [server.finish("batches", dataset=one["id"], frames=1)["rows"] for one in children]
         assert rows == [2, 2]
+
+
+def test_a_version_1_dataset_of_components_gives_the_frames_and_labels_that_it_stored(tmp_path):
+    shutil.copytree(VERSION_1.with_name("version-1-reduced"), tmp_path / "workspace")
+    with Server(tmp_path) as server, cloudvista.Client(server.url, progress=False) as client:
+        (dataset,), (batch,), (labeling,) = client.datasets(), client.batches(), client.labelings()
+        assert dataset.columns == batch.columns == ["pc1", "pc2"]
+        assert batch[0].tolist() == [[0, 0, 0, 0], [1, 1, 0, 0], [1, 2, 0, 1], [0, 0, 0, 0]]
+        same_view = dataset.batch(views=[batch.view(0)], frames=1, resolution=4)
+        assert (same_view.id != batch.id, same_view[0].tolist()) == (True, batch[0].tolist())
+        again = dataset.label(labeling.map, adaptive=True)
+        assert labeling.labels().tolist() == again.labels().tolist() == [1, 1, 1, 0, 1, 1]

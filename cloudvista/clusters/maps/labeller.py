@@ -67,7 +67,8 @@ class _Node:
         on_cells(self._place, rows, cells)
         codes = self._grid[cells]
         for code, child in self._children:
-            if len(members := np.flatnonzero(codes == code)):
+            members = np.flatnonzero(codes == code)
+            if len(members):
                 among = members if isinstance(rows, slice) else rows[members]
                 refined = child.codes(columns, among, on_cells)
                 codes[members] = np.where(refined, refined, code)

@@ -61,7 +61,8 @@ class Builder:
                 members = np.flatnonzero(groups[labels] == cluster)
             if len(members) == len(rows):
                 continue
-            if child := self._refine(rows[members], cluster, shared=shared):
+            child = self._refine(rows[members], cluster, shared=shared)
+            if child:
                 children.append(Subset(cluster=cluster, map=child))
                 refined = label_rows(child, self.values[rows[members]])
                 given[members] = np.where(refined, refined, cluster)

@@ -104,7 +104,13 @@ class LocalBackend(Backend):
             raise ConflictError("This Local has been closed. Make a new one, and its dataset too.")
 
     def start(self, record: Record, work: Work, wait: bool) -> Job[Any]:
-        self.records.pop((record.kind, record.id), None)  # as when `out` is overwritten
+        earlier = self.records.get((record.kind, record.id))  # one with the same `out`
+        if earlier and not earlier.state.ended:
+            raise ConflictError(
+                f"Another job is writing {record.folder}. Wait for it, cancel it, or choose "
+                "another `out`."
+            )
+        self.records.pop((record.kind, record.id), None)
         self.records[record.kind, record.id] = record
         job, backing = self._job(record)
         if wait:

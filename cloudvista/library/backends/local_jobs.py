@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cloudvista.errors import CancelledError, CloudVistaError
@@ -26,29 +26,35 @@ class Record:
     dataset: str | None = None
     options: Any = None
     temporary: bool = True  # or else the folder is the user's own
-    state: JobState = field(default_factory=lambda: JobState("queued"))
     cancelled: threading.Event = field(default_factory=threading.Event)
     ended: threading.Event = field(default_factory=threading.Event)
     _taken: threading.Lock = field(default_factory=threading.Lock)  # by `run`, or by a cancel
+    # Kept apart, so that a late report from another thread cannot undo the end.
+    _latest: JobState = field(default_factory=lambda: JobState("queued"))
+    _final: JobState | None = None
+
+    @property
+    def state(self) -> JobState:
+        return self._final or self._latest
 
     def run(self, work: Work, listener: feedback.Listener) -> Any:
         def report(step: str, fraction: float) -> None:
-            if not self.state.ended:
-                self.state = JobState("running", max(fraction, self.state.progress), step)
-                listener(step, self.state.progress)
+            if self._final is None:
+                self._latest = JobState("running", max(fraction, self._latest.progress), step)
+                listener(step, self._latest.progress)
 
         if not self._taken.acquire(blocking=False):
             raise CancelledError("The work was cancelled.")
         try:
-            self.state = JobState("running")
+            self._latest = JobState("running")
             result = work(Progress(report, self.cancelled))
-            self.state = JobState("done", 1.0)
+            self._final = JobState("done", 1.0)
             return result
         except (CancelledError, KeyboardInterrupt):
-            self.state = JobState("cancelled", self.state.progress)
+            self._final = JobState("cancelled", self.state.progress)
             raise
         except BaseException as error:
-            self.state = JobState("failed", self.state.progress, error=_without_traceback(error))
+            self._final = JobState("failed", self.state.progress, error=_without_traceback(error))
             raise
         finally:
             self.ended.set()
@@ -56,7 +62,7 @@ class Record:
     def cancel(self) -> None:
         self.cancelled.set()
         if self._taken.acquire(blocking=False):
-            self.state = JobState("cancelled")
+            self._final = JobState("cancelled")
             self.ended.set()
         self.ended.wait()
 
@@ -75,7 +81,8 @@ class LocalJob(JobBacking):
 
     def state(self, wait: float) -> JobState:
         self._record.ended.wait(wait)
-        return self._record.state
+        state = self._record.state
+        return replace(state, error=_without_traceback(state.error)) if state.error else state
 
     def cancel(self) -> None:
         self._record.cancel()

@@ -5,6 +5,7 @@ import io
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,7 +13,7 @@ from urllib.parse import quote
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cloudvista.errors import InputError
+from cloudvista.errors import InputError, NotFoundError
 from cloudvista.library.backends.connection import Connection, error_of
 from cloudvista.library.batch import Batch, BatchBacking
 from cloudvista.library.dataset import SUMMARIES, Dataset, DatasetBacking, Output
@@ -63,8 +64,12 @@ class RemoteBackend(Backend):
         return [self._job(kind, one) for one in found if one["status"] in ("queued", "running")]
 
     def finished(self, kind: str, dataset: str | None) -> list[Any]:
-        done = [one for one in self._resources(kind, dataset) if one["status"] == "done"]
-        return [_RemoteJob(self, kind, resource).result()[0] for resource in done]
+        results = []
+        for resource in self._resources(kind, dataset):
+            if resource["status"] == "done":
+                with suppress(NotFoundError):  # deleted since it was listed
+                    results.append(_RemoteJob(self, kind, resource).result()[0])
+        return results
 
     def close(self) -> None:
         self.connection.close()

@@ -26,7 +26,8 @@ def reused_buffer(
 ) -> Iterator[NDArray[Scalar]]:
     """An aligned array of any content. A worker keeps it, since mapping pages anew takes time."""
     size = int(np.prod(shape)) * np.dtype(kind).itemsize
-    if (memory := _idle.pop(purpose, None)) is None or len(memory) < size:
+    memory = _idle.pop(purpose, None)
+    if memory is None or len(memory) < size:
         del memory
         memory = aligned((size,), np.uint8)
     yield memory[:size].view(kind).reshape(shape)

@@ -173,7 +173,8 @@ class _Counter:
             # Padding was counted as out of area. Subtracting it may borrow from that cell's wraps.
             borrowed, grid[outside] = divmod(int(grid[outside]) - padding, 256)
             planes = [drain(grid)]
-            if earlier := self._take(key):
+            earlier = self._take(key)
+            if earlier:
                 self._sum.add([*planes, *earlier])
                 planes = []
             if earlier or len(cells):

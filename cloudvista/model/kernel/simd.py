@@ -1,8 +1,4 @@
-"""Portable LLVM vector code, for numba's intrinsics.
-
-numba's cache does not notice edits to this file, view_weights.py or the two codegen modules. Touch
-loops.py and tiles.py after one.
-"""
+"""Portable LLVM vector code, for numba's intrinsics."""
 
 from typing import Any
 

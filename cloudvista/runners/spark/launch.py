@@ -101,7 +101,8 @@ def _check_listening(master: str) -> None:
 def _share(conf: SparkConf, master: str, processors: int) -> None:
     """Let jobs take turns, and in local mode keep one slot more than any pass takes."""
     conf.setIfMissing("spark.scheduler.mode", "FAIR")
-    if local := re.fullmatch(r"local(?:\[(\*|\d+)(.*)\])?", master):
+    local = re.fullmatch(r"local(?:\[(\*|\d+)(.*)\])?", master)
+    if local:
         cores = processors if local[1] == "*" else int(local[1] or 1)
         conf.setMaster(f"local[{cores + 1}{local[2] or ''}]")
         conf.setIfMissing("spark.default.parallelism", str(cores))

@@ -78,7 +78,8 @@ class ColumnStats:
             finite = np.isfinite(column[block.matching])
             self.missing[index] += len(matching) - np.count_nonzero(finite)
         for dimension in selection.dimensions:
-            if words := block.cells.words.get(dimension.name):
+            words = block.cells.words.get(dimension.name)
+            if words:
                 self._count_words(dimension.name, words, block.position, matching)
 
         values = block.values(selection)
@@ -92,7 +93,8 @@ class ColumnStats:
             if self.names.get(candidate.name, ()) is not None:
                 counts = count_names(block.cells.names(candidate)[block.usable])
                 self._add_names(candidate.name, counts, plan)
-        if label := selection.label:
+        label = selection.label
+        if label:
             named = block.cells.names(label)[block.usable]
             self.labels += filled(named).take(named.codes[drawn]).to_pylist()
             if self.names.get(label.name, ()) is not None:
@@ -109,7 +111,8 @@ class ColumnStats:
             self._add_words(name, WordStats(int(kept.sum()), first, examples))
 
     def _add_words(self, name: str, words: WordStats) -> None:
-        if known := self.words.get(name):
+        known = self.words.get(name)
+        if known:
             first, second = sorted([known, words], key=lambda found: found.first_position)
             examples = list(dict.fromkeys(first.examples + second.examples))[:_EXAMPLES]
             words = WordStats(first.count + second.count, first.first_position, examples)

@@ -26,20 +26,24 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
     for column in schema.columns:
         if column.some_numbers and choice.skipped.get(column.name) == column.note:
             yield f"Skipped {column.name!r} as {column.note}. To use it, name it in `columns`."
-    if found := [name for name, reason in choice.skipped.items() if reason == ids.REASON]:
+    found = [name for name, reason in choice.skipped.items() if reason == ids.REASON]
+    if found:
         yield f"Skipped {listing(found)} as a row id. To use it, name it in `columns`."
     if ids.CLUSTER_REASON in choice.skipped.values():
         yield f"Skipped 'cluster' as {ids.CLUSTER_REASON}. To colour by it, make it the `label`."
     used = [column.field for column in choice.selection.dimensions]
-    if lacking := [field for field in dict.fromkeys(used) if field in schema.lacking]:
+    lacking = [field for field in dict.fromkeys(used) if field in schema.lacking]
+    if lacking:
         yield (
             f"Some files lack {listing(lacking)}, such as {schema.lacking[lacking[0]]}. Those "
             "values count as missing."
         )
-    if others := [name for name in schema.numbers.exceptions if name in used]:
+    others = [name for name in schema.numbers.exceptions if name in used]
+    if others:
         mark = "point" if schema.numbers.comma else "comma"
         yield f"Read {listing(others)} with a decimal {mark}, unlike the other columns."
-    if units := {name: unit for name, unit in schema.numbers.units.items() if name in used}:
+    units = {name: unit for name, unit in schema.numbers.units.items() if name in used}
+    if units:
         yield f"Read {listing(list(units))} without the unit {listing(list(units.values()))}."
     wordy = [c.name for c in choice.selection.dimensions if c.name in measures.stats.words]
     for name in wordy[:_WORD_NOTICES]:
@@ -49,7 +53,8 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
             f"as {listing(words.examples)} (first in row {words.first_position + 1:,}). They "
             "count as missing; to accept them quietly, name them in `missing_values`."
         )
-    if others := wordy[_WORD_NOTICES:]:
+    others = wordy[_WORD_NOTICES:]
+    if others:
         yield f"Words count as missing in {listing(others)} too."
 
 
@@ -64,7 +69,8 @@ def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterato
         yield f"Kept {subset}: {stats.matching:,} of {counted(input_rows, 'row')}."
     elif selection.conditions:
         yield f"`where` keeps {stats.matching:,} of {counted(input_rows, 'row')}."
-    if dropped := stats.matching - stats.usable:
+    dropped = stats.matching - stats.usable
+    if dropped:
         why = "a missing value" if selection.drop_incomplete else "no usable value"
         yield f"Dropped {counted(dropped, 'row')} with {why}."
     filled = {
@@ -101,7 +107,8 @@ def _shape_notices(
             f"{leading.name!r} may be an id: its whole numbers are nearly all different. If so, "
             "name it in `exclude`."
         )
-    if reduction := choice.selection.reduction:
+    reduction = choice.selection.reduction
+    if reduction:
         yield (
             f"Reduced {len(choice.selection.dimensions):,} columns to {len(reduction.names)} "
             f"principal components, which hold {sum(reduction.explained):.1%} of the variance."

@@ -46,7 +46,8 @@ def column_of(values: list[Any]) -> pa.Array:
         pass
     present = [value for value in values if value is not None]
     if all(isinstance(value, dict) for value in present):
-        if keys := list(dict.fromkeys(key for value in present for key in value)):
+        keys = list(dict.fromkeys(key for value in present for key in value))
+        if keys:
             members = [column_of([(value or {}).get(key) for value in values]) for key in keys]
             return pa.StructArray.from_arrays(members, list(map(str, keys)))
     elif all(isinstance(value, list) for value in present):

@@ -48,13 +48,15 @@ class DelimitedReader(Reader):
     def _parse(self, chunk: Chunk, issues: ReadIssues, *, last: bool) -> pa.Table:
         data = self._normalize(self._without_comments(chunk, issues))
         block, rejected = self._read(data)
-        if repaired := self._repair(data, rejected):
+        repaired = self._repair(data, rejected)
+        if repaired:
             data = repaired
             block, rejected = self._read(data)
         self._report(Chunk(data, chunk.first_line), rejected, issues, last=last)
         if self.quoting and data.count(b"\n") > len(block):
             self._note_breaks(block, chunk, issues)
-        if repeats := repeated_headers(block, self.dialect.layout.written):
+        repeats = repeated_headers(block, self.dialect.layout.written)
+        if repeats:
             issues.note("header", self.file.path, 0, count=len(repeats))
         total = total_row(block) if last and self.options.total == "skip" else None
         if total:
@@ -155,7 +157,8 @@ class DelimitedReader(Reader):
             line = 0
             if issues.wants_example(topic):
                 whole = re.compile(rb"(?m)^" + re.escape(row.text.encode()) + rb"\r*$")
-                if found := whole.search(chunk.data, searched):
+                found = whole.search(chunk.data, searched)
+                if found:
                     searched = found.start() + 1
                 line = chunk.first_line + chunk.data.count(b"\n", 0, searched)
             if topic == "malformed":
@@ -183,7 +186,8 @@ class DelimitedReader(Reader):
     def _note_breaks(self, block: pa.Table, chunk: Chunk, issues: ReadIssues) -> None:
         """A stray quote can swallow rows up to the next one, so joined lines are reported."""
         contents = (part.buffers()[2] for column in block.columns for part in column.chunks)
-        if breaks := sum(content.to_pybytes().count(b"\n") for content in contents if content):
+        breaks = sum(content.to_pybytes().count(b"\n") for content in contents if content)
+        if breaks:
             line = chunk.first_line
             if self.quoting and issues.wants_example("breaks"):
                 for text in chunk.data.splitlines(keepends=True):

@@ -95,7 +95,8 @@ class ExcelReader(Reader):
                 chosen = sheet
         if chosen is None:
             raise empty_table(self.file.path)
-        if others := [name for name in visible if name != chosen.name]:
+        others = [name for name in visible if name != chosen.name]
+        if others:
             self.notices.append(
                 f"Only sheet {chosen.name!r} is read, not {listing(others)}. See `sheet`."
             )

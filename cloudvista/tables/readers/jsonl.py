@@ -63,7 +63,8 @@ def _with_arrow(data: bytes) -> pa.Table | None:
     try:
         block = read(None)
         # Arrow takes text that looks like a date for one. It stays as it was written.
-        if dates := [(f.name, pa.string()) for f in block.schema if pa.types.is_temporal(f.type)]:
+        dates = [(f.name, pa.string()) for f in block.schema if pa.types.is_temporal(f.type)]
+        if dates:
             block = read(pa.schema(dates)).select(block.column_names)
     except pa.ArrowInvalid:
         return None

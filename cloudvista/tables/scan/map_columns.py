@@ -49,7 +49,8 @@ def map_columns(
         for member in members
         for name in member.inputs
     }
-    if lacking := [name for name, found in meant.items() if len(found) != 1]:
+    lacking = [name for name, found in meant.items() if len(found) != 1]
+    if lacking:
         raise InputError(
             f"The {noun} needs {listing(lacking)}, which the table lacks. Its columns are "
             f"{listing(list(exact), limit=30)}. Rename them, or make a {noun} on this table."

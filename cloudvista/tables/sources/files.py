@@ -133,7 +133,8 @@ def _matches(root: str, source: str) -> Iterator[storage.Entry]:
                 yield entry
         return
     for match in glob.iglob(glob.escape(root) + source.removeprefix(root), recursive=True):
-        if found := storage.find(match.rstrip("/") or "/"):
+        found = storage.find(match.rstrip("/") or "/")
+        if found:
             yield from [found] if found.is_file else storage.list_folder(found.path, recursive=True)
 
 

@@ -133,7 +133,8 @@ def delete(path: str) -> None:
     """Delete a file, or a folder with all that it holds, if it is there."""
     system, inner = _locate(path)
     with suppress(FileNotFoundError):
-        if found := find(path):
+        found = find(path)
+        if found:
             (system.delete_file if found.is_file else system.delete_dir)(inner)
 
 

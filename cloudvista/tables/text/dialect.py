@@ -55,7 +55,8 @@ def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) ->
     marks = [mark for mark in _CANDIDATES + BLANKS if any(mark in line for line in lines)]
     if "\t" in marks and BLANKS not in marks:
         marks.append(BLANKS)
-    if declared := re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0] if lines else "", re.ASCII):
+    declared = re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0] if lines else "", re.ASCII)
+    if declared:
         lines[0], marks = "", [declared[1]]  # Excel's own hint
     if options.delimiter:
         marks = [DELIMITERS.get(options.delimiter, options.delimiter)]

@@ -53,7 +53,8 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
         raise _mismatch(rows[top], grid.width, path)
     notices = []
     above = (row for at, row in enumerate(rows[:start]) if at != header)
-    if passed := [row.text for row in above if row.filled and not row.is_rule]:
+    passed = [row.text for row in above if row.filled and not row.is_rule]
+    if passed:
         notices.append(
             f"Skipped {counted(len(passed), 'line')} above the data: {listing(passed, limit=2)}. "
             "If that is wrong, set `skip_lines` and `header`."
