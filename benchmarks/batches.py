@@ -3,23 +3,17 @@
 import argparse
 import io
 import os
-import subprocess
-import sys
 import tempfile
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import csv
-from sklearn.datasets import load_iris
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measuring import Target, machine, medians
+from benchmarks.measuring import Target, Work, machine, medians, quickest
 from benchmarks.peers import Peer, Threaded, check_agreement, on_spark
 from benchmarks.serving import Service, serving
-from benchmarks.sparks import plain_spark, spark_variables
+from benchmarks.sparks import plain_spark
 from benchmarks.tables import CLUSTERS, write_mixture
 from cloudvista.model.normalization import Normalization
 from cloudvista.render.frame_stream import decode_stream
@@ -27,22 +21,6 @@ from cloudvista.render.frame_stream import decode_stream
 COLUMNS = [f"x{place}" for place in range(16)]
 THREADS = os.cpu_count() or 1
 THREADED = f"datashader on {THREADS} threads"
-BARE_SPARK = """
-from pyspark import SparkConf, SparkContext
-conf = SparkConf().set("spark.ui.enabled", "false").set("spark.driver.host", "127.0.0.1")
-with SparkContext("local[*]", conf=conf) as context:
-    context.parallelize([], 1).count()
-"""
-
-Work = Callable[[], object]
-
-
-def quickest(forms: list[Work]) -> Work:
-    """Each runs once to warm up, and once for the choice."""
-    named = {str(place): form for place, form in enumerate(forms)}
-    medians(named, 1)
-    times = medians(named, 1)
-    return named[min(times, key=times.__getitem__)]
 
 
 def peer_of(service: Service, dataset: str, path: Path, frames: int) -> Peer:
@@ -91,43 +69,22 @@ def warm(folder: Path, rows: int, rounds: int) -> list[Target]:
         took |= medians(singles, 3 * rounds)
     batch, own = f"A batch of {rows:,} × 16 × 100 frames over REST", "our plain batch"
     return [
-        Target(batch, THREADED, took["batch"], took["threads"], 2.5),
+        Target(batch, THREADED, took["batch"], took["threads"], 4),
         Target("The same", "`mapInArrow` + datashader", took["batch"], took["spark"], 5),
         Target(f"With {CLUSTERS} classes", own, took["classes"], took["batch"], 1.6, within=True),
         Target("At 1024²", own, took["fine"], took["batch"], 2, within=True),
         Target("One exact frame", THREADED, took["frame"], took["their frame"], 1),
-        Target("The batch with no tiles kept", THREADED, took["first"], took["threads"], 2.5),
+        Target("The batch with no tiles kept", THREADED, took["first"], took["threads"], 3.3),
         Target(
             "One frame with no tiles kept", THREADED, took["first frame"], took["their frame"], 1
         ),
     ]
 
 
-def cold(folder: Path, rounds: int) -> list[Target]:
-    """Each run is a new process. Only the compiled code is kept from the first, on disk."""
-    iris = load_iris()
-    csv.write_csv(pa.table(list(iris.data.T), names=iris.feature_names), folder / "iris.csv")
-    frames = ["-m", "cloudvista", "frames", "iris.csv", "--out", "iris", "--overwrite"]
-    commands = {"auto": frames, "spark": [*frames, "--engine=spark"], "bare": ["-c", BARE_SPARK]}
-    env = spark_variables(folder)
-    run = partial(subprocess.run, cwd=folder, env=os.environ | env, check=True, capture_output=True)
-    contenders: dict[str, Work] = {
-        name: partial(run, [sys.executable, *words]) for name, words in commands.items()
-    }
-    medians(contenders, 1)
-    took = medians(contenders, rounds)
-    beside = "a bare PySpark start and one empty job"
-    return [
-        Target("`frames` on iris, cold", beside, took["auto"], took["bare"], 1, within=True),
-        Target("The same, on Spark", beside, took["spark"], took["bare"], 1.5, within=True),
-    ]
-
-
 def measure(rows: int = 10_000_000, rounds: int = 5) -> list[Target]:
     print(f"Batches on {machine()}")
     with tempfile.TemporaryDirectory() as folder:
-        started = cold(Path(folder), rounds)
-        return [*warm(Path(folder), rows, rounds), *started]
+        return warm(Path(folder), rows, rounds)
 
 
 if __name__ == "__main__":

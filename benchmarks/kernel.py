@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measuring import Target, machine, medians
 from benchmarks.peers import BINNERS, Peer, check_agreement
 from benchmarks.tables import mixture
+from cloudvista.model.columns import Columns
 from cloudvista.model.compiled import compiled
 from cloudvista.model.kernel.counting import count_tiles
 from cloudvista.model.kernel.sparse_counts import assemble_frame
@@ -28,7 +29,7 @@ from cloudvista.model.views import View
 from cloudvista.schemas import BatchOptions
 
 RESOLUTION = 512
-TARGETS = {16: 3.0, 68: 2.5}
+TARGETS = {16: 3.0, 68: 2.7}
 READ_ROWS = 65_536  # as a worker gets them
 TURNED = "CloudVista, not folded"
 BARE = "only the increments"
@@ -36,7 +37,7 @@ BARE = "only the increments"
 
 def ours(values: NDArray[np.float32], unit: Normalization, views: list[View]) -> NDArray[np.int64]:
     """The first frame, after all have been counted."""
-    rows = Rows(list(values))
+    rows = Rows(Columns.of(values))
     stream = (rows[start : start + READ_ROWS] for start in range(0, len(rows), READ_ROWS))
     counted = count_tiles(tile_rows(stream, unit), views, RESOLUTION)
     (first,) = (found for found in counted if not found.frame)

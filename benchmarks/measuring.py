@@ -13,6 +13,8 @@ from pathlib import Path
 
 import psutil
 
+Work = Callable[[], object]
+
 
 def machine() -> str:
     about = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
@@ -36,6 +38,15 @@ def medians(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict
     return {name: statistics.median(each[name] for each in times) for name in contenders}
 
 
+def quickest(forms: list[Work], *, warm_up: bool = True) -> Work:
+    """Each runs once for the choice, after once to warm up."""
+    named = {str(place): form for place, form in enumerate(forms)}
+    if warm_up:
+        medians(named, 1)
+    times = medians(named, 1)
+    return named[min(times, key=times.__getitem__)]
+
+
 @dataclass
 class Peaks:
     """The highest resident memory seen, in MiB."""
@@ -43,7 +54,7 @@ class Peaks:
     total: float = 0.0  # the process and all its descendants, at one moment
     own: float = 0.0  # the process alone
     java: float = 0.0
-    worker: float = 0.0  # the largest Python process under the JVM
+    worker: float = 0.0  # the largest Python process among the descendants
 
 
 @contextmanager

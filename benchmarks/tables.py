@@ -12,12 +12,14 @@ CLUSTERS = 8
 BLOCK_ROWS = 500_000
 
 
-def mixture(rows: int, columns: int) -> Iterator[tuple[NDArray[np.float32], NDArray[np.int64]]]:
+def mixture(
+    rows: int, columns: int, block_rows: int = BLOCK_ROWS
+) -> Iterator[tuple[NDArray[np.float32], NDArray[np.int64]]]:
     """Blocks of shape (columns, rows), nearly all in [-1, 1], with each row's cluster."""
     random = np.random.default_rng(0)
     centers = random.uniform(-0.6, 0.6, (columns, CLUSTERS)).astype(np.float32)
-    for start in range(0, rows, BLOCK_ROWS):
-        codes = random.integers(CLUSTERS, size=min(BLOCK_ROWS, rows - start))
+    for start in range(0, rows, block_rows):
+        codes = random.integers(CLUSTERS, size=min(block_rows, rows - start))
         noise = random.standard_normal((columns, len(codes)), np.float32)
         yield centers[:, codes] + np.float32(0.08) * noise, codes
 
@@ -33,4 +35,14 @@ def write_mixture(path: Path, rows: int, columns: int, *, narrow: bool = False) 
             stored = np.clip(values * 110, -127, 127).astype(np.int8) if narrow else values
             kind = pa.DictionaryArray.from_arrays(codes.astype(np.int8), kinds)
             writer.write_table(pa.table([*stored, kind], schema=schema))
+    return path
+
+
+def write_embeddings(path: Path, rows: int, columns: int) -> Path:
+    """Parquet with one list column of float32, as pyarrow writes it by default."""
+    with pq.ParquetWriter(path, pa.schema({"embedding": pa.list_(pa.float32())})) as writer:
+        for values, _ in mixture(rows, columns, block_rows=50_000):
+            offsets = np.arange(values.shape[1] + 1, dtype=np.int32) * columns
+            vectors = pa.ListArray.from_arrays(offsets, values.T.ravel())
+            writer.write_table(pa.table({"embedding": vectors}))
     return path

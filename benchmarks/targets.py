@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import batches, kernel
+from benchmarks import batches, cold_start, kernel, profiling, release
 from benchmarks.measuring import Target, machine
 from cloudvista.render.charts import encode_figure, new_figure
 
@@ -33,7 +33,13 @@ if __name__ == "__main__":
     parser.add_argument("--rounds", type=int, default=3)
     asked = parser.parse_args()
     # A kernel round is short enough for one slow spell of a shared machine to decide it.
-    found = [*kernel.measure(rounds=3 * asked.rounds), *batches.measure(rounds=asked.rounds)]
+    found = [
+        *cold_start.measure(rounds=asked.rounds),
+        *profiling.measure(rounds=3 * asked.rounds),
+        *release.measure(rounds=asked.rounds),
+        *kernel.measure(rounds=3 * asked.rounds),
+        *batches.measure(rounds=asked.rounds),
+    ]
     print(*found, sep="\n")
     if asked.chart:
         chart(found, asked.chart)

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
-from cloudvista.cli.help import TableCommand
+from cloudvista.cli.table_command import TableCommand
 from cloudvista.errors import InputError
 from cloudvista.schemas import (
     DatasetOptions,

@@ -80,7 +80,7 @@ def demo(port: int | None) -> None:
     from tempfile import TemporaryDirectory
 
     from cloudvista.cli import terminal
-    from cloudvista.service.demo import prepare_demo
+    from cloudvista.service.demo import await_demo, submit_demo
     from cloudvista.service.server import run_server
     from cloudvista.service.service import Service
     from cloudvista.settings import load_settings
@@ -91,7 +91,10 @@ def demo(port: int | None) -> None:
 
         def announce(url: str, service: Service) -> None:
             with terminal.progress_bar(as_json=False) as bar:
-                prepare_demo(service, examples, bar)
+                made = submit_demo(service, examples, bar)
+            click.echo(f"Open {url} for a preview while Spark starts.", err=True)
+            with terminal.progress_bar(as_json=False) as bar:
+                await_demo(service, made, bar)
             click.echo(f"The demo is playing at {url}  (Ctrl+C stops it, and deletes its files)")
 
         settings = load_settings(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.exact_sums import Moments
+from cloudvista.model.extremes import extreme_places
 from cloudvista.model.sampling import Sample
 
 OUT_OF_BOUNDS_RATE = 0.001
@@ -65,14 +66,13 @@ class _Tails:
     """A column's extremes in the sample. `core` is its narrowest range with 99.9% of the values."""
 
     def __init__(self, values: NDArray[np.float64], moments: Moments) -> None:
-        rows = np.flatnonzero(np.isfinite(values))
-        rows = rows[np.argsort(values[rows])]
-        self._spare = Sample(values[rows, None], moments.count).may_exclude(OUT_OF_BOUNDS_RATE)
+        present = values[np.isfinite(values)][:, None]
+        self._spare = Sample(present, moments.count).may_exclude(OUT_OF_BOUNDS_RATE)
         self._whole = self.bounds = Bounds(moments.lowest, moments.highest)
         self.sides = 0
         self.stretched = False
         if self._spare >= 0:
-            self._low_rows, self._high_rows = rows[: self._spare + 1], rows[::-1][: self._spare + 1]
+            self._low_rows, self._high_rows = extreme_places(values[None], self._spare + 1)[0]
             self._low, self._high = values[self._low_rows], values[self._high_rows]
             self.sampled = Bounds(float(self._low[0]), float(self._high[0]))
             pairs = zip(self._low.tolist(), self._high[::-1].tolist(), strict=True)

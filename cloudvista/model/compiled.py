@@ -1,56 +1,93 @@
-"""How loops are compiled: without the GIL, and cached on disk so that a new worker starts warm."""
+"""Loops that numba compiles on their first call. They run without the GIL, and are cached on disk.
 
-import hashlib
-import re
+`compiled` takes any code that numba does. `native` takes only loops that allocate nothing. Those
+compile sooner, and once cached they run without numba, which is slow to import. So all that a
+profile or a batch needs is `native`.
+"""
+
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from importlib.resources import files
+from functools import cached_property, update_wrapper
+from importlib import import_module
+from types import ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache
+from cloudvista.model.machine_code import Kinds, MachineCode
 
 P = ParamSpec("P")
 R = TypeVar("R")
-
-_IMPORT = re.compile(rb"(?m)^from cloudvista\.([\w.]+) import (\([^)]*\)|.*)")
+Count = TypeVar("Count", int, None)
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile `function` on its first call."""
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError):  # no writable cache folder, as in a read-only container
-        dispatcher._cache = _ImportAwareCache(function)
-    return cast("Callable[P, R]", dispatcher)
+    return cast("Callable[P, R]", _Compiled(function))
 
 
-class _ImportAwareCache(FunctionCache):  # type: ignore[misc]
-    """numba's own cache notices edits to the function's file only. Machine code also holds the
-    constants, intrinsics and functions of the modules that this file imports."""
+def native(function: Callable[P, Count]) -> Callable[P, Count]:
+    """`function` takes integers, floats and C-contiguous arrays, by position, and raises nothing.
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        module = self._py_func.__module__.removeprefix("cloudvista.")
-        return *super()._index_key(signature, codegen), _digest_with_imports(module)
-
-
-@cache
-def _digest_with_imports(module: str) -> str:
-    digest, modules = hashlib.sha256(), [module]
-    for name in modules:
-        source = _source(name)
-        digest.update(source)
-        for package, members in _IMPORT.findall(source):
-            submodules = [package + b"." + member for member in re.findall(rb"\w+", members)]
-            for imported in map(bytes.decode, [package, *submodules]):
-                if imported not in modules:
-                    modules.append(imported)
-    return digest.hexdigest()
+    It can call other native functions and intrinsics.
+    """
+    return cast("Callable[P, Count]", _Native(function))
 
 
-@cache
-def _source(module: str) -> bytes:
-    """Empty if there is no such module, as for a function that is imported by name."""
-    path = module.replace(".", "/")
-    candidates = [files("cloudvista") / name for name in (f"{path}.py", f"{path}/__init__.py")]
-    return next((file.read_bytes() for file in candidates if file.is_file()), b"")
+def intrinsics_of(module: str) -> Any:
+    """A stand-in for a module of intrinsics. It is imported only if a loop must be compiled."""
+    return _Intrinsics(module)
+
+
+class _Compiled:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        from cloudvista.model.numba_compiler import cached_dispatcher
+
+        return cached_dispatcher(self._function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks for when another loop calls this one."""
+        return self.dispatcher._numba_type_
+
+
+class _Native(_Compiled):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._code = MachineCode(function, self._compile)
+
+    def __call__(self, *arguments: Any) -> int:
+        return self._code.call(arguments)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        from cloudvista.model.numba_compiler import bare_dispatcher
+
+        for value in self._function.__globals__.values():
+            if isinstance(value, _Intrinsics):
+                value.load()  # numba takes note of new intrinsics only as a compilation starts
+        return bare_dispatcher(self._function)
+
+    def _compile(self, kinds: Kinds) -> tuple[str, bytes]:
+        from cloudvista.model.numba_compiler import object_file
+
+        return object_file(self.dispatcher, kinds)
+
+
+class _Intrinsics:
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def load(self) -> ModuleType:
+        return import_module(self._module)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # as when `inspect` or pickle looks at a module's globals
+            raise AttributeError(name)
+        if name == "_numba_type_":
+            return import_module("numba").types.Module(self.load())
+        return getattr(self.load(), name)

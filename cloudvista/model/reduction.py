@@ -1,10 +1,9 @@
 """Reducing a wide table to its leading principal components."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.model.columns import Columns
 from cloudvista.model.compiled import compiled
 from cloudvista.model.normalization import Normalization, Reduction
 from cloudvista.model.sampling import Sample
@@ -13,14 +12,12 @@ from cloudvista.model.sampling import Sample
 _WEIGHT_STEP = 2.0**-16
 
 
-def apply_reduction(
-    reduction: Reduction | None, columns: Sequence[NDArray[np.floating]]
-) -> list[NDArray[np.floating]]:
-    """One array per axis, from one array per column of the table."""
+def apply_reduction(reduction: Reduction | None, columns: Columns) -> Columns:
+    """The axes, from the columns of the table."""
     if reduction is None:
-        return list(columns)
-    points = reduction.inputs.apply(np.array(columns, float).T)
-    return list(_combine(np.ascontiguousarray(points.T), np.array(reduction.weights)))
+        return columns
+    points = reduction.inputs.apply(np.concatenate(columns.matrices, dtype=float).T)
+    return Columns([_combine(np.ascontiguousarray(points.T), np.array(reduction.weights))])
 
 
 def fit_reduction(sample: Sample, normalization: Normalization, components: int) -> Reduction:

@@ -1,6 +1,8 @@
 """The seeded sample: which rows are in it, and what it implies about the others."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +18,7 @@ _RISK = 1e-6
 class Sample:
     """A uniform sample of a table's usable rows."""
 
-    values: NDArray[np.float64]  # (rows, columns)
+    values: NDArray[np.float64]  # (rows, columns); a dataset keeps each column contiguous
     population: int
 
     def may_exclude(self, rate: float) -> int:
@@ -29,10 +31,19 @@ class Sample:
         rows = len(self.values)
         if rows == self.population:
             return int(rate * rows)
-        from scipy.special import bdtr  # slow to import, and small tables never need it
+        return _unlikely_successes(rows, rate)
 
-        risks = bdtr(np.arange(int(rate * rows) + 1), rows, rate)
-        return int(np.count_nonzero(risks <= _RISK)) - 1
+
+@lru_cache(maxsize=256)
+def _unlikely_successes(trials: int, rate: float) -> int:
+    """The largest m for which P(Binomial(trials, rate) <= m) is within the risk, or else -1.
+
+    SciPy has this distribution, but importing it takes longer than a small table's whole tour.
+    """
+    successes = np.arange(int(rate * trials))
+    ratios = (trials - successes) / (successes + 1) * rate / (1 - rate)  # of one term to the last
+    log_terms = trials * math.log1p(-rate) + np.append(0.0, np.log(ratios).cumsum())
+    return int(np.count_nonzero(np.exp(log_terms).cumsum() <= _RISK)) - 1
 
 
 def sample_size(columns: int) -> int:
@@ -46,8 +57,14 @@ def row_hashes(positions: NDArray[np.int64]) -> NDArray[np.float64]:
     This is output number `position` of the SplitMix64 generator seeded with 0, which can be
     computed for any row without the rows before it.
     """
-    state = (positions.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    state ^= state >> np.uint64(31)
-    return (state >> np.uint64(11)).astype(np.float64) * 2.0**-53
+    state = positions.astype(np.uint64)
+    state += np.uint64(1)
+    for factor, shift in (
+        (0x9E3779B97F4A7C15, 30),
+        (0xBF58476D1CE4E5B9, 27),
+        (0x94D049BB133111EB, 31),
+    ):
+        state *= np.uint64(factor)
+        state ^= state >> np.uint64(shift)
+    state >>= np.uint64(11)
+    return np.multiply(state.view(np.int64), 2.0**-53, dtype=np.float64)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from cloudvista.model.extremes import extreme_places
 from cloudvista.model.rounding import round_repeatably
 from cloudvista.model.sampling import Sample
 from cloudvista.model.views import Star, View
@@ -18,7 +19,6 @@ _WINDOW = 15  # frames on either side that `auto` looks at
 _AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
 _ORIGIN_MARGIN = 1.001  # keeps them inside in spite of rounding
 _FRAMES_AT_ONCE = 8
-_SUBSAMPLE_STRIDE = 16
 
 
 def fit_views(
@@ -74,17 +74,10 @@ def _extremes(
         check()
         some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1).reshape(-1, len(columns))
         images = np.matmul(some, columns, out=projected[: len(some)])
-        extremes += [_outermost(points, depth) for points in images.reshape(len(some) // 2, 2, -1)]
+        places = extreme_places(images, depth + 1).reshape(len(some) // 2, -1)
+        for points, rows in zip(images.reshape(len(places), 2, -1), places.tolist(), strict=True):
+            extremes.append(points[:, sorted(set(rows))])
     return extremes
-
-
-def _outermost(points: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
-    # The extremes of a subsample lie within those of all rows, so they rule out most rows cheaply.
-    some = np.partition(points[:, ::_SUBSAMPLE_STRIDE], [depth, -1 - depth])
-    beyond = (points <= some[:, depth, None]) | (points >= some[:, -1 - depth, None])
-    points = points[:, np.flatnonzero(beyond[0] | beyond[1])]
-    order = np.argpartition(points, [depth, -1 - depth])
-    return points[:, np.union1d(order[:, : depth + 1], order[:, -1 - depth :])]
 
 
 def _centers(
@@ -96,12 +89,17 @@ def _centers(
     row exactly, and only its offset from there to the middle of the rows is smoothed.
     """
     low = _allowance(sample) // 2
-    high = len(sample.values) - 1 - low
-    columns = sample.values.T.copy()
-    columns.partition([low, high])
-    anchors = columns[:, low : high + 1].mean(axis=1) @ axes
+    anchors = np.array([_trimmed_mean(column, low) for column in sample.values.T]) @ axes
     middles = [(ends[:, low] + ends[:, -1 - low]) / 2 for ends in map(np.sort, extremes)]
     return round_repeatably(anchors + _smooth(np.array(middles) - anchors))
+
+
+def _trimmed_mean(values: NDArray[np.float64], trimmed: int) -> float:
+    """The mean without that many values at each end."""
+    lowest, highest = values[extreme_places(values[None], trimmed + 1)[0, :, -1]]
+    # Clipping makes the trimmed values known, where subtracting far outliers would lose digits.
+    total = values.clip(lowest, highest).sum() - trimmed * (lowest + highest)
+    return float(total / (len(values) - 2 * trimmed))
 
 
 def _allowance(sample: Sample) -> int:

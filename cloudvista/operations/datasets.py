@@ -148,5 +148,5 @@ def _leave_out(
         stats,
         missing=stats.missing[kept],
         moments=[stats.moments[place] for place in kept],
-        values=[values[:, kept] for values in stats.values],
+        values=[values[kept] for values in stats.values],
     )

@@ -12,9 +12,9 @@ import pyarrow as pa
 from cloudvista.errors import ConflictError
 from cloudvista.model.frames import Frame
 from cloudvista.model.kernel.buffers import release_buffers
-from cloudvista.model.kernel.counting import count_tiles
+from cloudvista.model.kernel.counting import block_rows, count_tiles
 from cloudvista.model.kernel.sparse_counts import assemble_frame
-from cloudvista.model.kernel.tiles import Rows, tile_rows
+from cloudvista.model.kernel.tiles import MAX_BLOCK_ROWS, Rows, tile_rows
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.quality import Quality, measure_frame
 from cloudvista.model.tours.planning import frame_entries
@@ -51,6 +51,7 @@ class FramePass(Generic[Result]):
     finish: Finish[Result]
     folder: str | None  # that `finish` writes to
     tile_cache: str | None
+    compress: bool  # the counts, on their way to the merge
 
     def count(self, splits: list[Split], report: Report) -> Iterator[tuple[int, PackedCounts]]:
         """The counts of one share, each with the number of its frame."""
@@ -58,7 +59,7 @@ class FramePass(Generic[Result]):
             folders.check_visible(self.folder)
         self._make_room()
         progress = TaskProgress(report, sum(len(split.rows) for split in splits))
-        blocks = tile_rows(self._rows(splits, progress), self.normalization)
+        blocks = tile_rows(self._rows(splits, progress), self.normalization, self._block_rows)
         if self.tile_cache:
             identity = self.scan, self.normalization, self.classes, splits
             blocks = through_cache(self.tile_cache, identity, blocks)
@@ -66,7 +67,7 @@ class FramePass(Generic[Result]):
             for partial in count_tiles(
                 blocks, self.views, self.resolution, advance=progress.advance, spill=spilled
             ):
-                for packed in pack(partial.code, partial.planes):
+                for packed in pack(partial.code, partial.planes, compress=self.compress):
                     yield partial.frame, packed
 
     def count_all(self, splits: list[Split], report: Report) -> list[tuple[int, PackedCounts]]:
@@ -86,6 +87,12 @@ class FramePass(Generic[Result]):
             indices = range(self.cuts[task], self.cuts[task + 1])
             followed = TaskProgress(report, len(indices)).follow(indices, lambda index: 1)
             yield self.finish(task, indices, (self._frame(index, merger) for index in followed))
+
+    @property
+    def _block_rows(self) -> int:
+        if self.tile_cache:  # kept tiles serve any tour
+            return MAX_BLOCK_ROWS
+        return block_rows(len(self.views), len(self.classes), self.resolution)
 
     def _make_room(self) -> None:
         """Only big frames need the room, and mapping the pages again takes time."""

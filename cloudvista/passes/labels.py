@@ -92,9 +92,9 @@ class LabelPass:
             clusters = Names(pa.array(ids).cast(pa.string()), codes.astype(np.int32))
             pairs = count_pairs(clusters, block.cells.names(label)[block.usable])
         return Labelled(
-            matching=len(block.columns[0][block.matching]),
+            matching=len(np.arange(len(block.cells))[block.matching]),
             sizes=np.bincount(codes, minlength=len(ids)),
-            stats=measure_clusters([c[block.usable] for c in block.columns], codes, len(ids)),
+            stats=measure_clusters(list(block.columns.take(block.usable)), codes, len(ids)),
             pairs=pairs if pairs is None or len(pairs) <= _MAX_PAIRS else None,
             densities={},
             files=[],

@@ -12,36 +12,43 @@ from cloudvista.model.kernel.sparse_counts import RUN_CELLS, Accumulator, Sparse
 # PySpark buffers up to 1,000 items before it checks its memory, so each must be small.
 _PACKED_RUNS = 2**12
 _FOLD_BYTES = 96 * 2**20
-_FRAME_BYTES = 64 * 2**20  # of one frame's layers, once they are unpacked
+_FRAME_BYTES = 64 * 2**20  # of one frame's planes, once they are unpacked
 _RUN_BYTES = 4 + RUN_CELLS
 
 
 class PackedCounts(NamedTuple):
-    """Part of a layer of one class, compressed: the gaps between its runs, and then its values."""
+    """Part of a plane of one class: the gaps between its runs, and then its values."""
 
     code: int
     place: int
     runs: int
     data: bytes
+    compressed: bool
 
     def unpack(self) -> SparseCounts:
-        data = np.frombuffer(pa.decompress(self.data, self.runs * _RUN_BYTES, "zstd"), np.uint8)
+        size = self.runs * _RUN_BYTES
+        plain = pa.decompress(self.data, size, "zstd") if self.compressed else self.data
+        data = np.frombuffer(plain, np.uint8)
         runs = np.cumsum(data[: 4 * self.runs].view("<u4"), dtype=np.uint32)
         return SparseCounts(self.place, runs, data[4 * self.runs :].reshape(-1, RUN_CELLS))
 
 
-def pack(code: int, planes: Iterable[SparseCounts]) -> Iterator[PackedCounts]:
+def pack(
+    code: int, planes: Iterable[SparseCounts], *, compress: bool = True
+) -> Iterator[PackedCounts]:
     for plane in planes:
         for first in range(0, len(plane.runs), _PACKED_RUNS):
             some = slice(first, first + _PACKED_RUNS)
             gaps = plane.runs[some].astype("<u4")
             gaps[1:] -= plane.runs[some][:-1]
-            data = pa.compress(b"".join([gaps.data, plane.values[some].data]), "zstd", asbytes=True)
-            yield PackedCounts(code, plane.place, len(gaps), data)
+            data = b"".join([gaps.data, plane.values[some].data])
+            if compress:
+                data = pa.compress(data, "zstd", asbytes=True)
+            yield PackedCounts(code, plane.place, len(gaps), data, compress)
 
 
 class Merger:
-    """Keeps the counts of some frames. They stay compressed until their frame is asked for."""
+    """Keeps the counts of some frames. They stay packed until their frame is asked for."""
 
     def __init__(self, resolution: int, fold_bytes: int = _FOLD_BYTES) -> None:
         self._accumulator = Accumulator(resolution)
@@ -60,7 +67,7 @@ class Merger:
             self._room = self._fold_bytes
 
     def take(self, frame: int) -> list[tuple[int, SparseCounts]]:
-        """The layers of `frame`, each with its class."""
+        """The planes of `frame`, each with its class."""
         by_class = self._packed.pop(frame, {})
         runs = sum(packed.runs for packs in by_class.values() for packed in packs)
         unpack = self._sum if runs * _RUN_BYTES > _FRAME_BYTES else _unpacked

@@ -39,7 +39,7 @@ class NormalizedRows:
             positions = block.positions()
             if not len(positions):
                 continue
-            columns = block.values(self.selection)
+            columns = list(block.values(self.selection))
             values = np.array([columns[axis] for axis in self.axes], np.float64).T
             points = np.ascontiguousarray(self.normalization.apply(values))
             codes = labeller.codes(block.inputs(self.mapped)) if labeller and self.mapped else None

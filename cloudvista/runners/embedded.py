@@ -13,12 +13,12 @@ from tempfile import SpooledTemporaryFile
 from typing import Any
 
 from cloudvista import errors
-from cloudvista.model.threads import single_threaded
+from cloudvista.model.threads import single_threaded, usable_cores
 from cloudvista.passes.task_progress import Report
 from cloudvista.runners.base import Result, Runner, Share, Value
 from cloudvista.runners.progress import MERGE_SHARE, POLL_SECONDS, Progress
 
-_SHUFFLE_BYTES = 64 * 2**20  # held in memory; a larger shuffle goes to a temporary file
+_SHUFFLE_BYTES = 96 * 2**20  # held in memory; a larger shuffle goes to a temporary file
 
 
 class EmbeddedRunner(Runner):
@@ -28,9 +28,7 @@ class EmbeddedRunner(Runner):
 
     @functools.cached_property
     def cores(self) -> int:
-        from joblib import cpu_count  # slow to import, but knows a container's limit
-
-        return int(cpu_count())
+        return usable_cores()
 
     def map(
         self, task: Callable[[Share, Report], Result], shares: Sequence[Share], progress: Progress

@@ -18,20 +18,27 @@ _COLUMNS = 8
 _NOISE = 0.02
 
 
-def prepare_demo(service: Service, folder: Path, progress: Progress) -> None:
-    """Write the tables to `folder`, a data root, and wait for their batches."""
+Submitted = list[tuple[Records[Any], Record[Any]]]
+
+
+def submit_demo(service: Service, folder: Path, progress: Progress) -> Submitted:
+    """Write the tables to `folder`, a data root, and ask for a batch of each."""
     progress.part("Making the tables", 0, 0)
     examples = [
         ("wine.parquet", wine_table(), "cultivar"),
         ("shapes.parquet", shapes_table(ROWS), "shape"),
     ]
-    made: list[tuple[Records[Any], Record[Any]]] = []
+    made: Submitted = []
     for name, table, label in examples:  # the explorer opens the newest, so that comes last
         pq.write_table(table, folder / name, row_group_size=125_000)
         asked = DatasetRequest(source=str(folder / name), label=label)
         dataset = service.datasets.submit(asked).record
         batch = service.batches.submit(BatchRequest(dataset=dataset.resource.id)).record
         made += [(service.datasets.records, dataset), (service.batches.records, batch)]
+    return made
+
+
+def await_demo(service: Service, made: Submitted, progress: Progress) -> None:
     for place, (records, record) in enumerate(made):
         while not (record.resource.ended or service.closing.wait(0.1)):
             step = record.resource.step or "Starting Spark"

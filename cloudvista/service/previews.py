@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from cloudvista.errors import EngineError
+from cloudvista.model.columns import Columns
 from cloudvista.model.kernel.sample_frames import SampleFrames
 from cloudvista.model.kernel.tiles import Rows
 from cloudvista.model.tours.planning import Tour
@@ -39,7 +40,7 @@ def preview_stream(
     profile = dataset.description.profile
     normalization = dataset.description.normalization.for_model(model)
     columns = list(np.ascontiguousarray(dataset.sample.values.T))
-    sample = SampleFrames(Rows(columns, dataset.codes), normalization)
+    sample = SampleFrames(Rows(Columns.of(columns), dataset.codes), normalization)
     spread = np.unique(np.linspace(0, len(tour.views) - 1, _CURVE_FRAMES).astype(int)).tolist()
     header = StreamHeader(
         frames=len(indices),

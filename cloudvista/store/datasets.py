@@ -128,7 +128,7 @@ def load_dataset(folder: str) -> StoredDataset:
         stored = pq.ParquetFile(file).read()
     values = stored["values"].combine_chunks().flatten().to_numpy().reshape(len(stored), -1)
     codes = stored["class"].to_numpy() if description.profile.label else None
-    sample = Sample(values, description.profile.rows)
+    sample = Sample(np.asfortranarray(values), description.profile.rows)
     return StoredDataset(description, sample, stored["row"].to_numpy(), codes)
 
 

@@ -181,3 +181,22 @@ def test_help_loads_no_heavy_library():
     assert "--resolution" in done.stdout
     assert "click" in loaded
     assert not loaded & {"pyspark", "numba", "sklearn", "pyarrow", "numpy"}
+
+
+IMPORTED = """
+import sys
+from cloudvista.cli.main import main
+try:
+    main(sys.argv[1:])
+finally:
+    dear = {"matplotlib", "numba", "pandas", "pyspark", "scipy", "sklearn"}
+    print(sorted(dear & sys.modules.keys()))
+"""
+
+
+@pytest.mark.parametrize("command", ["inspect", "frames --overwrite --out quick"])
+def test_with_its_code_cached_a_command_imports_no_dear_library(folder, command):
+    words = [sys.executable, "-c", IMPORTED, *command.split(), "table.csv", "--engine=embedded"]
+    for _ in range(2):
+        output = subprocess.check_output(words, cwd=folder, text=True)
+    assert output.splitlines()[-1] == "[]"

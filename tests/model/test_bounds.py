@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from cloudvista.model.bounds import Bounds, choose_bounds
-from cloudvista.model.exact_sums import moments
+from cloudvista.model.columns import Columns
+from cloudvista.model.exact_sums import ColumnSums
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
 from cloudvista.model.views import Star, default_theta
@@ -11,7 +12,9 @@ from tests.reference import project
 
 
 def bounds_of(values, rule="auto", sampled=50_000):
-    found = [moments(column, squares=True) for column in values.T]
+    sums = ColumnSums(values.shape[1], squares=True)
+    sums.add(Columns([values.T]))
+    found = sums.moments()
     return choose_bounds(rule, found, Sample(values[:sampled], len(values)))
 
 

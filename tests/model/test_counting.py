@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cloudvista.model.columns import Columns
 from cloudvista.model.kernel.counting import Limits, count_tiles
 from cloudvista.model.kernel.sample_frames import SampleFrames
 from cloudvista.model.kernel.sparse_counts import SparseCounts, assemble_frame
@@ -72,7 +73,7 @@ def frames_of(
 
 def cell_of(u, v, resolution=4):
     (frame,) = frames_of(
-        [[Rows([np.array([u]), np.array([v])])]], unit(2), [plain_view()], resolution
+        [[Rows(Columns.of([np.array([u]), np.array([v])]))]], unit(2), [plain_view()], resolution
     )
     return None if frame.out_of_area else int(frame.cells[0])
 
@@ -113,7 +114,7 @@ def test_counts_match_the_float64_reference(rows, columns, views, resolution, ki
     random = np.random.default_rng(seed)
     values = random.normal(0, 0.4, (columns, rows)).astype(kind)
     tour = random_views(random, columns, views)
-    for frame in frames_of([[Rows(list(values))]], unit(columns), tour, resolution):
+    for frame in frames_of([[Rows(Columns.of(values))]], unit(columns), tour, resolution):
         reference.assert_counts_match(frame, values.T.astype(float))
 
 
@@ -132,10 +133,10 @@ def test_frames_do_not_depend_on_row_order_blocks_or_what_memory_allows(
     values = random.normal(0, 0.4, (5, 2000))
     codes = np.sort(random.integers(classes, size=2000)).astype(np.int16)
     views = random_views(random, 5, 2)
-    whole = frames_of([[Rows(list(values), codes)]], unit(5), views, 16)
+    whole = frames_of([[Rows(Columns.of(values), codes)]], unit(5), views, 16)
 
     parts = np.split(np.arange(2000)[::-1], sorted(cuts))
-    streams = [[Rows(list(values[:, part]), codes[part])] for part in parts]
+    streams = [[Rows(Columns.of(values[:, part]), codes[part])] for part in parts]
     limits = {"block_rows": block_rows, "held_bytes": held_bytes, "fold_bytes": fold_bytes}
     limits["grid_bytes"] = grid_bytes
     for found, expected in zip(
@@ -151,8 +152,8 @@ def test_a_row_counted_alone_falls_in_the_cell_where_the_whole_frame_counted_it(
     random = np.random.default_rng(2)
     values = random.integers(-8, 9, (6, 300)) / 8  # many rows lie exactly on edges
     views = [View(np.full(6, 0.5), default_theta(6), 1.0, np.zeros(2))]
-    (whole,) = frames_of([[Rows(list(values))]], unit(6), views, 32)
-    streams = [[Rows(list(values[:, [row]]))] for row in range(300)]
+    (whole,) = frames_of([[Rows(Columns.of(values))]], unit(6), views, 32)
+    streams = [[Rows(Columns.of(values[:, [row]]))] for row in range(300)]
     (one_by_one,) = frames_of(streams, unit(6), views, 32, block_rows=32)
     np.testing.assert_array_equal(one_by_one.dense(), whole.dense())
 
@@ -166,7 +167,7 @@ def test_a_folded_view_matches_the_reference_whatever_views_are_counted_beside_i
     tour = [even, turned, turned, even, even, turned, even]
     assert [one.folded for one in group_view_weights(tour)] == [True, False, True, False, True]
 
-    rows = Rows(list(values))
+    rows = Rows(Columns.of(values))
     counted = frames_of([[rows]], unit(columns), tour, 32)
     located = SampleFrames(rows, unit(columns)).frames(tour, range(len(tour)), 32)
     for frame, other in zip(counted, located, strict=True):
@@ -178,7 +179,7 @@ def test_a_folded_view_matches_the_reference_whatever_views_are_counted_beside_i
 
 def test_a_cell_repeats_once_per_class_in_ascending_order():
     u, v = np.array([[0.5, -0.5, 0.5, 0.5, 9.0], [0.5, 0.5, 0.5, 0.5, 0.0]])
-    rows = Rows([u, v], np.array([2, 1, 0, 2, 1], np.int16))
+    rows = Rows(Columns.of([u, v]), np.array([2, 1, 0, 2, 1], np.int16))
     (frame,) = frames_of([[rows]], unit(2), [plain_view()], 2)
     assert frame.cells.tolist() == [0, 1, 1]
     assert frame.classes.tolist() == [1, 0, 2]
@@ -193,7 +194,7 @@ def test_crowded_cells_carry_exactly_over_many_runs_and_bands(limits, monkeypatc
     monkeypatch.setattr("cloudvista.model.kernel.counting._WRAP_BYTES", 20_000)
     random = np.random.default_rng(4)
     values = random.normal(0, 0.5, (3, 300_001))
-    rows = Rows(list(values), (random.random(300_001) < 0.001).astype(np.int16))
+    rows = Rows(Columns.of(values), (random.random(300_001) < 0.001).astype(np.int16))
     stream = [rows[start : start + 7001] for start in range(0, len(rows), 7001)]
     for frame in frames_of([stream], unit(3), random_views(random, 3, 37), 2, **limits):
         reference.assert_counts_match(frame, values.T)
@@ -211,10 +212,11 @@ def test_counts_past_32_bits_survive_the_merge(fold_bytes):
 
 FINGERPRINT = """
 import hashlib, numpy as np
+from cloudvista.model.columns import Columns
 from cloudvista.model.kernel.tiles import Rows
 from tests.model.test_counting import frames_of, random_views, unit
 random = np.random.default_rng(3)
-rows = Rows(list(random.normal(0, 0.3, (10, 200_000))))
+rows = Rows(Columns.of(random.normal(0, 0.3, (10, 200_000))))
 frames = frames_of([[rows]], unit(10), random_views(random, 10, 8), 2048)
 assert len({tuple(frame.view.theta) for frame in frames}) in range(2, 8)  # folded and not
 print(hashlib.sha256(b"".join(f.cells.tobytes() + f.counts.tobytes() for f in frames)).hexdigest())

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from scipy.special import bdtr
 
+from cloudvista.model.extremes import extreme_places
 from cloudvista.model.pursuit.normalized_sample import NormalizedSample
 from cloudvista.model.sampling import Sample, row_hashes
 from cloudvista.model.tours.planning import plan_tour
@@ -99,3 +101,21 @@ def test_lots_are_uniform_and_have_no_period_that_a_sorted_table_could_match():
     assert len(drawn) == pytest.approx(50_000, rel=0.02)
     for period in (2, 3, 7, 10, 16):
         np.testing.assert_allclose(np.bincount(drawn % period), len(drawn) / period, rtol=0.06)
+
+
+def test_what_a_sample_may_exclude_follows_the_binomial_distribution():
+    for rows in [0, 1, *range(2, 50_001, 7), 50_000]:
+        risks = bdtr(np.arange(rows // 1000 + 1), rows, 0.001)
+        found = Sample(np.empty((rows, 0)), 10**9).may_exclude(0.001)
+        assert found == np.count_nonzero(risks <= 1e-6) - 1
+
+
+def test_extreme_places_are_those_of_a_sort_of_the_finite_values():
+    random = np.random.default_rng(0)
+    series = np.array([random.normal(size=500), np.arange(500), random.integers(3, size=500)])
+    series[0, :300:3], series[0, 1], series[0, 400] = np.nan, np.inf, -np.inf
+    for values, (low, high) in zip(series, extreme_places(series, 7), strict=True):
+        ordered = np.sort(values[np.isfinite(values)])
+        assert (values[low].tolist(), len(set(low))) == (ordered[:7].tolist(), 7)
+        assert (values[high].tolist(), len(set(high))) == (ordered[::-1][:7].tolist(), 7)
+    assert extreme_places(np.array([[np.nan, 2.0]]), 2).tolist() == [[[1, -1], [1, -1]]]

@@ -7,6 +7,7 @@ import pytest
 
 import cloudvista
 from cloudvista.errors import ConflictError
+from cloudvista.model.columns import Columns
 from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.passes.tile_cache import make_room, through_cache
 from tests.model.test_counting import unit
@@ -32,7 +33,7 @@ def test_kept_tiles_give_the_same_frames_and_never_those_of_other_rows(tmp_path)
 
 def blocks():
     values = np.random.default_rng(0).random((3, 1000))
-    return tile_rows([Rows(list(values), (values[0] > 0.5).astype(np.int16))], unit(3), 300)
+    return tile_rows([Rows(Columns.of(values), (values[0] > 0.5).astype(np.int16))], unit(3), 300)
 
 
 def seen(stream):

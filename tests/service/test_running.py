@@ -70,7 +70,8 @@ def test_a_service_whose_spark_cannot_start_is_live_but_not_ready_and_says_why(s
         assert broken.http.get("/health").json()["status"] == "ok"
         refusal(broken.http.get("/ready"), 503)
         request = {"source": small_table(broken, "table.parquet")}
-        failed = broken.http.post("/v1/datasets?wait=170", json=request).json()
+        asked = {"dataset": broken.finish("datasets", **request)["id"]}
+        failed = broken.http.post("/v1/batches?wait=170", json=asked).json()
         assert "Spark did not start" in failed["error"]
     wait_until(lambda: server.http.get("/ready").is_success, "a sound service to be ready")
 

@@ -57,7 +57,7 @@ def read(path, *, piece_bytes=2**30, labelled=False, **options):
         choice = choose(schema, asked)
         scan = Scan(table.fields, table.numbers, choice.selection)
         blocks = read_blocks(scan, plan_splits(table, 1)[0])
-        values = np.concatenate([np.array(b.columns, float).T[b.matching] for b in blocks])
+        values = np.concatenate([np.array(list(b.columns), float).T[b.matching] for b in blocks])
         written = _written(table, scan) if labelled else None
     names, said = choice.selection.names, " ".join(notices)
     return Read(names, values, choice.skipped, source.guesses, said, len(pieces), written)

@@ -1,6 +1,7 @@
 """The data filter and the profile, on Spark."""
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from cloudvista.errors import InputError
@@ -98,3 +99,24 @@ def test_reduction_keeps_the_leading_principal_components(passes):
     expected = np.linalg.svd(scaled - scaled.mean(0), full_matrices=False).U
     for found, wanted in zip(dataset.sample.values.T, expected.T, strict=False):
         assert abs(np.corrcoef(found, wanted)[0, 1]) > 0.9999
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+def test_some_elements_of_a_vector_give_what_the_same_flat_columns_do(gaps, passes):
+    values = np.random.default_rng(0).normal(size=(333, 40)).astype(np.float32)
+    absent = gaps & (np.arange(333) % 50 == 0)
+    values[absent], values[7, 3] = np.nan, -9
+    vectors = pa.array(list(values), mask=absent)
+    chosen = [*range(2, 21), 30, 29, 39]
+    options = {"missing_values": ["-9"], "where": "keep > 0"}
+    keep = {"keep": np.arange(333) % 3}
+    listed = passes.dataset(keep | {"v": vectors}, columns=[f"v[{at}]" for at in chosen], **options)
+    flat = {f"v[{at}]": values[:, at] for at in chosen}
+    plain = passes.dataset(keep | flat, columns=list(flat), **options)
+    assert listed.description.normalization == plain.description.normalization
+    assert (
+        listed.description.profile.missing
+        == plain.description.profile.missing
+        == {"v[3]": 1} | ({name: 4 + (name == "v[3]") for name in flat} if gaps else {})
+    )
+    np.testing.assert_array_equal(listed.sample.values, plain.sample.values)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.groups.space import Sites, Space
+from cloudvista.model.columns import Columns
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.reduction import apply_reduction
 from cloudvista.schemas.summaries import RULE_VERSION, GroupRule, Site
@@ -40,6 +41,6 @@ class Grouper:
     def label(self, columns: Mapping[str, NDArray[np.floating]]) -> NDArray[np.int32]:
         """The group of each row. `columns` holds the raw values of the rule's inputs."""
         values = [columns[name] for name in self._inputs]
-        values = apply_reduction(self._normalization.reduction, values)
+        values = list(apply_reduction(self._normalization.reduction, Columns.of(values)))
         points = self._normalization.apply(np.stack(values, axis=1, dtype=np.float64))
         return self._numbers[self._sites.nearest(self._space.place(points))]

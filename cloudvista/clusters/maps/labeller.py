@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.clusters.maps.raster import rasterize
+from cloudvista.model.columns import Columns
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.tiles import Rows, TileBlock
 from cloudvista.model.kernel.view_weights import group_view_weights
@@ -77,7 +78,7 @@ class _Node:
     def _cells(self, columns: list[NDArray[np.floating]]) -> NDArray[np.uint32]:
         if not len(columns[0]):
             return np.zeros(0, np.uint32)
-        rows = Rows(apply_reduction(self._normalization.reduction, columns))
+        rows = Rows(apply_reduction(self._normalization.reduction, Columns.of(columns)))
         block = TileBlock(self._normalization, len(rows))
         block.add(rows)
         (members,) = block.by_class()

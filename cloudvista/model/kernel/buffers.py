@@ -12,10 +12,10 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 _idle: dict[str, NDArray[np.uint8]] = {}
 
 
-def aligned(shape: tuple[int, ...], kind: type[Scalar]) -> NDArray[Scalar]:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+def aligned(shape: tuple[int, ...], kind: type[Scalar], *, zeroed: bool = True) -> NDArray[Scalar]:
+    """An array that starts on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape)) * np.dtype(kind).itemsize
-    memory = np.zeros(size + 64, np.uint8)
+    memory = (np.zeros if zeroed else np.empty)(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
     return memory[start : start + size].view(kind).reshape(shape)
 

@@ -8,11 +8,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from cloudvista.model.kernel import simd
+from cloudvista.model.kernel.layout import GROUP_VIEWS, LINE_BYTES, TILE_ROWS
 from cloudvista.model.kernel.projection_codegen import ByColumn, Folded, Projection
-from cloudvista.model.kernel.simd import F32, I8, I32, I64, LINE_BYTES, TILE_ROWS, Vectors
-from cloudvista.model.kernel.view_weights import GROUP_VIEWS
+from cloudvista.model.kernel.simd import F32, I8, I32, I64, Vectors
 
-GROUP_CELLS = TILE_ROWS * GROUP_VIEWS
 _COUNTERS_AHEAD = 64  # counters are prefetched this many cells early, even past the list's end
 _LIST_AHEAD = 256  # the same, for the list of cells itself
 _STEP_CELLS = 8  # increments between two stretches of arithmetic

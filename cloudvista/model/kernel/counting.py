@@ -11,19 +11,26 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.compiled import compiled
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.buffers import aligned, reused_buffer
-from cloudvista.model.kernel.simd import TILE_ROWS
-from cloudvista.model.kernel.sparse_counts import Accumulator, SparseCounts, drain, grid_size
-from cloudvista.model.kernel.tiles import FILLER, ClassTiles, Tiled
-from cloudvista.model.kernel.view_weights import GROUP_VIEWS, ViewWeights, group_view_weights
+from cloudvista.model.kernel.layout import GROUP_VIEWS, TILE_ROWS
+from cloudvista.model.kernel.sparse_counts import (
+    Accumulator,
+    SparseCounts,
+    assemble_frame,
+    drain,
+    grid_size,
+)
+from cloudvista.model.kernel.tiles import FILLER, MAX_BLOCK_ROWS, ClassTiles, Tiled
+from cloudvista.model.kernel.view_weights import ViewWeights, group_view_weights
 from cloudvista.model.views import View
 
 Key = tuple[int, int]  # frame, class
 
 _STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
 _WRAP_BYTES = 2**25
+_ROWS_PER_CELL = 2
+_FEWEST_BLOCK_ROWS = 2**16
 # A band of views is projected from one read of a tile, so wider rows need more views. A run of
 # rows is counted from one read of a grid, so finer grids need longer runs.
 _WIDE_COLUMNS, _FINE_RESOLUTION = 32, 724
@@ -71,6 +78,27 @@ def count_tiles(
         for block in blocks:
             yield from counter.count(block)
         yield from counter.release()
+
+
+def compile_counting() -> None:
+    """Count a tile of no rows, so that the loops from tiles to frames are compiled."""
+    view = View(np.zeros(2), np.zeros(2), 1.0, np.zeros(2))
+    tiles = aligned((FILLER + 1, 2, TILE_ROWS), np.float32)
+    tiles[FILLER] = np.nan
+    block = Tiled(tiles, [ClassTiles(0, np.array([FILLER]), 0)], last=True)
+    (counted,) = count_tiles([block], [view], 2)
+    assemble_frame(0, view, 2, [(0, plane) for plane in counted.planes], labelled=False)
+
+
+def block_rows(frames: int, classes: int, resolution: int) -> int:
+    """Rows to count together. Fewer need less memory, and stay in the cache for a short tour.
+
+    But each block reads every grid again, so a grid should get some rows for each of its cells.
+    """
+    if frames * max(classes, 1) * grid_size(resolution) > Limits().grid_bytes:
+        return MAX_BLOCK_ROWS  # some grids are made sparse after each block
+    per_grid = _ROWS_PER_CELL * resolution**2 if frames > GROUP_VIEWS else resolution**2 // 4
+    return min(max(per_grid * max(classes, 1), _FEWEST_BLOCK_ROWS), MAX_BLOCK_ROWS)
 
 
 def _stack_size(resolution: int) -> int:
@@ -168,7 +196,7 @@ class _Counter:
         wraps = np.concatenate([np.zeros(0, np.uint32), *stack.wraps])
         padding, outside = stack.padding, self._resolution**2
         stack.wraps, stack.padding = [], 0
-        for place, cells in enumerate(np.split(*_by_grid(wraps, len(stack.grids), self._size))):
+        for place, cells in enumerate(_by_grid(wraps, len(stack.grids), self._size)):
             grid, key = stack.grids[place], (stack.views.first + place, stack.code)
             # Padding was counted as out of area. Subtracting it may borrow from that cell's wraps.
             borrowed, grid[outside] = divmod(int(grid[outside]) - padding, 256)
@@ -198,19 +226,14 @@ class _Counter:
         return self._spill.pop(key, None)
 
 
-@compiled
-def _by_grid(
-    wraps: NDArray[np.uint32], grids: int, size: int
-) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
-    """The cells that wrapped, grid by grid, and the cuts between grids. This makes one copy."""
-    ends, cells = np.zeros(grids + 1, np.int64), np.empty_like(wraps)
-    for place in wraps:
-        ends[place // size + 1] += 1
-    ends = np.cumsum(ends)
-    for place in wraps:
-        cells[ends[place // size]] = place % size
-        ends[place // size] += 1
-    return cells, ends[: grids - 1]
+def _by_grid(wraps: NDArray[np.uint32], grids: int, size: int) -> list[NDArray[np.uint32]]:
+    """The cells that wrapped, grid by grid. They overwrite `wraps`."""
+    wraps.sort()
+    starts = np.arange(grids, dtype=np.uint32) * np.uint32(size)
+    parts = np.split(wraps, wraps.searchsorted(starts[1:]))
+    for part, start in zip(parts, starts, strict=True):
+        part -= start
+    return parts
 
 
 def _footprint(planes: list[SparseCounts]) -> int:

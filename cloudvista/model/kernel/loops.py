@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.compiled import compiled
+from cloudvista.model.compiled import intrinsics_of, native
 from cloudvista.model.kernel.buffers import aligned
-from cloudvista.model.kernel.codegen import GROUP_CELLS, locate_and_count, locate_tile, prefetch
-from cloudvista.model.kernel.simd import LINE_BYTES, TILE_ROWS
-from cloudvista.model.kernel.view_weights import GROUP_VIEWS, ViewWeights
+from cloudvista.model.kernel.layout import GROUP_CELLS, GROUP_VIEWS, LINE_BYTES, TILE_ROWS
+from cloudvista.model.kernel.view_weights import ViewWeights
+
+codegen = intrinsics_of("cloudvista.model.kernel.codegen")
 
 
 def locate(
@@ -23,7 +24,7 @@ def locate(
     return cells[: pack.views]
 
 
-@compiled
+@native
 def _locate(
     tiles: NDArray[np.float32],
     chosen: NDArray[np.int64],
@@ -36,10 +37,10 @@ def _locate(
     for place in range(len(chosen)):
         tile = tiles.ctypes.data + chosen[place] * tiles.strides[0]
         into = cells.ctypes.data + place * TILE_ROWS * cells.itemsize
-        locate_tile((tile, columns, weights.ctypes.data, folded, resolution, into, stride))
+        codegen.locate_tile((tile, columns, weights.ctypes.data, folded, resolution, into, stride))
 
 
-@compiled
+@native
 def count(
     tiles: NDArray[np.float32],
     chosen: NDArray[np.int64],
@@ -77,19 +78,19 @@ def count(
                 ahead = tiles.ctypes.data + chosen[min(place + 2, last_tile)] * tiles.strides[0]
                 for group in groups:
                     for _ in range(lines):  # each group fetches its share of a later tile
-                        prefetch(ahead)
+                        codegen.prefetch(ahead)
                         ahead += LINE_BYTES
                     axes = weights.ctypes.data + group * weights.strides[0]
                     row = half * cells.shape[1] + (group - first_group) * GROUP_VIEWS
                     into = cells.ctypes.data + 4 * (row * stride + (place - start) * TILE_ROWS)
                     work = tile, columns, axes, folded, resolution, into, stride
                     if view >= last_view:
-                        locate_tile(work)
+                        codegen.locate_tile(work)
                         continue
                     row = (1 - half) * cells.shape[1] + view - first_view
                     earlier = cells.ctypes.data + 4 * (row * stride + at)
                     offset = view * grids.shape[1]
-                    end = locate_and_count(work, earlier, grids.ctypes.data, offset, end)
+                    end = codegen.locate_and_count(work, earlier, grids.ctypes.data, offset, end)
                     at += GROUP_CELLS
                     if at == length:
                         at, view = 0, view + 1
@@ -106,13 +107,13 @@ def count(
     return (end - origin) // 4
 
 
-@compiled
+@native
 def _part_size(total: int, limit: int) -> int:
     """The size of each of the fewest equal parts of `total` that are no larger than `limit`."""
     return -(-total // -(-total // limit))
 
 
-@compiled
+@native
 def _increment(
     grid: NDArray[np.uint8],
     cells: NDArray[np.uint32],

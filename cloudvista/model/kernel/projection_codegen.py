@@ -9,8 +9,9 @@ from typing import Any
 
 from numba.core import cgutils
 
-from cloudvista.model.kernel.simd import F32, I32, I64, TILE_ROWS, Vectors
-from cloudvista.model.kernel.view_weights import COLUMN_TERM, FOLDED_TERM, GROUP_VIEWS, OFFSETS
+from cloudvista.model.kernel.layout import GROUP_VIEWS, TILE_ROWS
+from cloudvista.model.kernel.simd import F32, I32, I64, Vectors
+from cloudvista.model.kernel.view_weights import COLUMN_TERM, FOLDED_TERM, OFFSETS
 
 
 class Projection(ABC):

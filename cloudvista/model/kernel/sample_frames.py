@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.compiled import compiled
+from cloudvista.model.compiled import native
 from cloudvista.model.frames import MAX_CLASSES, Frame
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.tiles import Rows, TileBlock
@@ -37,7 +37,8 @@ class SampleFrames:
         keys = cells * np.uint32(MAX_CLASSES)
         if self._codes is not None:
             keys += self._codes
-        keys = _radix_sorted(keys)
+        unsorted, keys = keys, np.empty_like(keys)
+        _radix_sort(unsorted, keys, np.empty(2**_DIGIT_BITS + 1, np.uint32))
         keys = keys[: keys.searchsorted(np.uint32(resolution**2 * MAX_CLASSES))]
         changes = np.ones(len(keys) + 1, np.bool_)
         np.not_equal(keys[1:], keys[:-1], out=changes[1:-1])
@@ -55,13 +56,17 @@ class SampleFrames:
         )
 
 
-@compiled
-def _radix_sorted(keys: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Overwrites `keys`. NumPy's own sort is ten times slower where it has no vector code."""
-    spare, mask = np.empty_like(keys), np.uint32(2**_DIGIT_BITS - 1)
+@native
+def _radix_sort(
+    keys: NDArray[np.uint32], spare: NDArray[np.uint32], starts: NDArray[np.uint32]
+) -> None:
+    """Sort into `spare`, overwriting `keys`. NumPy's own sort is ten times slower where it has no
+    vector code."""
+    mask = np.uint32(2**_DIGIT_BITS - 1)
     for place in range(3):
         shift = np.uint32(place * _DIGIT_BITS)
-        starts = np.zeros(2**_DIGIT_BITS + 1, np.uint32)
+        for digit in range(len(starts)):
+            starts[digit] = 0
         for key in keys:
             starts[(key >> shift & mask) + 1] += 1
         for digit in range(2**_DIGIT_BITS):
@@ -70,4 +75,3 @@ def _radix_sorted(keys: NDArray[np.uint32]) -> NDArray[np.uint32]:
             spare[starts[key >> shift & mask]] = key
             starts[key >> shift & mask] += 1
         keys, spare = spare, keys
-    return keys

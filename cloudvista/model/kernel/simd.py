@@ -5,8 +5,6 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-TILE_ROWS = 32
-LINE_BYTES = 64  # of the cache
 F32, I8, I32, I64 = ir.FloatType(), ir.IntType(8), ir.IntType(32), ir.IntType(64)
 
 

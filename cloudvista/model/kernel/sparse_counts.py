@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.compiled import compiled
+from cloudvista.model.compiled import native
 from cloudvista.model.frames import MAX_CLASSES, Frame
 from cloudvista.model.views import View
 
@@ -36,8 +36,10 @@ def grid_size(resolution: int) -> int:
 
 def drain(grid: NDArray[np.uint8]) -> SparseCounts:
     """The occupied runs of `grid`, which is empty afterwards."""
-    runs, words = _drain(grid.view(np.uint64).reshape(-1, RUN_CELLS // 8))
-    return SparseCounts(0, runs, words.view(np.uint8))
+    words = grid.view(np.uint64).reshape(-1, RUN_CELLS // 8)
+    runs, taken = np.empty(len(words), np.uint32), np.empty_like(words)
+    found = _drain(words, runs, taken)
+    return SparseCounts(0, runs[:found].copy(), taken[:found].view(np.uint8).copy())
 
 
 class Accumulator:
@@ -61,11 +63,13 @@ class Accumulator:
         """The sum, with one plane per byte. The accumulator is empty afterwards."""
         planes = []
         for place in range(8):
-            runs, values, more = _pop_low_bytes(self._totals, self._touched)
-            if len(runs):
-                planes.append(SparseCounts(place, runs, values))
-            if not more:
+            runs = np.flatnonzero(self._touched).astype(np.uint32)
+            if not len(runs):
                 break
+            values = np.empty((len(runs), RUN_CELLS), np.uint8)
+            found = _pop_low_bytes(self._totals, self._touched, runs, values)
+            if found:
+                planes.append(SparseCounts(place, runs[:found].copy(), values[:found].copy()))
         return planes
 
 
@@ -90,7 +94,12 @@ def assemble_frame(
     size = min(values.size, (resolution**2 + 1) * len(set(codes))) + 1
     cells, counts = np.empty(size, np.int32), np.empty(size, np.int64)
     classes = np.empty(size, np.int16)
-    entries = _interleave(runs, owners, shifts, values, cells, counts, classes)
+    heads = np.full(grid_size(resolution) // RUN_CELLS, -1, np.int32)
+    nexts = np.empty(len(runs), np.int32)
+    sums, present = np.empty((MAX_CLASSES, RUN_CELLS), np.int64), np.empty(MAX_CLASSES, np.int16)
+    entries = _interleave(
+        runs, owners, shifts, values, cells, counts, classes, heads, nexts, sums, present
+    )
     inside = int(cells[:entries].searchsorted(np.int32(resolution**2)))
     return Frame(
         index=index,
@@ -104,20 +113,19 @@ def assemble_frame(
     )
 
 
-@compiled
-def _drain(words: NDArray[np.uint64]) -> tuple[NDArray[np.uint32], NDArray[np.uint64]]:
-    runs, found = np.empty(len(words) + 1, np.uint32), 0
+@native
+def _drain(words: NDArray[np.uint64], runs: NDArray[np.uint32], taken: NDArray[np.uint64]) -> int:
+    found = 0
     for run in range(len(words)):
-        runs[found] = run
-        found += (words[run, 0] | words[run, 1] | words[run, 2] | words[run, 3]) != 0
-    taken = np.empty((found, RUN_CELLS // 8), np.uint64)
-    for place in range(found):
+        runs[found], bits = run, np.uint64(0)
         for word in range(RUN_CELLS // 8):
-            taken[place, word], words[runs[place], word] = words[runs[place], word], 0
-    return runs[:found].copy(), taken
+            bits |= words[run, word]
+            taken[found, word], words[run, word] = words[run, word], 0
+        found += bits != 0
+    return found
 
 
-@compiled
+@native
 def _add(
     totals: NDArray[np.int64],
     touched: NDArray[np.bool_],
@@ -132,7 +140,7 @@ def _add(
             totals[run, lane] += np.int64(values[place, lane]) << shift
 
 
-@compiled
+@native
 def _carry(
     totals: NDArray[np.int64], touched: NDArray[np.bool_], cells: NDArray[np.uint32]
 ) -> None:
@@ -141,14 +149,18 @@ def _carry(
         touched[cell // RUN_CELLS] = True
 
 
-@compiled
+@native
 def _pop_low_bytes(
-    totals: NDArray[np.int64], touched: NDArray[np.bool_]
-) -> tuple[NDArray[np.uint32], NDArray[np.uint8], bool]:
-    """Take the lowest byte off every total, and say whether any has more."""
-    runs = np.flatnonzero(touched).astype(np.uint32)
-    values = np.empty((len(runs), RUN_CELLS), np.uint8)
-    found, more = 0, False
+    totals: NDArray[np.int64],
+    touched: NDArray[np.bool_],
+    runs: NDArray[np.uint32],
+    values: NDArray[np.uint8],
+) -> int:
+    """Move the lowest byte of each total in `runs` to `values`, and return how many runs had one.
+
+    Those runs are moved to the front. A run stays `touched` if it has more.
+    """
+    found = 0
     for place in range(len(runs)):
         run, bits = runs[place], 0
         for lane in range(RUN_CELLS):
@@ -157,11 +169,10 @@ def _pop_low_bytes(
             bits |= total
         runs[found], touched[run] = run, bits > 255
         found += (bits & 255) != 0
-        more |= bits > 255
-    return runs[:found].copy(), values[:found].copy(), more
+    return found
 
 
-@compiled
+@native
 def _interleave(
     runs: NDArray[np.uint32],
     codes: NDArray[np.uint8],
@@ -170,24 +181,27 @@ def _interleave(
     cells: NDArray[np.int32],
     counts: NDArray[np.int64],
     classes: NDArray[np.int16],
+    heads: NDArray[np.int32],
+    nexts: NDArray[np.int32],
+    sums: NDArray[np.int64],
+    present: NDArray[np.int16],
 ) -> int:
     """Fill `cells`, `counts` and `classes`, and return the number of entries.
 
-    The pieces of one class must come before those of the next.
+    The pieces of one class must come before those of the next. The last four arrays are room to
+    work in, and `heads` must be all -1.
     """
     # For each run, a linked list of its pieces in their order.
-    heads = np.full(runs.max() + 1 if len(runs) else 0, -1, np.int32)
-    nexts = np.empty(len(runs), np.int32)
     for piece in range(len(runs) - 1, -1, -1):
         nexts[piece], heads[runs[piece]] = heads[runs[piece]], piece
-    sums = np.empty((MAX_CLASSES, RUN_CELLS), np.int64)
-    present = np.empty(MAX_CLASSES, np.int16)
     found = np.uint64(0)
     for run in range(len(heads)):
         piece, kinds = heads[run], 0
         while piece >= 0:
             if not kinds or present[kinds - 1] != codes[piece]:
-                present[kinds], sums[kinds] = codes[piece], 0
+                present[kinds] = codes[piece]
+                for lane in range(RUN_CELLS):
+                    sums[kinds, lane] = 0
                 kinds += 1
             row, source, shift = np.uint64(kinds - 1), np.uint64(piece), shifts[piece]
             for lane in range(RUN_CELLS):
@@ -206,4 +220,4 @@ def _interleave(
                 cells[found], counts[found] = run * RUN_CELLS + lane, count
                 classes[found] = present[kind]
                 found += np.uint64(count != 0)
-    return int(found)
+    return np.int64(found)  # type: ignore[return-value]

@@ -16,9 +16,9 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.model.kernel.layout import GROUP_VIEWS
 from cloudvista.model.views import View, default_theta
 
-GROUP_VIEWS = 4  # views whose u and v accumulate in registers together
 # A group's weights are the offsets of u and v, and then its terms. Both go view by view.
 OFFSETS = 2 * GROUP_VIEWS
 COLUMN_TERM = 2 * GROUP_VIEWS  # for u and for v

@@ -33,7 +33,9 @@ class NormalizedSample:
     def points(self) -> NDArray[np.float64]:
         """The chosen rows, centred. Far outliers are clipped, or they would dominate every fit."""
         low, high = self.value_range
-        points = self.values[self.chosen].clip(1.5 * low - high / 2, 1.5 * high - low / 2)
+        points = np.ascontiguousarray(self.values[self.chosen]).clip(
+            1.5 * low - high / 2, 1.5 * high - low / 2
+        )
         return points - points.mean(axis=0)
 
     @cached_property

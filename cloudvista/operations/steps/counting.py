@@ -17,6 +17,8 @@ from cloudvista.tables.scan.selection import Selection
 # The most (cell, class) pairs that one merging task answers for. Each takes a byte or two.
 _MERGE_ENTRIES = 2**26
 _WRITING_FRAMES = 4  # room kept for the frame that is being written, which is not compressed
+# On one machine, grids of so many cells over all tasks are sent sooner than they are compressed.
+_UNCOMPRESSED_CELLS = 2**26
 _CACHED_VALUES = 2**20  # fewer are decoded in a moment
 _ENTRIES_PER_SECOND = 2e7
 _DRIVER_ENTRIES = 2**21  # so few are merged here sooner than Spark starts a second stage
@@ -44,6 +46,7 @@ def count_frames(
     profile, frames = described.profile, len(views)
     runner, shares = reading.divide(pass_seconds(1, reading.selection, frames), progress)
     entries = frame_entries(profile.rows, len(profile.classes), resolution)
+    cells = len(shares) * frames * max(len(profile.classes), 1) * resolution**2
     work = FramePass(
         scan=reading.scan,
         normalization=described.normalization.for_model(model),
@@ -55,6 +58,7 @@ def count_frames(
         finish=finish,
         folder=folder,
         tile_cache=_tile_cache(reading, described),
+        compress=not reading.engine.local or cells > _UNCOMPRESSED_CELLS,
     )
     per_share = frame_entries(profile.rows // len(shares), len(profile.classes), resolution)
     if len(shares) * frames * per_share <= _DRIVER_ENTRIES:

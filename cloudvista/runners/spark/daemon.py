@@ -3,7 +3,6 @@
 It is PySpark's daemon with our passes already imported, so that a new worker starts warm.
 """
 
-import gc
 import os
 import sys
 
@@ -15,19 +14,22 @@ def main() -> None:
     if os.path.isfile(os.path.join(home, "daemon.py")):
         sys.path[:] = [entry for entry in sys.path if not entry.startswith(home + os.sep)]
 
-    import numpy as np
-    import pyspark.daemon
-    import pyspark.worker
+    from cloudvista.startup import keep_freed_memory, lasting_objects
 
-    import cloudvista.passes.conversion
-    import cloudvista.passes.frames
-    import cloudvista.passes.labels
-    import cloudvista.passes.profile
-    import cloudvista.runners.spark.task_progress  # noqa: F401
-    from cloudvista.model.exact_sums import moments
+    keep_freed_memory()
+    with lasting_objects():  # a worker collects after every task, and need not look at all this
+        import llvmlite.binding  # noqa: F401
+        import pyarrow
+        import pyspark.daemon
+        import pyspark.worker
 
-    moments(np.zeros(1))  # the first compiled call sets numba up
-    gc.freeze()  # a worker collects after every task, and need not look at all this again
+        import cloudvista.passes.conversion
+        import cloudvista.passes.frames
+        import cloudvista.passes.labels
+        import cloudvista.passes.profile
+        import cloudvista.runners.spark.task_progress  # noqa: F401
+
+        pyarrow.array([])  # the first array makes it import pandas, if that is installed
     pyspark.daemon.manager()
 
 

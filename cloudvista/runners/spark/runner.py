@@ -77,6 +77,10 @@ class SparkRunner(Runner):
         context = self._given or self._own
         return context is not None and is_alive(context)
 
+    @property
+    def starting(self) -> bool:
+        return self._own is None and self._starting.locked()
+
     def start(self, progress: Progress) -> None:
         if self._running is None:
             progress.part("Starting Spark", 0, 0)
@@ -86,6 +90,8 @@ class SparkRunner(Runner):
 
     def discard_if_dead(self) -> None:
         """Forget a Spark of our own that has died, so that the next use starts a new one."""
+        if self._own is None:
+            return  # and do not wait for one that is starting
         with self._starting:
             if self._own is not None and not is_alive(self._own):
                 self._stop()

@@ -57,6 +57,7 @@ class DatasetJobs(Jobs[DatasetRecord]):
         super().__init__(workspace.datasets, workspace, queue)
         self.sources = sources
         self.session = ServiceSession(engine, sources, workspace)
+        self._profiling = ServiceSession(engine.bridging(), sources, workspace)
         self._saving = WeakValueDictionary[str, threading.Lock]()
         # A dataset that is deleted and made again has another time of creation.
         self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.folder(id)))
@@ -141,7 +142,7 @@ class DatasetJobs(Jobs[DatasetRecord]):
         self.workspace.await_deletion([folder, copy], progress.check)
         options = narrow(record.resource.request, DatasetOptions)
         source = open_source(self.session.current_files(record.listing), options.reading)
-        dataset = make_dataset(self.session, source, options, progress)
+        dataset = make_dataset(self._profiling, source, options, progress)
         progress.check()
         dataset.save(folder)
         profile = dataset.description.profile

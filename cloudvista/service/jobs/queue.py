@@ -16,9 +16,9 @@ from cloudvista.errors import (
     disk_is_full,
     status_of,
 )
-from cloudvista.runners.progress import Progress
+from cloudvista.runners.progress import POLL_SECONDS, Progress
 from cloudvista.runners.spark.runner import SparkRunner
-from cloudvista.service.jobs.records import Record, Records
+from cloudvista.service.jobs.records import DatasetRecord, Record, Records
 
 SMALL_SECONDS = 5.0
 MAX_ATTEMPTS = 3
@@ -125,12 +125,16 @@ class JobQueue:
     def _take(self, limit: float) -> Job | None:
         with self.lock:
             while not self._closing:
+                # A table can be profiled without Spark, so the small lane stays free for that.
+                reserved = limit == SMALL_SECONDS and self._spark.starting
                 for job in self._waiting:
+                    if reserved and not isinstance(job.record, DatasetRecord):
+                        continue
                     if job.record.seconds <= limit and all(n.resource.ended for n in job.needs):
                         self._waiting.remove(job)
                         self._running.append(job)
                         return job
-                self.lock.wait()
+                self.lock.wait(POLL_SECONDS if reserved else None)
         return None
 
     def _attempt(self, job: Job) -> dict[str, Any]:

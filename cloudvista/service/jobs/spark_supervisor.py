@@ -4,10 +4,7 @@ import logging
 import threading
 from contextlib import suppress
 
-import numpy as np
-
 from cloudvista.errors import CloudVistaError
-from cloudvista.model.sampling import Sample
 from cloudvista.passes.warm_up import warm_up
 from cloudvista.render.palettes import as_palette
 from cloudvista.runners.progress import Progress
@@ -45,5 +42,4 @@ def _warm_up(spark: SparkRunner, closing: threading.Event) -> None:
     """Load what the first request will need, in this process and in one worker per core."""
     warm_up(0, lambda fraction: None)
     as_palette(1, class_floor=1)
-    Sample(np.zeros((1, 2)), 2).may_exclude(0.5)  # imports SciPy
     spark.map(warm_up, range(spark.cores), Progress(cancelled=closing, step="Warming up"))

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cloudvista.model.exact_sums import Moments, moments
+from cloudvista.model.exact_sums import ColumnSums, Moments
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.sampling import row_hashes
 from cloudvista.tables.scan.blocks import Block, Scan
@@ -51,7 +51,7 @@ class ColumnStats:
     # Rows per name, for the label and the scouted columns; None once there are too many names.
     names: dict[str, Counter[str] | None] = field(default_factory=dict)
     positions: list[NDArray[np.int64]] = field(default_factory=list)  # of sample candidates
-    values: list[NDArray[np.float64]] = field(default_factory=list)  # (rows, axes) each
+    values: list[NDArray[np.floating]] = field(default_factory=list)  # (axes, rows) each
     labels: list[str] = field(default_factory=list)
 
     def merge(self, other: "ColumnStats", plan: StatsPlan) -> "ColumnStats":
@@ -68,26 +68,30 @@ class ColumnStats:
         self.labels += other.labels
         return self
 
-    def add(self, block: Block, plan: StatsPlan) -> None:
+    def add(self, block: Block, plan: StatsPlan, sums: ColumnSums) -> None:
+        """The moments go to `sums`."""
         selection = plan.scan.selection
-        every = block.position + np.arange(len(block.cells))
+        every = np.arange(block.position, block.position + len(block.cells))
         matching, usable = every[block.matching], every[block.usable]
         self.matching += len(matching)
         self.usable += len(usable)
-        for index, column in enumerate(block.columns):
-            finite = np.isfinite(column[block.matching])
-            self.missing[index] += len(matching) - np.count_nonzero(finite)
-        for dimension in selection.dimensions:
-            words = block.cells.words.get(dimension.name)
-            if words:
-                self._count_words(dimension.name, words, block.position, matching)
+        values, earlier = block.values(selection), sums.counts
+        sums.add(values)
+        if len(usable) == len(matching) and not selection.reduction:
+            present = sums.counts - earlier
+        else:
+            matrices = block.columns.take(block.matching).matrices
+            present = np.concatenate([np.isfinite(matrix).sum(axis=1) for matrix in matrices])
+        self.missing += len(matching) - present
+        if block.cells.words:
+            for dimension in selection.dimensions:
+                words = block.cells.words.get(dimension.name)
+                if words:
+                    self._count_words(dimension.name, words, block.position, matching)
 
-        values = block.values(selection)
-        for index, column in enumerate(values):
-            self.moments[index] += moments(column, squares=plan.squares)
         drawn = np.flatnonzero(row_hashes(usable) < plan.sample_share)
         self.positions.append(usable[drawn])
-        self.values.append(np.array([column[drawn] for column in values], np.float64).T)
+        self.values.append(np.concatenate(values.take(drawn).matrices))
 
         for candidate in plan.label_candidates:
             if self.names.get(candidate.name, ()) is not None:
@@ -130,9 +134,9 @@ class ColumnStats:
 
 def collect_stats(plan: StatsPlan, blocks: Iterable[Block]) -> ColumnStats:
     selection = plan.scan.selection
-    stats = ColumnStats(
-        np.zeros(len(selection.dimensions), np.int64), [Moments()] * len(selection.names)
-    )
+    stats = ColumnStats(np.zeros(len(selection.dimensions), np.int64), [])
+    sums = ColumnSums(len(selection.names), squares=plan.squares)
     for block in blocks:
-        stats.add(block, plan)
+        stats.add(block, plan, sums)
+    stats.moments = sums.moments()
     return stats

@@ -15,6 +15,7 @@ from cloudvista.tables.scan.classes import choose_classes
 from cloudvista.tables.scan.selection import Selection
 
 _SAMPLE_SURPLUS = 1.2  # lets a pass drop a sixth of the rows and still fill the sample
+_GATHERED_AXES = 16  # at a time, so that a wide sample is not copied whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +59,8 @@ def measure(
         stats = run(plan)
 
     positions = np.concatenate(stats.positions)
-    drawn = np.lexsort([positions, row_hashes(positions)])[:size]
-    drawn = drawn[np.argsort(positions[drawn])]
-    sample = Sample(np.concatenate(stats.values)[drawn], stats.usable)
+    drawn = _lowest_hashes(positions, size)
+    sample = Sample(_gather(stats.values, drawn).T, stats.usable)
     stats.values.clear()
 
     classes, codes = dict[str, int](), None
@@ -86,3 +86,22 @@ def measure(
     narrowed = frozenset(at for at in free if rule == "auto" and fitted[at] != whole[at])
     final = [chosen or fitted[place] for place, chosen in enumerate(bounds)]
     return Measures(stats, sample, positions[drawn], codes, classes, final, narrowed)
+
+
+def _lowest_hashes(positions: NDArray[np.int64], size: int) -> NDArray[np.intp]:
+    """The places of the sample's rows among the candidates, in the input's order."""
+    order = np.argsort(positions, kind="stable")
+    hashes = row_hashes(positions[order])
+    last = np.partition(hashes, size - 1)[size - 1]
+    chosen = hashes < last
+    chosen[np.flatnonzero(hashes == last)[: size - np.count_nonzero(chosen)]] = True
+    return order[chosen]
+
+
+def _gather(parts: list[NDArray[np.floating]], drawn: NDArray[np.intp]) -> NDArray[np.float64]:
+    """The `drawn` rows of the joined `parts`: shape (axes, rows)."""
+    values = np.empty((len(parts[0]), len(drawn)))
+    for first in range(0, len(values), _GATHERED_AXES):
+        axes = slice(first, first + _GATHERED_AXES)
+        values[axes] = np.concatenate([part[axes] for part in parts], axis=1).take(drawn, axis=1)
+    return values

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from cloudvista.clusters.groups.rules import Grouper
 from cloudvista.clusters.maps.labeller import Labeller
 from cloudvista.errors import InputError
+from cloudvista.model.columns import Columns
 from cloudvista.model.reduction import apply_reduction
 from cloudvista.tables.scan.map_columns import BoundMap, GroupMembership, Membership
 from cloudvista.tables.scan.selection import Selection
 from cloudvista.tables.scan.splits import Split
 from cloudvista.tables.scan.table import Table, read_fields
-from cloudvista.tables.schema.cells import Cells
+from cloudvista.tables.schema.cells import Cells, element_runs
 from cloudvista.tables.schema.columns import Column
 from cloudvista.tables.text.numbers import NumberFormat
 
@@ -37,7 +38,7 @@ class Scan:
 class Block:
     position: int  # of the first row in the whole table
     cells: Cells
-    columns: list[NDArray[np.floating]]  # one per dimension, with every row
+    columns: Columns  # the dimensions, with every row
     matching: Mask  # rows that pass the filter
     usable: Mask  # of those, the rows that are not dropped
 
@@ -45,10 +46,9 @@ class Block:
         """Where the usable rows stand in the whole table."""
         return np.arange(self.position, self.position + len(self.cells))[self.usable]
 
-    def values(self, selection: Selection) -> list[NDArray[np.floating]]:
-        """The usable rows, one array per axis."""
-        columns = [column[self.usable] for column in self.columns]
-        return apply_reduction(selection.reduction, columns)
+    def values(self, selection: Selection) -> Columns:
+        """The usable rows of each axis."""
+        return apply_reduction(selection.reduction, self.columns.take(self.usable))
 
     def inputs(self, mapped: BoundMap) -> dict[str, NDArray[np.floating]]:
         """The usable rows of the columns that a map reads."""
@@ -66,11 +66,12 @@ def read_blocks(
     needed += [column for subset in selection.within for column in subset.columns.values()]
     wanted = scan.fields if whole else list(dict.fromkeys(column.field for column in needed))
     memberships = [_member_test(subset) for subset in selection.within]
+    runs = element_runs(selection.dimensions)
     for split in splits:
         position = split.position
         for stored in read_fields(split.part, scan.fields, wanted, split.rows):
             cells = Cells(stored, scan.numbers, position)
-            columns = [cells.floats(column) for column in selection.dimensions]
+            columns = Columns([cells.matrix(run) for run in runs])
             tests = [condition.holds(cells) for condition in selection.conditions]
             tests += [holds(cells) for holds in memberships]
             usable = _has_values(columns, every=selection.drop_incomplete)
@@ -87,7 +88,7 @@ def read_rows(scan: Scan, table: Table, positions: Sequence[int]) -> NDArray[np.
         file = bisect_right(starts, position) - 1
         row = position - starts[file]
         (block,) = read_blocks(scan, [Split(table.files[file], range(row, row + 1), position)])
-        found.append(np.concatenate(block.values(scan.selection)))
+        found.append(np.concatenate(list(block.values(scan.selection))))
         if not len(found[-1]):
             raise InputError(f"Row {position} is dropped or filtered out. Choose another.")
     return np.array(found, np.float64)
@@ -105,15 +106,15 @@ def _inputs(cells: Cells, columns: Mapping[str, Column]) -> dict[str, NDArray[np
     return {name: cells.floats(column) for name, column in columns.items()}
 
 
-def _has_values(columns: list[NDArray[np.floating]], *, every: bool) -> NDArray[np.bool_]:
-    found = np.isfinite(columns[0])
-    for column in columns[1:]:
+def _has_values(columns: Columns, *, every: bool) -> NDArray[np.bool_]:
+    found = np.isfinite(columns.matrices[0][0])
+    for matrix in columns.matrices:
         if every:
-            found &= np.isfinite(column)
+            found &= np.isfinite(matrix).all(axis=0)
         elif found.all():
             break
         else:
-            found |= np.isfinite(column)
+            found |= np.isfinite(matrix).any(axis=0)
     return found
 
 

@@ -21,6 +21,7 @@ FEW_FILES = 64  # the driver reads no more footers than this
 
 _BATCH_ROWS = 65_536
 _BATCH_VALUES = 2**23
+_LEAF_VALUES = 2**21  # of one list column: it decodes quicker into memory that is in the cache
 _HEAD_BYTES = 2**26
 
 
@@ -135,8 +136,9 @@ def read_fields(
         leaves = [leaf for leaf, path in enumerate(paths) if path[0] in needed]
         given = [name for raw, name in zip(stored, names, strict=True) if raw in needed]
         first = parquet.metadata.row_group(groups[0])
-        width = sum(first.column(leaf).num_values for leaf in leaves) // max(first.num_rows, 1)
-        size = batch or max(64, min(_BATCH_ROWS, _BATCH_VALUES // max(width, 1)))
+        size = batch or _batch_rows(
+            [first.column(leaf).num_values / first.num_rows for leaf in leaves]
+        )
         left = len(rows)
         for block in parquet.reader.iter_batches(size, groups, leaves, use_threads=False):
             kept = block.slice(min(skip, len(block)), left)
@@ -146,6 +148,12 @@ def read_fields(
             left -= len(kept)
             if not left:
                 return
+
+
+def _batch_rows(widths: list[float]) -> int:
+    """From each leaf column's values per row. The result fills whole tiles of the kernel."""
+    rows = min(_BATCH_VALUES / max(sum(widths), 1), _LEAF_VALUES / max([1, *widths]))
+    return min(max(int(rows) // 64, 1) * 64, _BATCH_ROWS)
 
 
 def complete(

@@ -1,5 +1,6 @@
 """Reading the columns of one block of rows as floats or as class names."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,13 +62,16 @@ class Cells:
             array = self._stored(column)
             if not is_numeric(array.type) and array.type != pa.null():
                 array = self._parse(column, to_strings(array))
-            values = to_floats(array)
-        if self._marked:
-            with np.errstate(over="ignore"):
-                marked = np.isin(values, np.array(self._marked, values.dtype))
-            values = np.where(marked, np.nan, values)
+            values = self._unmarked(to_floats(array))
         self._floats[column.name] = values
         return values
+
+    def matrix(self, run: Sequence[Column]) -> NDArray[np.floating]:
+        """The `floats` of one of the `element_runs`: shape (columns, rows)."""
+        first = run[0]
+        if first.element is None:
+            return self.floats(first)[None]
+        return self._vector(first)[first.element : first.element + len(run)]
 
     def names(self, column: Column) -> Names:
         array = self._stored(column) if column.element is None else pa.array(self.floats(column))
@@ -91,6 +95,14 @@ class Cells:
     def _stored(self, column: Column) -> pa.Array:
         return descend(self.field(column.field), column.path)
 
+    def _unmarked(self, values: NDArray[np.floating]) -> NDArray[np.floating]:
+        """With NaN for each number that marks a missing value."""
+        if not self._marked:
+            return values
+        with np.errstate(over="ignore"):
+            marked = np.isin(values, np.array(self._marked, values.dtype))
+        return np.where(marked, np.nan, values)
+
     def _parse(self, column: Column, strings: pa.Array) -> pa.Array:
         parsed = self._numbers.parse(strings, column.field)
         if parsed.words is not None:
@@ -109,8 +121,22 @@ class Cells:
                     f"{column.family!r}, where the first rows have {column.length}. Give every row "
                     "the same length, or name the column in `exclude`."
                 )
-            self._expanded[column.family] = vectors.expand(array, column.length or 0)
+            self._expanded[column.family] = self._unmarked(
+                vectors.expand(array, column.length or 0)
+            )
         return self._expanded[column.family]
+
+
+def element_runs(columns: Iterable[Column]) -> list[list[Column]]:
+    """The columns in order, with consecutive elements of one vector together, and others alone."""
+    runs: list[list[Column]] = []
+    for column in columns:
+        last = runs[-1][-1] if runs else column
+        if last.family == column.family and (column.element or 0) - 1 == last.element:
+            runs[-1].append(column)
+        else:
+            runs.append([column])
+    return runs
 
 
 def _hashable(array: pa.Array) -> pa.Array:

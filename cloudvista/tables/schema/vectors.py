@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from cloudvista.model.columns import transposed
 from cloudvista.tables.schema.values import is_numeric, plain, plain_type, to_floats
 
 _SPARK_FIELDS = ["type", "size", "indices", "values"]
@@ -41,6 +42,9 @@ def expand(array: pa.Array, length: int) -> NDArray[np.floating]:
     if pa.types.is_struct(array.type):
         _, _, indices, array = array.flatten()
     values = to_floats(array.flatten())
+    dense = indices is None or not lengths(indices).any()
+    if dense and present.all() and len(values) == length * len(array):
+        return transposed(values.reshape(-1, length))
     stored = lengths(array)
     rows = np.repeat(np.arange(len(array)), stored)
     places = np.arange(len(values)) - (np.cumsum(stored) - stored)[rows]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.errors import InputError
-from cloudvista.model.compiled import compiled
+from cloudvista.model.compiled import native
 from cloudvista.tables.limits import MAX_LINE_BYTES
 from cloudvista.tables.text.lines import Chunk
 
@@ -26,9 +26,9 @@ class Quoting:
         if self.quote.encode() not in lines:
             return (0 if inside else len(lines)), inside
         data = np.frombuffer(lines, np.uint8)
-        return _scan(
-            data, inside, ord(self.delimiter), ord(self.quote), self.backslash, self.padded
-        )
+        marks = ord(self.delimiter), ord(self.quote)
+        end, ends_inside = divmod(_scan(data, inside, *marks, self.backslash, self.padded), 2)
+        return end, bool(ends_inside)
 
     def whole_rows(self, chunks: Iterable[Chunk], path: str) -> Iterator[Chunk]:
         """`chunks`, cut anew so that none ends inside a quoted value."""
@@ -49,12 +49,20 @@ class Quoting:
             )
 
 
-@compiled
+@native
 def _scan(
-    data: NDArray[np.uint8], inside: bool, delimiter: int, quote: int, backslash: bool, padded: bool
-) -> tuple[int, bool]:
-    """Follow Arrow's CSV parser: a quote opens a value only at the value's start."""
-    end, at, may_open = 0, 0, True
+    data: NDArray[np.uint8],
+    starts_inside: bool,
+    delimiter: int,
+    quote: int,
+    backslash: bool,
+    padded: bool,
+) -> int:
+    """Follow Arrow's CSV parser: a quote opens a value only at the value's start.
+
+    The result is twice the end of the last whole row, plus 1 if the data ends inside quotes.
+    """
+    end, at, may_open, inside = 0, 0, True, starts_inside != 0
     while at < len(data):
         byte = data[at]
         at += 1
@@ -70,5 +78,5 @@ def _scan(
         elif byte == _NEWLINE:
             end, may_open = at, True
         else:
-            may_open = byte == delimiter or (padded and may_open and byte == _BLANK)
-    return end, inside
+            may_open = byte == delimiter or (padded != 0 and may_open and byte == _BLANK)
+    return 2 * end + inside

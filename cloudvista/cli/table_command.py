@@ -1,11 +1,14 @@
-"""Help with the options in sections, the commonest first."""
+"""The class of the commands that take INPUT: a quick start, and help in sections."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
+from importlib import import_module
 from typing import Any
 
 import click
 
 from cloudvista.schemas import DatasetOptions, ReadOptions
+from cloudvista.startup import keep_freed_memory, lasting_objects, load_arrow_without_pandas
 
 _COMMON = "Common options"
 _TABLE = "Rows, columns and scaling"
@@ -21,6 +24,16 @@ class TableCommand(click.Command):
     ) -> None:
         super().__init__(**more)
         self._example, self._common, self._title = example, list(common), title or _COMMON
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from cloudvista.cli.compile_ahead import compiling_kernel
+
+        keep_freed_memory()
+        with compiling_kernel() if self.name == "frames" else nullcontext():
+            with lasting_objects():
+                load_arrow_without_pandas()
+                import_module("cloudvista.cli.working")
+            return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Example"):
