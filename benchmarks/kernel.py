@@ -19,7 +19,7 @@ from benchmarks.peers import BINNERS, Peer, check_agreement
 from benchmarks.tables import mixture
 from cloudvista.model.columns import Columns
 from cloudvista.model.compiled import compiled
-from cloudvista.model.kernel.counting import count_tiles
+from cloudvista.model.kernel.counting import block_rows, count_tiles
 from cloudvista.model.kernel.sparse_counts import assemble_frame
 from cloudvista.model.kernel.tiles import Rows, tile_rows
 from cloudvista.model.normalization import Normalization
@@ -30,7 +30,7 @@ from cloudvista.schemas import BatchOptions
 
 RESOLUTION = 512
 TARGETS = {16: 3.0, 68: 2.7}
-READ_ROWS = 65_536  # as a worker gets them
+READ_VALUES = 2**23  # as a worker gets them
 TURNED = "CloudVista, not folded"
 BARE = "only the increments"
 
@@ -38,8 +38,10 @@ BARE = "only the increments"
 def ours(values: NDArray[np.float32], unit: Normalization, views: list[View]) -> NDArray[np.int64]:
     """The first frame, after all have been counted."""
     rows = Rows(Columns.of(values))
-    stream = (rows[start : start + READ_ROWS] for start in range(0, len(rows), READ_ROWS))
-    counted = count_tiles(tile_rows(stream, unit), views, RESOLUTION)
+    step = READ_VALUES // len(values) // 64 * 64
+    stream = (rows[start : start + step] for start in range(0, len(rows), step))
+    block = block_rows(len(views), 0, RESOLUTION)
+    counted = count_tiles(tile_rows(stream, unit, block), views, RESOLUTION)
     (first,) = (found for found in counted if not found.frame)
     planes = [(0, plane) for plane in first.planes]
     return assemble_frame(0, views[0], RESOLUTION, planes, labelled=False).dense()

@@ -5,16 +5,19 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-import click
-
 from cloudvista import __version__
-from cloudvista.cli import summaries
-from cloudvista.cli.evaluate import evaluate
-from cloudvista.cli.export import export
-from cloudvista.cli.labels import cluster, label
-from cloudvista.cli.serving import demo, play, serve
-from cloudvista.cli.tables import frames, inspect
 from cloudvista.errors import CloudVistaError, InputError
+from cloudvista.startup import lasting_objects
+
+with lasting_objects():
+    import click
+
+    from cloudvista.cli import summaries
+    from cloudvista.cli.evaluate import evaluate
+    from cloudvista.cli.export import export
+    from cloudvista.cli.labels import cluster, label
+    from cloudvista.cli.serving import demo, play, serve
+    from cloudvista.cli.tables import frames, inspect
 
 
 class _InOrder(click.Group):

@@ -26,9 +26,9 @@ class TableCommand(click.Command):
         self._example, self._common, self._title = example, list(common), title or _COMMON
 
     def invoke(self, ctx: click.Context) -> Any:
-        from cloudvista.cli.compile_ahead import compiling_kernel
-
         keep_freed_memory()
+        with lasting_objects():
+            from cloudvista.cli.compile_ahead import compiling_kernel
         with compiling_kernel() if self.name == "frames" else nullcontext():
             with lasting_objects():
                 load_arrow_without_pandas()

@@ -2,14 +2,13 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import click
-from rich.console import Console
 
 from cloudvista.cli.options import with_flags
-from cloudvista.library.feedback import terminal_bar
 from cloudvista.runners.progress import Progress
 from cloudvista.runners.spark.options import under_spark_submit
 
@@ -41,18 +40,24 @@ def print_notices(notices: Iterable[str], *, as_json: bool) -> None:
 @contextmanager
 def progress_bar(*, as_json: bool) -> Iterator[Progress]:
     """A bar on a terminal; elsewhere, one line per step."""
-    console = Console(stderr=True, quiet=_must_be_quiet(as_json))
-    if not console.is_terminal:
+    if _must_be_quiet(as_json):
+        yield Progress()
+        return
+    if not sys.stderr.isatty():
         steps = {""}
 
         def announce(step: str, fraction: float) -> None:
             if step not in steps:
                 steps.add(step)
-                console.print(f"{step}…", highlight=False)
+                click.echo(f"{step}…", err=True)
 
         yield Progress(announce)
         return
-    with terminal_bar(console) as listener:
+    from rich.console import Console  # slow to import
+
+    from cloudvista.library.feedback import terminal_bar
+
+    with terminal_bar(Console(stderr=True)) as listener:
         yield Progress(listener)
 
 

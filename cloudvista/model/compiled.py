@@ -15,19 +15,19 @@ from cloudvista.model.machine_code import Kinds, MachineCode
 
 P = ParamSpec("P")
 R = TypeVar("R")
-Count = TypeVar("Count", int, None)
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", _Compiled(function))
 
 
-def native(function: Callable[P, Count]) -> Callable[P, Count]:
+def native(function: Callable[P, R]) -> Callable[P, R]:
     """`function` takes integers, floats and C-contiguous arrays, by position, and raises nothing.
 
-    It can call other native functions and intrinsics.
+    It can call other native functions and intrinsics. If Python calls it, it returns an integer or
+    nothing.
     """
-    return cast("Callable[P, Count]", _Native(function))
+    return cast("Callable[P, R]", _Native(function))
 
 
 def intrinsics_of(module: str) -> Any:

@@ -7,13 +7,14 @@ sparse counts, and sparse counts that do not fit are spilled.
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.kernel import loops
 from cloudvista.model.kernel.buffers import aligned, reused_buffer
-from cloudvista.model.kernel.layout import GROUP_VIEWS, TILE_ROWS
+from cloudvista.model.kernel.layout import GROUP_CELLS, GROUP_VIEWS, TILE_ROWS
 from cloudvista.model.kernel.sparse_counts import (
     Accumulator,
     SparseCounts,
@@ -30,11 +31,12 @@ Key = tuple[int, int]  # frame, class
 _STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
 _WRAP_BYTES = 2**25
 _ROWS_PER_CELL = 2
-_FEWEST_BLOCK_ROWS = 2**16
+_FEWEST_BLOCK_ROWS = 2**19
+_NARROW_COLUMNS = 32
 # A band of views is projected from one read of a tile, so wider rows need more views. A run of
 # rows is counted from one read of a grid, so finer grids need longer runs.
-_WIDE_COLUMNS, _FINE_RESOLUTION = 32, 724
-_NARROW, _WIDE = (20, 280 * 2**10), (52, 140 * 2**10)  # views in a band, rows in a run
+_FINE_RESOLUTION = 724
+_NARROW, _WIDE = (20, 530 * 2**10), (52, 140 * 2**10)  # views in a band, rows in a run
 _FINE_VIEWS, _FINE_ROWS = 16, 530 * 2**10  # a smaller band gets a longer run
 
 
@@ -66,16 +68,20 @@ def count_tiles(
 
     `advance` is told of the work done, in rows. Counts beyond the `limits` spill to `spill`.
     """
-    band, run = _WIDE if len(views[0].alpha) > _WIDE_COLUMNS else _NARROW
+    band, run = _WIDE if len(views[0].alpha) > _NARROW_COLUMNS else _NARROW
     if resolution > _FINE_RESOLUTION:
         band = min(_FINE_VIEWS, _stack_size(resolution))
         run = _FINE_VIEWS // band * _FINE_ROWS
     band = min(band, _stack_size(resolution), -(-len(views) // GROUP_VIEWS) * GROUP_VIEWS)
+    blocks = iter(blocks)
+    first = next(blocks)
+    if first.last:  # then a small buffer will do, whose pages are mapped sooner
+        run = min(run, (len(first.tiles) // GROUP_VIEWS + 1) * GROUP_CELLS)
     # The odd end keeps the rows apart in the cache, and is what the kernel reads ahead into.
     with reused_buffer("cells", (2, band, run + 3 * TILE_ROWS), np.uint32) as cells:
         spill = {} if spill is None else spill
         counter = _Counter(views, resolution, limits, spill, advance, cells)
-        for block in blocks:
+        for block in chain([first], blocks):
             yield from counter.count(block)
         yield from counter.release()
 
@@ -91,14 +97,15 @@ def compile_counting() -> None:
 
 
 def block_rows(frames: int, classes: int, resolution: int) -> int:
-    """Rows to count together. Fewer need less memory, and stay in the cache for a short tour.
+    """Rows to count together. Fewer take less memory, and are read again from the cache.
 
     But each block reads every grid again, so a grid should get some rows for each of its cells.
     """
-    if frames * max(classes, 1) * grid_size(resolution) > Limits().grid_bytes:
+    classes = max(classes, 1)
+    if frames * classes * grid_size(resolution) > Limits().grid_bytes:
         return MAX_BLOCK_ROWS  # some grids are made sparse after each block
-    per_grid = _ROWS_PER_CELL * resolution**2 if frames > GROUP_VIEWS else resolution**2 // 4
-    return min(max(per_grid * max(classes, 1), _FEWEST_BLOCK_ROWS), MAX_BLOCK_ROWS)
+    rows = max(_ROWS_PER_CELL * resolution**2 * classes, _FEWEST_BLOCK_ROWS)
+    return min(rows, MAX_BLOCK_ROWS)
 
 
 def _stack_size(resolution: int) -> int:

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from cloudvista.errors import InputError
 from cloudvista.tables.limits import HEAD_ROWS, check_width
 from cloudvista.tables.names import align, listing, unique_names
+from cloudvista.tables.pages.batches import read_batches
 from cloudvista.tables.schema.columns import Column, describe
 from cloudvista.tables.schema.type_inference import TypeCounts, retype
 from cloudvista.tables.sources import storage
@@ -20,6 +21,7 @@ from cloudvista.tables.text.numbers import NumberFormat
 FEW_FILES = 64  # the driver reads no more footers than this
 
 _BATCH_ROWS = 65_536
+_LONG_BATCH_ROWS, _LONG_BATCH_BYTES = 2**19, 2**26  # text may decode to any size, so not with much
 _BATCH_VALUES = 2**23
 _LEAF_VALUES = 2**21  # of one list column: it decodes quicker into memory that is in the cache
 _HEAD_BYTES = 2**26
@@ -135,12 +137,9 @@ def read_fields(
         paths = parquet.reader.column_paths
         leaves = [leaf for leaf, path in enumerate(paths) if path[0] in needed]
         given = [name for raw, name in zip(stored, names, strict=True) if raw in needed]
-        first = parquet.metadata.row_group(groups[0])
-        size = batch or _batch_rows(
-            [first.column(leaf).num_values / first.num_rows for leaf in leaves]
-        )
+        size = batch or _batch_rows(parquet.metadata.row_group(groups[0]), leaves)
         left = len(rows)
-        for block in parquet.reader.iter_batches(size, groups, leaves, use_threads=False):
+        for block in read_batches(parquet, part.file.path, size, groups, leaves, left):
             kept = block.slice(min(skip, len(block)), left)
             skip = max(skip - len(block), 0)
             if len(kept):
@@ -150,10 +149,16 @@ def read_fields(
                 return
 
 
-def _batch_rows(widths: list[float]) -> int:
-    """From each leaf column's values per row. The result fills whole tiles of the kernel."""
-    rows = min(_BATCH_VALUES / max(sum(widths), 1), _LEAF_VALUES / max([1, *widths]))
-    return min(max(int(rows) // 64, 1) * 64, _BATCH_ROWS)
+def _batch_rows(group: pq.RowGroupMetaData, leaves: list[int]) -> int:
+    """Many, since Python's part of a batch costs milliseconds, and whole tiles of the kernel."""
+    chunks = [group.column(leaf) for leaf in leaves]
+    values = [1, *(chunk.num_values for chunk in chunks)]
+    share = min(_BATCH_VALUES / sum(values), _LEAF_VALUES / max(values))
+    texts = sum(chunk.physical_type == "BYTE_ARRAY" for chunk in chunks)
+    stored = sum(chunk.total_uncompressed_size for chunk in chunks)
+    light = texts <= 1 and stored * _LONG_BATCH_ROWS <= _LONG_BATCH_BYTES * group.num_rows
+    rows = max(int(share * group.num_rows) // 64, 1) * 64
+    return min(rows, _LONG_BATCH_ROWS if light else _BATCH_ROWS)
 
 
 def complete(
