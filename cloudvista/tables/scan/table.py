@@ -1,5 +1,6 @@
 """A table as every pass reads it: Parquet files, the user's own or converted from theirs."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -21,7 +22,7 @@ from cloudvista.tables.text.numbers import NumberFormat
 FEW_FILES = 64  # the driver reads no more footers than this
 
 _BATCH_ROWS = 65_536
-_LONG_BATCH_ROWS, _LONG_BATCH_BYTES = 2**19, 2**26  # text may decode to any size, so not with much
+_LONG_BATCH_ROWS, _LONG_BATCH_BYTES = 2**19, 2**26  # for rows that are so small
 _BATCH_VALUES = 2**23
 _LEAF_VALUES = 2**21  # of one list column: it decodes quicker into memory that is in the cache
 _HEAD_BYTES = 2**26
@@ -154,11 +155,20 @@ def _batch_rows(group: pq.RowGroupMetaData, leaves: list[int]) -> int:
     chunks = [group.column(leaf) for leaf in leaves]
     values = [1, *(chunk.num_values for chunk in chunks)]
     share = min(_BATCH_VALUES / sum(values), _LEAF_VALUES / max(values))
-    texts = sum(chunk.physical_type == "BYTE_ARRAY" for chunk in chunks)
-    stored = sum(chunk.total_uncompressed_size for chunk in chunks)
-    light = texts <= 1 and stored * _LONG_BATCH_ROWS <= _LONG_BATCH_BYTES * group.num_rows
+    stored = sum(chunk.total_uncompressed_size for chunk in chunks) / group.num_rows
+    row_bytes = stored + sum(map(_text_bytes, chunks))
     rows = max(int(share * group.num_rows) // 64, 1) * 64
-    return min(rows, _LONG_BATCH_ROWS if light else _BATCH_ROWS)
+    long = row_bytes * _LONG_BATCH_ROWS <= _LONG_BATCH_BYTES
+    return min(rows, _LONG_BATCH_ROWS if long else _BATCH_ROWS)
+
+
+def _text_bytes(chunk: pq.ColumnChunkMetaData) -> float:
+    """A guess at the size of a text once it is decoded, which a dictionary hides."""
+    if chunk.physical_type != "BYTE_ARRAY":
+        return 0
+    if not (chunk.is_stats_set and chunk.statistics.has_min_max):
+        return math.inf
+    return 4 + max(len(chunk.statistics.min_raw), len(chunk.statistics.max_raw))
 
 
 def complete(
