@@ -40,7 +40,7 @@ def ours(values: NDArray[np.float32], unit: Normalization, views: list[View]) ->
     rows = Rows(Columns.of(values))
     step = READ_VALUES // len(values) // 64 * 64
     stream = (rows[start : start + step] for start in range(0, len(rows), step))
-    block = block_rows(len(views), 0, RESOLUTION)
+    block = block_rows(len(values), len(views), 0, RESOLUTION)
     counted = count_tiles(tile_rows(stream, unit, block), views, RESOLUTION)
     (first,) = (found for found in counted if not found.frame)
     planes = [(0, plane) for plane in first.planes]

@@ -63,7 +63,7 @@ class ColumnSums:
     def __init__(self, columns: int, *, squares: bool = False) -> None:
         self._limbs = np.zeros((columns, _LIMBS), np.int64)
         self._counts = np.zeros(columns, np.int64)
-        self._ends = np.tile(np.array([_INFINITE, -_INFINITE]), (columns, 1))  # see `_add_rows`
+        self._ends = np.tile(np.array([_INFINITE, ~_INFINITE]), (columns, 1))  # see `_add_rows`
         self._squares = [0] * columns if squares else None
 
     @property
@@ -72,7 +72,8 @@ class ColumnSums:
 
     def add(self, columns: Columns) -> None:
         for first, matrix in columns.placed():
-            _add_rows(matrix, self._limbs[first:], self._counts[first:], self._ends[first:])
+            room = np.empty(_STRETCH, matrix.dtype)
+            _add_rows(matrix, self._limbs[first:], self._counts[first:], self._ends[first:], room)
         if self._squares is not None:
             for place, values in enumerate(columns):
                 self._squares[place] += _sum_of_squares(values)
@@ -81,7 +82,8 @@ class ColumnSums:
         totals = [0] * len(self._limbs)
         for column, limb in np.argwhere(self._limbs).tolist():
             totals[column] += int(self._limbs[column, limb]) << _LIMB_BITS * limb
-        lowest, highest = (np.abs(self._ends).view(np.float64) * np.sign(self._ends)).T.tolist()
+        bits = self._ends ^ (self._ends >> 63 & _SIGNLESS)
+        lowest, highest = (bits.view(np.float64) + 0.0).T.tolist()  # which makes -0.0 plain 0.0
         squares = self._squares or [0] * len(totals)
         return list(map(Moments, self._counts.tolist(), lowest, highest, totals, squares))
 
@@ -92,8 +94,10 @@ def _add_rows(
     limbs: NDArray[np.int64],
     counts: NDArray[np.int64],
     ends: NDArray[np.int64],
+    finite: NDArray[np.floating],
 ) -> None:
-    """`ends` has each column's lowest and highest value, as its sign times its other bits.
+    """`ends` has each column's lowest and highest value, as keys: a float64's bits, with all but
+    the sign flipped if it is negative, which sort as the values do. `finite` is room for a stretch.
 
     Adding a large constant rounds a value to a whole number of units, and leaves that number in
     the sum's low bits. The same is done to the remainder, with a finer unit. Both loops thus add
@@ -103,23 +107,28 @@ def _add_rows(
     for column in range(len(matrix)):
         for start in range(0, matrix.shape[1], _STRETCH):
             values = matrix[column, start : start + _STRETCH]
-            count, lowest, highest = 0, _INFINITE, -_INFINITE
-            for row in range(len(values)):
-                bits = float_bits.bits_of(values[row])
-                size = bits & _SIGNLESS
-                key, finite = -size if bits < 0 else size, size < _INFINITE
-                count += finite
-                low, high = key if finite else _INFINITE, key if finite else -_INFINITE
-                lowest = low if low < lowest else lowest
-                highest = high if high > highest else highest
-            if not count:
+            while True:  # twice, if some values must be left out
+                lowest, highest = _INFINITE, ~_INFINITE
+                for row in range(len(values)):
+                    bits = float_bits.bits_of(values[row])
+                    key = bits ^ (bits >> 63 & _SIGNLESS)
+                    lowest = key if key < lowest else lowest
+                    highest = key if key > highest else highest
+                if lowest > ~_INFINITE and highest < _INFINITE:
+                    break
+                count = 0
+                for row in range(len(values)):
+                    finite[count] = values[row]
+                    count += float_bits.bits_of(values[row]) & _SIGNLESS < _INFINITE
+                values = finite[:count]
+            if not len(values):
                 continue
-            counts[column] += count
+            counts[column] += len(values)
             ends[column, 0] = lowest if lowest < ends[column, 0] else ends[column, 0]
             ends[column, 1] = highest if highest > ends[column, 1] else ends[column, 1]
 
             # Exponent fields of the two constants: 1.5 times a power of two above every value.
-            coarse = ((highest if highest > -lowest else -lowest) >> 52) + 2
+            coarse = ((highest if highest > ~lowest else ~lowest) >> 52) + 2
             coarse = coarse if coarse > _DIGIT_BITS else _DIGIT_BITS + 1
             fine = coarse - _DIGIT_BITS
             coarse_bits, fine_bits = coarse << 52 | 1 << 51, fine << 52 | 1 << 51
@@ -127,16 +136,13 @@ def _add_rows(
             coarse_total = fine_total = inexact = 0
             for row in range(len(values)):
                 value = np.float64(values[row])
-                value = (
-                    value if float_bits.bits_of(value) & _SIGNLESS < _INFINITE else np.float64(0)
-                )
                 rounded = value + large
                 rest = value - (rounded - large)
                 rest_rounded = rest + small
                 coarse_total += float_bits.bits_of(rounded) - coarse_bits
                 fine_total += float_bits.bits_of(rest_rounded) - fine_bits
-                inexact |= rest != rest_rounded - small
-            if not inexact and coarse < 0x7FE:
+                inexact |= float_bits.bits_of(rest - (rest_rounded - small))
+            if not inexact & _SIGNLESS and coarse < 0x7FE:
                 _add_integer(limbs[column], coarse_total, coarse)
                 _add_integer(limbs[column], fine_total, fine)
                 continue
@@ -144,9 +150,8 @@ def _add_rows(
                 bits = float_bits.bits_of(values[row])
                 exponent = bits >> 52 & 0x7FF
                 mantissa = bits & (2**52 - 1) | (2**52 if exponent else 0)
-                if exponent < 0x7FF:
-                    signed = -mantissa if bits < 0 else mantissa
-                    _add_integer(limbs[column], signed, exponent if exponent else 1)
+                signed = -mantissa if bits < 0 else mantissa
+                _add_integer(limbs[column], signed, exponent if exponent else 1)
 
 
 @native

@@ -12,6 +12,7 @@ _MAX_ROWS = 50_000
 _MIN_ROWS = 14_000
 _MAX_VALUES = 2**23
 _RISK = 1e-6
+_HASHED_ROWS = 2**15  # at a time, so that the steps work in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,13 @@ def _unlikely_successes(trials: int, rate: float) -> int:
 def sample_size(columns: int) -> int:
     """Rows in the sample: fewer for a wide table."""
     return min(_MAX_ROWS, max(_MIN_ROWS, _MAX_VALUES // columns))
+
+
+def drawn_rows(positions: NDArray[np.int64], share: float) -> NDArray[np.intp]:
+    """The places in `positions` whose hash is below `share`."""
+    starts = range(0, len(positions), _HASHED_ROWS)
+    below = [row_hashes(positions[start : start + _HASHED_ROWS]) < share for start in starts]
+    return np.flatnonzero(np.concatenate(below) if below else [])
 
 
 def row_hashes(positions: NDArray[np.int64]) -> NDArray[np.float64]:

@@ -1,6 +1,8 @@
 """Fitting zoom and centre to a tour, on the normalized sample."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 from cloudvista.model.extremes import extreme_places
 from cloudvista.model.rounding import round_repeatably
 from cloudvista.model.sampling import Sample
+from cloudvista.model.threads import single_threaded, usable_cores
 from cloudvista.model.views import Star, View
 
 OUT_OF_AREA_RATE = 0.001
@@ -19,6 +22,8 @@ _WINDOW = 15  # frames on either side that `auto` looks at
 _AUTO_MARGIN = 1.04  # keeps the outermost rows clear of the display's border
 _ORIGIN_MARGIN = 1.001  # keeps them inside in spite of rounding
 _FRAMES_AT_ONCE = 8
+_MAX_THREADS = 4
+_THREADED_VALUES = 2**25  # of the sample, times the frames
 
 
 def fit_views(
@@ -68,15 +73,27 @@ def _extremes(
     """
     depth = _allowance(sample)
     columns = np.ascontiguousarray(sample.values.T)
-    projected = np.empty((2 * _FRAMES_AT_ONCE, len(sample.values)))
+
+    def of_frames(first: int) -> list[NDArray[np.float64]]:
+        some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1)
+        images = some.reshape(2 * len(some), -1) @ columns
+        places = extreme_places(images, depth + 1).reshape(len(some), -1).tolist()
+        pairs = zip(images.reshape(len(some), 2, -1), places, strict=True)
+        return [points[:, sorted(set(rows))] for points, rows in pairs]
+
     extremes = []
-    for first in range(0, len(axes), _FRAMES_AT_ONCE):
-        check()
-        some = axes[first : first + _FRAMES_AT_ONCE].transpose(0, 2, 1).reshape(-1, len(columns))
-        images = np.matmul(some, columns, out=projected[: len(some)])
-        places = extreme_places(images, depth + 1).reshape(len(some) // 2, -1)
-        for points, rows in zip(images.reshape(len(places), 2, -1), places.tolist(), strict=True):
-            extremes.append(points[:, sorted(set(rows))])
+    firsts = range(0, len(axes), _FRAMES_AT_ONCE)
+    threaded = len(axes) * columns.size >= _THREADED_VALUES
+    with ExitStack() as stack:
+        found: Iterator[list[NDArray[np.float64]]] = map(of_frames, firsts)
+        if threaded:
+            stack.enter_context(single_threaded())
+            pool = ThreadPoolExecutor(min(usable_cores(), _MAX_THREADS))
+            stack.callback(pool.shutdown, cancel_futures=True)
+            found = pool.map(of_frames, firsts)
+        for some in found:
+            check()
+            extremes += some
     return extremes
 
 
@@ -89,17 +106,17 @@ def _centers(
     row exactly, and only its offset from there to the middle of the rows is smoothed.
     """
     low = _allowance(sample) // 2
-    anchors = np.array([_trimmed_mean(column, low) for column in sample.values.T]) @ axes
+    anchors = _trimmed_means(sample.values.T, low) @ axes
     middles = [(ends[:, low] + ends[:, -1 - low]) / 2 for ends in map(np.sort, extremes)]
     return round_repeatably(anchors + _smooth(np.array(middles) - anchors))
 
 
-def _trimmed_mean(values: NDArray[np.float64], trimmed: int) -> float:
-    """The mean without that many values at each end."""
-    lowest, highest = values[extreme_places(values[None], trimmed + 1)[0, :, -1]]
+def _trimmed_means(columns: NDArray[np.float64], trimmed: int) -> NDArray[np.float64]:
+    """Each column's mean without that many values at each end."""
+    ends = np.take_along_axis(columns, extreme_places(columns, trimmed + 1)[:, :, -1], axis=1)
     # Clipping makes the trimmed values known, where subtracting far outliers would lose digits.
-    total = values.clip(lowest, highest).sum() - trimmed * (lowest + highest)
-    return float(total / (len(values) - 2 * trimmed))
+    totals = [values.clip(*pair).sum() for values, pair in zip(columns, ends, strict=True)]
+    return (totals - trimmed * ends.sum(axis=1)) / (columns.shape[1] - 2 * trimmed)
 
 
 def _allowance(sample: Sample) -> int:

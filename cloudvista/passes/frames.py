@@ -92,7 +92,8 @@ class FramePass(Generic[Result]):
     def _block_rows(self) -> int:
         if self.tile_cache:  # kept tiles serve any tour
             return MAX_BLOCK_ROWS
-        return block_rows(len(self.views), len(self.classes), self.resolution)
+        columns = len(self.normalization.lower)
+        return block_rows(columns, len(self.views), len(self.classes), self.resolution)
 
     def _make_room(self) -> None:
         """Only big frames need the room, and mapping the pages again takes time."""

@@ -100,7 +100,9 @@ class StoredDataset:
         )
         with draft_of(folder, replace=True) as draft:
             with storage.publish(f"{draft}/{_SAMPLE}") as file:
-                pq.write_table(sample, file, compression="zstd", use_dictionary=False)
+                pq.write_table(
+                    sample, file, compression="zstd", compression_level=-5, use_dictionary=False
+                )
             write_document(f"{draft}/{_DESCRIPTION}", _flatten(self.description), FORMAT_VERSION)
 
 

@@ -34,6 +34,7 @@ def frame_writer(sink: Any) -> pq.ParquetWriter:
         sink,
         SCHEMA,
         compression="zstd",
+        compression_level=-5,  # level 1 takes a sixth longer to write, and saves 4%
         use_dictionary=False,
         column_encoding={
             f"{name}.list.element": "DELTA_BINARY_PACKED" for name in ("cells", "counts", "classes")
@@ -96,4 +97,8 @@ def _frame(stored: pa.Table) -> Frame:
 
 
 def _as_list(values: NDArray[Any]) -> pa.Array:
-    return pa.ListArray.from_arrays(np.array([0, len(values)], np.int32), values)
+    """One list, which shares the memory of `values`."""
+    kind, data = pa.from_numpy_dtype(values.dtype), pa.py_buffer(np.ascontiguousarray(values))
+    items = pa.Array.from_buffers(kind, len(values), [None, data])
+    offsets = pa.py_buffer(np.array([0, len(values)], np.int32))
+    return pa.Array.from_buffers(pa.list_(kind), 1, [None, offsets], children=[items])

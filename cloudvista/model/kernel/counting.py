@@ -32,7 +32,7 @@ _STACK_BYTES = 2**25  # the grids that one call of the kernel counts into
 _WRAP_BYTES = 2**25
 _ROWS_PER_CELL = 2
 _FEWEST_BLOCK_ROWS = 2**19
-_NARROW_COLUMNS = 32
+_NARROW_COLUMNS, _LONG_ROW_COLUMNS = 32, 256
 # A band of views is projected from one read of a tile, so wider rows need more views. A run of
 # rows is counted from one read of a grid, so finer grids need longer runs.
 _FINE_RESOLUTION = 724
@@ -96,7 +96,7 @@ def compile_counting() -> None:
     assemble_frame(0, view, 2, [(0, plane) for plane in counted.planes], labelled=False)
 
 
-def block_rows(frames: int, classes: int, resolution: int) -> int:
+def block_rows(columns: int, frames: int, classes: int, resolution: int) -> int:
     """Rows to count together. Fewer take less memory, and are read again from the cache.
 
     But each block reads every grid again, so a grid should get some rows for each of its cells.
@@ -105,6 +105,8 @@ def block_rows(frames: int, classes: int, resolution: int) -> int:
     if frames * classes * grid_size(resolution) > Limits().grid_bytes:
         return MAX_BLOCK_ROWS  # some grids are made sparse after each block
     rows = max(_ROWS_PER_CELL * resolution**2 * classes, _FEWEST_BLOCK_ROWS)
+    if columns > _LONG_ROW_COLUMNS:  # the arithmetic then dwarfs the grids
+        rows //= columns // _NARROW_COLUMNS
     return min(rows, MAX_BLOCK_ROWS)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,9 @@ from cloudvista.model.compiled import intrinsics_of, native
 from cloudvista.model.frames import MAX_CLASSES
 from cloudvista.model.kernel.buffers import aligned, reused_buffer
 from cloudvista.model.kernel.layout import TILE_ROWS
-from cloudvista.model.normalization import Normalization
+
+if TYPE_CHECKING:  # it imports pydantic, which the process that compiles the kernel does without
+    from cloudvista.model.normalization import Normalization
 
 codegen = intrinsics_of("cloudvista.model.kernel.layout_codegen")
 
@@ -57,7 +60,7 @@ class Tiled:
 
 
 def tile_rows(
-    stream: Iterable[Rows], normalization: Normalization, max_rows: int = MAX_BLOCK_ROWS
+    stream: Iterable[Rows], normalization: "Normalization", max_rows: int = MAX_BLOCK_ROWS
 ) -> Iterator[Tiled]:
     """Each block is overwritten by the next."""
     columns = len(normalization.lower)
@@ -86,7 +89,10 @@ class TileBlock:
     """
 
     def __init__(
-        self, normalization: Normalization, capacity: int, tiles: NDArray[np.float32] | None = None
+        self,
+        normalization: "Normalization",
+        capacity: int,
+        tiles: NDArray[np.float32] | None = None,
     ) -> None:
         self.rows = 0
         self._capacity = capacity

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.exact_sums import ColumnSums, Moments
 from cloudvista.model.frames import MAX_CLASSES
-from cloudvista.model.sampling import row_hashes
+from cloudvista.model.sampling import drawn_rows
 from cloudvista.tables.scan.blocks import Block, Scan
 from cloudvista.tables.scan.classes import count_names, filled
 from cloudvista.tables.schema.cells import Words
@@ -89,7 +89,7 @@ class ColumnStats:
                 if words:
                     self._count_words(dimension.name, words, block.position, matching)
 
-        drawn = np.flatnonzero(row_hashes(usable) < plan.sample_share)
+        drawn = drawn_rows(usable, plan.sample_share)
         self.positions.append(usable[drawn])
         self.values.append(np.concatenate(values.take(drawn).matrices))
 

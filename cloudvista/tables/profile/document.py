@@ -109,8 +109,10 @@ def _numeric(
 ) -> ColumnProfile:
     moments, bounds = measures.stats.moments[place], measures.bounds[place]
     values = measures.sample.values[:, place]
-    values = values[np.isfinite(values)]
-    distinct = len(np.unique(values)) if (values == np.rint(values)).all() else 0
+    if moments.count < measures.stats.usable:
+        values = values[np.isfinite(values)]
+    whole = all((some == np.rint(some)).all() for some in (values[:100], values))
+    distinct = len(np.unique(values)) if whole else 0
     classlike = 2 <= distinct <= min(_NUMERIC_CLASSES, len(values) // 2) and role == "dimension"
     return ColumnProfile(
         name,
