@@ -100,6 +100,7 @@ def unpack(failure: str) -> errors.CloudVistaError:
 @cache
 def _versions() -> dict[str, tuple[Any, int]]:
     """What an executor must have, and how many parts of each version must agree."""
-    libraries = {"numpy": 1, "pyarrow": 1, "numba": 2, "pydantic": 1}
+    # llvmlite's version follows numba's, which is slow to import and seldom needed.
+    libraries = {"numpy": 1, "pyarrow": 1, "llvmlite": 2, "pydantic": 1}
     found = {name: (metadata.version(name), parts) for name, parts in libraries.items()}
     return {"cloudvista": (__version__, 3), **found}
