@@ -67,9 +67,9 @@ def tours(folder: Path, rounds: int) -> list[Target]:
     wide = beside_script(embeddings, [150_000, 300_000], rounds)
     embeddings.unlink()
     return [
-        Target("`frames`, 100,000 × 16", BESIDE, small["ours"], small["theirs"], 3),
-        Target("`frames`, 10,000,000 × 16", BESIDE, took["ours"], took["theirs"], 2.5),
-        Target("`frames`, 300,000 × 768 in a list", BESIDE, wide["ours"], wide["theirs"], 2),
+        Target("Cold `frames`, 100,000 × 16", BESIDE, small["ours"], small["theirs"], 3),
+        Target("Cold `frames`, 10,000,000 × 16", BESIDE, took["ours"], took["theirs"], 2.5),
+        Target("Cold `frames`, 300,000 × 768 in a list", BESIDE, wide["ours"], wide["theirs"], 2),
         Target("The first `frames` after installing", BESIDE, small["first"], small["theirs"], 1),
     ]
 
@@ -90,8 +90,12 @@ def iris(folder: Path, rounds: int) -> list[Target]:
     took = medians(reading, 3 * rounds) | medians(starting, rounds)
     pandas, bare = "importing pandas and reading it", "a bare PySpark start and one empty job"
     return [
-        Target("`inspect` of a small CSV", pandas, took["inspect"], took["pandas"], 2, within=True),
-        Target("`frames` of it, on Spark", bare, took["spark"], took["bare"], 1.5, within=True),
+        Target(
+            "Cold `inspect` of a small CSV", pandas, took["inspect"], took["pandas"], 2, within=True
+        ),
+        Target(
+            "Cold `frames` of it, on Spark", bare, took["spark"], took["bare"], 1.5, within=True
+        ),
     ]
 
 

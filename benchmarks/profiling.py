@@ -45,7 +45,7 @@ def measure(rows: int = 10_000_000, rounds: int = 9) -> list[Target]:
         took = medians(contenders, rounds)
     beside = f"DuckDB on {THREADS} threads"
     return [
-        Target(f"A profile of {rows:,} × 16", beside, took["embedded"], took["theirs"], 2.5),
+        Target(f"A warm profile of {rows:,} × 16", beside, took["embedded"], took["theirs"], 2.5),
         Target("The same, on Spark", beside, took["spark"], took["theirs"], 1),
     ]
 

@@ -10,15 +10,22 @@ from cloudvista.render.charts import encode_figure, new_figure
 
 def chart(targets: list[Target], path: Path) -> None:
     """The rows that have another tool beside them."""
-    shown = [target for target in targets if not target.within]
-    figure = new_figure(7.5, 0.85 * len(shown) + 0.5)
-    for axes, target in zip(figure.subplots(len(shown)), shown, strict=True):
+    shown = [t for t in targets if not (t.within or t.beside.startswith("commit"))]
+    rows = -(-len(shown) // 2)
+    figure = new_figure(12, 0.85 * rows + 0.5)
+    panels = figure.subplots(rows, 2).T.ravel()
+    for unused in panels[len(shown) :]:
+        unused.set_visible(False)
+    for axes, target in zip(panels, shown, strict=False):
         times = [target.theirs, target.ours]
         names = [target.beside.replace("`", ""), "CloudVista"]
         bars = axes.barh(names, times, 0.8, color=["#b4bac4", "#0072b2"])
         axes.bar_label(bars, fmt="%.2f s", padding=4, fontsize=9)
         axes.set_title(
-            f"{target.work}: {target.ratio:.1f}×", loc="left", fontsize=10, weight="bold"
+            f"{target.work}: {target.ratio:.1f}×".replace("`", ""),
+            loc="left",
+            fontsize=10,
+            weight="bold",
         )
         axes.set(xticks=[], xlim=(0, 1.14 * max(times)))
         axes.tick_params(length=0, labelsize=9)
