@@ -67,7 +67,7 @@ def warm(folder: Path, rows: int, rounds: int) -> list[Target]:
             "their frame": quickest([Threaded(one, path, COLUMNS, THREADS, n) for n in (1, 2, 5)]),
         }
         took |= medians(singles, 3 * rounds)
-    batch, own = f"A batch of {rows:,} × 16 × 100 frames over REST", "our plain batch"
+    batch, own = f"A warm batch over REST, {rows:,} × 16", "our plain batch"
     return [
         Target(batch, THREADED, took["batch"], took["threads"], 4),
         Target("The same", "`mapInArrow` + datashader", took["batch"], took["spark"], 5),
