@@ -62,8 +62,8 @@ class Peer:
 
     @classmethod
     def of(cls, views: Sequence[View], scale: Normalization, resolution: int) -> "Peer":
-        slope = scale.scale / 2
-        offset = scale.start - np.array(scale.lower) * slope
+        half_lower, stretch, start, _ = scale.rules().T
+        slope, offset = stretch / 2, start - half_lower * stretch
         middles = [(view.center - offset @ view.axes, 1 / view.zoom) for view in views]
         return cls(
             np.concatenate([view.axes.T * slope for view in views]).astype(np.float32),

@@ -68,7 +68,7 @@ def label(
 
 @table_command(
     "flights.csv --clusters 5 --out labels",
-    common=["out", "clusters", "columns", "exclude", "where", "label", "overwrite"],
+    common=["out", "prepare", "clusters", "columns", "exclude", "where", "label", "overwrite"],
     title="The search",
 )
 @out_options("labeling")

@@ -19,14 +19,25 @@ from cloudvista.schemas.summaries import is_rule
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_PAIRS = ("column_bounds", "weights")
-_LISTS = ("columns", "exclude", "missing_values", "alpha", "theta", "center", "axes", *_PAIRS)
+_PAIRS = ("column_bounds", "weights", "transform")
+_LISTS = (
+    "columns",
+    "exclude",
+    "missing_values",
+    "keep_values",
+    "alpha",
+    "theta",
+    "center",
+    "axes",
+    *_PAIRS,
+)
 _METAVARS = {
     "label": "COLUMN",
     "dimension": "COLUMN",
     "against": "COLUMN",
     "column_bounds": "A=LOW:HIGH,…",
     "weights": "A=FACTOR,…",
+    "transform": "A=CURVE,…",
     "within": "FILE:CLUSTER",
     "views": "FILE",
     "center": "X,Y",
@@ -113,7 +124,9 @@ def request_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
     for name in fields.keys() & _LISTS:
         items = [item for text in fields[name] for item in _split(text)]
         if name in _PAIRS:
-            fields[name] = dict(map(_weight if name == "weights" else _bounds, items))
+            fields[name] = dict(
+                _bounds(item) if name == "column_bounds" else _pair(item, name) for item in items
+            )
         else:
             fields[name] = items
     if "within" in fields:
@@ -153,11 +166,12 @@ def _split(text: str) -> list[str]:
     ]
 
 
-def _weight(item: str) -> tuple[str, Any]:
-    name, _, factor = item.rpartition("=")
+def _pair(item: str, option: str) -> tuple[str, Any]:
+    name, _, value = item.rpartition("=")
     if not name:
-        raise InputError(f"`weights` cannot be {item!r}. Write NAME=FACTOR, as in age=2.")
-    return name, factor
+        form = "NAME=FACTOR, as in age=2" if option == "weights" else "NAME=CURVE, as in income=log"
+        raise InputError(f"`{option}` cannot be {item!r}. Write {form}.")
+    return name, value
 
 
 def _bounds(item: str) -> tuple[str, Any]:

@@ -81,6 +81,8 @@ def _note(column: ColumnProfile, profile: Profile) -> str:
     if column.role == "label":
         return f"{len(profile.classes)} class{'es' * (len(profile.classes) != 1)}"
     notes = [column.reason] if column.reason else []
+    if column.transform:
+        notes.append(column.transform)
     if (column.lower, column.upper) != (column.min, column.max):
         bounds = f"{_number(column.lower)} to {_number(column.upper)}"
         notes.append(f"narrowed: {bounds}" if column.narrowed else f"bounds: {bounds}")

@@ -105,6 +105,7 @@ def _group_lines(summary: "GroupSummary") -> list[str]:
 
 
 def _band_lines(summary: "BandSummary") -> list[str]:
+    from cloudvista.model.transforms import denormalized
     from cloudvista.tables.names import shorten
 
     middle = summary.levels.index(0.5)
@@ -113,8 +114,9 @@ def _band_lines(summary: "BandSummary") -> list[str]:
     for place, name in enumerate(summary.axes):
         lower, upper = summary.lower[place], summary.upper[place]
         found = [band.quantiles[place] for band in summary.bands]
+        transform = summary.transforms.get(name)
         medians = [
-            readable(lower + (one[middle] + 1) * (upper / 2 - lower / 2), 3) if one else "-"
+            readable(denormalized(one[middle], lower, upper, transform), 3) if one else "-"
             for one in found
         ]
         lines.append(f"{shorten(name, 23):<24}" + "".join(f"{text:>11}" for text in medians))

@@ -6,7 +6,9 @@ from cloudvista.cli.options import model_options, out_options, request_from, tab
 from cloudvista.schemas import BatchOptions, DatasetOptions
 
 
-@table_command("flights.csv --label origin", common=["label", "columns", "exclude", "where"])
+@table_command(
+    "flights.csv --label origin", common=["prepare", "label", "columns", "exclude", "where"]
+)
 def inspect(source: str, **flags: Any) -> None:
     """Show how a table is read and what it holds.
 
@@ -31,6 +33,7 @@ def inspect(source: str, **flags: Any) -> None:
     "flights.csv --label origin --frames 200 --out tour",
     common=[
         "out",
+        "prepare",
         "label",
         "columns",
         "exclude",

@@ -20,6 +20,7 @@ class ColumnDict(TypedDict):
     narrowed: bool
     histogram: list[int] | None
     distinct: int | None
+    transform: str | None
 
 
 class ProfileDict(TypedDict):
@@ -82,6 +83,8 @@ class MapDict(TypedDict):
     fill: NotRequired[list[float]]
     value_range: list[float]
     reduction: NotRequired[dict[str, Any]]
+    transforms: NotRequired[dict[str, dict[str, Any]]]
+    missing: NotRequired[dict[str, float]]
     view: ViewDict
     resolution: int
     regions: list[RegionDict]
@@ -167,6 +170,7 @@ class GroupingDict(TypedDict):
     groups: list[GroupDict]
     sample_groups: list[int]
     notices: list[str]
+    transforms: dict[str, dict[str, Any]]
 
 
 class BandDict(TypedDict):
@@ -189,3 +193,4 @@ class BandsDict(TypedDict):
     quantile_error: float
     bands: list[BandDict]
     notices: list[str]
+    transforms: dict[str, dict[str, Any]]

@@ -27,6 +27,8 @@ class DatasetKeywords(TypedDict, total=False):
     bounds: Literal["auto", "minmax", "standard"]
     column_bounds: Mapping[str, tuple[float, float]]
     reduce: int | None
+    prepare: Literal["none", "auto"]
+    transform: Mapping[str, str]
     within: Sequence[Mapping[str, Any]]
     format: Format | None
     encoding: str | None
@@ -38,6 +40,7 @@ class DatasetKeywords(TypedDict, total=False):
     skip_lines: int | None
     comment: str | None
     missing_values: Sequence[str | float]
+    keep_values: Sequence[str | float]
     malformed: Literal["refuse", "skip"]
     total: Literal["skip", "keep"]
     sheet: str | None

@@ -10,7 +10,7 @@ from cloudvista.library.job import Job
 from cloudvista.library.keywords import PathLike
 from cloudvista.render.charts import SUFFIXES
 from cloudvista.store.files import check_file, write_file
-from cloudvista.store.summaries import FORMAT_VERSION
+from cloudvista.store.summaries import version_of
 from cloudvista.tables.names import counted
 
 Document = TypeVar("Document", bound=Mapping[str, Any])
@@ -39,7 +39,7 @@ class Summary(Generic[Document]):
         path = check_file(path, (*SUFFIXES, ".json"), overwrite=overwrite)
         suffix = path.suffix.lower()
         if suffix == ".json":
-            document = {"format_version": FORMAT_VERSION, **self.summary}
+            document = {"format_version": version_of(self.summary), **self.summary}
             write_file(path, json.dumps(document).encode())
         else:
             write_file(path, self._backing.picture(suffix))

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.exact_sums import Moments
 from cloudvista.model.extremes import extreme_places
 from cloudvista.model.sampling import Sample
 
@@ -29,17 +28,21 @@ class Bounds:
     def half_width(self) -> float:
         return self.upper / 2 - self.lower / 2
 
+    def holds(self, other: "Bounds") -> bool:
+        return self.lower <= other.lower and other.upper <= self.upper
 
-def choose_bounds(rule: str, moments: Sequence[Moments], sample: Sample) -> list[Bounds]:
-    """The bounds of each column of `sample`, whose values over all rows have `moments`."""
-    if rule == "standard":
-        return [_standard(column) for column in moments]
-    bounds = [Bounds(column.lowest, column.highest) for column in moments]
-    if rule == "minmax":
-        return bounds
+
+def choose_bounds(
+    columns: Sequence[tuple[NDArray[np.float64], Bounds, int]], sample: Sample
+) -> list[Bounds]:
+    """Each column's whole range, narrowed where a few outliers stretch it.
+
+    A column is its values in the `sample`, and the range and count of those in all rows.
+    """
+    bounds = [whole for _, whole, _ in columns]
     stretched = {}
-    for place, column in enumerate(moments):
-        tails = _Tails(sample.values[:, place], column)
+    for place, column in enumerate(columns):
+        tails = _Tails(*column)
         if tails.stretched and tails.sampled.half_width < _OUTLIER_FREE * tails.core.half_width:
             bounds[place] = tails.sampled  # its outliers are too rare to be in the sample
         elif tails.stretched:
@@ -50,9 +53,9 @@ def choose_bounds(rule: str, moments: Sequence[Moments], sample: Sample) -> list
     return bounds
 
 
-def _standard(moments: Moments) -> Bounds:
-    reach, largest = DEVIATIONS * moments.deviation, sys.float_info.max
-    return Bounds(max(moments.mean - reach, -largest), min(moments.mean + reach, largest))
+def standard_bounds(mean: float, deviation: float) -> Bounds:
+    reach, largest = DEVIATIONS * deviation, sys.float_info.max
+    return Bounds(max(mean - reach, -largest), min(mean + reach, largest))
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,10 @@ class _Cut:
 class _Tails:
     """A column's extremes in the sample. `core` is its narrowest range with 99.9% of the values."""
 
-    def __init__(self, values: NDArray[np.float64], moments: Moments) -> None:
+    def __init__(self, values: NDArray[np.float64], whole: Bounds, count: int) -> None:
         present = values[np.isfinite(values)][:, None]
-        self._spare = Sample(present, moments.count).may_exclude(OUT_OF_BOUNDS_RATE)
-        self._whole = self.bounds = Bounds(moments.lowest, moments.highest)
+        self._spare = Sample(present, count).may_exclude(OUT_OF_BOUNDS_RATE)
+        self._whole = self.bounds = whole
         self.sides = 0
         self.stretched = False
         if self._spare >= 0:

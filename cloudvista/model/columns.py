@@ -41,6 +41,15 @@ class Columns:
         places = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
         return Columns([matrix.take(places, axis=1) for matrix in self.matrices])
 
+    def split(self, count: int) -> "tuple[Columns, Columns]":
+        """The first `count` columns, and the others."""
+        before, after = [], []
+        for matrix in self.matrices:
+            before.append(matrix[:count])
+            after.append(matrix[count:])
+            count = max(count - len(matrix), 0)
+        return Columns(list(filter(len, before))), Columns(list(filter(len, after)))
+
     def placed(self) -> Iterator[tuple[int, NDArray[np.floating]]]:
         """Each matrix, C-contiguous, with the number of its first column."""
         first = 0

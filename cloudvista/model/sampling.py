@@ -11,6 +11,7 @@ _MAX_ROWS = 50_000
 # With 14,000 rows, the sample's extremes hold 99.9% of all rows at the risk below.
 _MIN_ROWS = 14_000
 _MAX_VALUES = 2**23
+_MAX_WIDE_VALUES = 3000 * _MIN_ROWS  # a still wider table gives up rows, and some of that certainty
 _RISK = 1e-6
 _HASHED_ROWS = 2**15  # at a time, so that the steps work in the cache
 
@@ -49,7 +50,7 @@ def _unlikely_successes(trials: int, rate: float) -> int:
 
 def sample_size(columns: int) -> int:
     """Rows in the sample: fewer for a wide table."""
-    return min(_MAX_ROWS, max(_MIN_ROWS, _MAX_VALUES // columns))
+    return min(_MAX_ROWS, max(_MIN_ROWS, _MAX_VALUES // columns), _MAX_WIDE_VALUES // columns)
 
 
 def drawn_rows(positions: NDArray[np.int64], share: float) -> NDArray[np.intp]:

@@ -73,6 +73,7 @@ class BandsKind(SummaryKind[BandSettings, BandSummary]):
             quantile_error=QUANTILE_ERROR,
             bands=bands,
             notices=list(_notices(options, len(described.profile.columns), len(bands))),
+            transforms=shown.transforms,
         )
 
     def check(self, dataset: StoredDataset, options: BandSettings) -> None:

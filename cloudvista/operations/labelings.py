@@ -36,7 +36,10 @@ from cloudvista.tables.scan.selection import choose
 from cloudvista.tables.schema.columns import Column
 
 _SEARCH_SECONDS = 10.0
-_OWN_BOUNDS = "The map has its own bounds, so `bounds`, `column_bounds` and `reduce` do nothing."
+_OWN_BOUNDS = (
+    "The map has its own bounds and transforms, so `bounds`, `column_bounds`, `reduce`, `prepare` "
+    "and `transform` do nothing."
+)
 
 
 class Labeling(Result):
@@ -123,8 +126,10 @@ def label_source(
     opened = session.as_parquet(source, progress.part("", 0, converting))
     mapped = BoundMap(map, map_columns(map, opened.schema.columns))
     selection = choose(opened.schema, _on_map(table, mapped.columns)).selection
+    selection = dataclasses.replace(selection, sentinels=_sentinels(mapped))
     notices = source.notices + opened.notices
-    if table.bounds != "auto" or table.column_bounds or table.reduce:
+    scaling = table.column_bounds, table.reduce, table.transform
+    if table.bounds != "auto" or table.prepare != "none" or any(scaling):
         notices.append(_OWN_BOUNDS)
     with folders.draft_of(target.folder, replace=target.replace) as draft:
         write_labeling(
@@ -142,7 +147,24 @@ def label_source(
 def _on_map(options: DatasetOptions, columns: Mapping[str, Column]) -> DatasetOptions:
     """A row is dropped for what it lacks of the map's columns, unless others are named."""
     names = options.columns or [column.name for column in columns.values()]
-    return options.model_copy(update={"columns": names, "reduce": None, "column_bounds": {}})
+    unused: dict[str, Any] = {
+        "reduce": None,
+        "column_bounds": {},
+        "prepare": "none",
+        "transform": {},
+    }
+    return options.model_copy(update={"columns": names, **unused})
+
+
+def _sentinels(mapped: BoundMap) -> dict[str, list[float]]:
+    """The values that the first map counts as missing, by the table's names."""
+    map = mapped.map
+    transforms = map.transforms | (map.reduction.transforms if map.reduction else {})
+    return {
+        mapped.columns[name].name: transform.missing
+        for name, transform in transforms.items()
+        if transform.missing and name in mapped.columns
+    }
 
 
 def _search(dataset: StoredDataset, options: ClusterOptions, progress: Progress) -> ClusterMap:

@@ -3,12 +3,14 @@
 import os
 from abc import ABC, abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from cloudvista.operations.steps.conversion import Opened, as_parquet
 from cloudvista.operations.steps.reading import Reading
 from cloudvista.runners.engine import Engine
 from cloudvista.runners.progress import Progress
+from cloudvista.schemas import ReadOptions
 from cloudvista.settings import Settings, user_cache
 from cloudvista.store.copies import trim_copies
 from cloudvista.store.datasets import Description
@@ -41,6 +43,9 @@ class Session(ABC):
         files.check_same(earlier)
         return files
 
+    def open_source(self, files: Listing, options: ReadOptions) -> Source:
+        return open_source(files, options)
+
     def as_parquet(self, source: Source, progress: Progress) -> Opened:
         self.engine.start(progress)
         reading = progress.part("Reading the table", 0, 1)
@@ -52,7 +57,8 @@ class Session(ABC):
         self.engine.start(progress)
         table = described.table
         if table is None or files.files != described.listing.files:
-            source = open_source(files, described.options.reading)
+            source = self.open_source(files, described.options.reading)
+            source = replace(source, copy_version=described.copy_version)
             table = self.as_parquet(source, progress.part("", 0, 0)).table
         return Reading(self.engine, table, described.selection)
 

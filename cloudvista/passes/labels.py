@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 from cloudvista.clusters.maps.cluster_stats import ClusterStats, measure_clusters
 from cloudvista.clusters.maps.labeller import Labeller
 from cloudvista.model.frames import Counts
+from cloudvista.model.sampling import drawn_rows
 from cloudvista.passes.densities import CellCounts, merge_counts
 from cloudvista.passes.rows import reported
 from cloudvista.passes.task_progress import Report
 from cloudvista.store import folders
 from cloudvista.store.label_files import LabelFile, write_labels
+from cloudvista.tables.output.layout import OutputLayout
 from cloudvista.tables.scan.blocks import Block, Scan, read_blocks
 from cloudvista.tables.scan.classes import count_pairs
-from cloudvista.tables.scan.labelled_rows import OutputLayout
 from cloudvista.tables.scan.map_columns import BoundMap
 from cloudvista.tables.scan.splits import Split
 from cloudvista.tables.schema.cells import Names
@@ -36,6 +37,7 @@ class Labelled:
     pairs: Counter[tuple[str, str]] | None  # rows by cluster and class
     densities: dict[int, Counts]  # by map
     files: list[LabelFile]
+    sample: list[NDArray[np.floating]]  # (the first map's inputs, some seeded rows) each
 
     def __add__(self, other: "Labelled") -> "Labelled":
         both = self.pairs is not None and other.pairs is not None
@@ -47,6 +49,7 @@ class Labelled:
             pairs if both and len(pairs) <= _MAX_PAIRS else None,
             merge_counts(self.densities, other.densities),
             sorted(self.files + other.files, key=lambda file: file.name),
+            self.sample + other.sample,
         )
 
 
@@ -60,22 +63,31 @@ class LabelPass:
     by_cluster: bool
     folder: str
     run: str
+    sample_share: float
 
     def label(self, share: tuple[int, list[Split]], report: Report) -> Labelled:
         """`share` has the task's number, which orders the files."""
         folders.check_visible(self.folder)
         task, splits = share
+        unit = self.layout.int96_unit
+        splits = [replace(split, part=replace(split.part, int96_unit=unit)) for split in splits]
         labeller, cell_counts, total = Labeller(self.mapped.map), CellCounts(), None
         sizes = [map.resolution**2 + 1 for map in self.mapped.map.walk()]
 
         def tables() -> Iterator[pa.Table]:
             nonlocal total
             for block in reported(read_blocks(self.scan, splits, whole=True), splits, report):
+                inputs = block.inputs(self.mapped)
                 codes = labeller.codes(
-                    block.inputs(self.mapped),
+                    inputs,
                     lambda node, rows, cells: cell_counts.add(node, cells, sizes[node]),
                 )
                 found = self._measure(block, codes, labeller.clusters)
+                drawn = drawn_rows(block.positions(), self.sample_share)
+                if len(drawn):
+                    found.sample.append(
+                        np.array([inputs[n][drawn] for n in self.mapped.map.inputs])
+                    )
                 total = total + found if total else found
                 yield self.layout.table(block, labeller.clusters[codes])
 
@@ -98,4 +110,5 @@ class LabelPass:
             pairs=pairs if pairs is None or len(pairs) <= _MAX_PAIRS else None,
             densities={},
             files=[],
+            sample=[],
         )

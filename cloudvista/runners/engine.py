@@ -1,6 +1,5 @@
 """Choosing the runner for each pass. Neither Java nor pyspark is touched unless Spark is chosen."""
 
-import copy
 import shutil
 import sys
 import tempfile
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
 # With `auto`, a pass that would take one core this long gets a Spark. Starting one is then a small
 # part of the wait, and its workers are processes, which survive a crash and share no GIL.
 SPARK_FROM_SECONDS = 60.0
-_BRIDGED_SECONDS = 10.0  # on one core; about what Spark takes to start
 
 
 class Engine:
@@ -59,7 +57,6 @@ class Engine:
         self._context, self._shared = context, shared
         self._log = log or self.scratch / "spark.log"
         self._lock = threading.Lock()
-        self._bridged_seconds = 0.0
 
     @property
     def name(self) -> Literal["embedded", "spark"]:
@@ -92,16 +89,8 @@ class Engine:
         """The runner for a pass that one core would do in about `seconds`, ready for its tasks."""
         if not self._needs_spark(seconds):
             return self._embedded
-        if seconds < self._bridged_seconds and not self.spark.alive:
-            return self._embedded
         self.spark.start(progress)
         return self.spark
-
-    def bridging(self) -> "Engine":
-        """This engine, but while its Spark is not running, short passes run on threads."""
-        bridging = copy.copy(self)
-        bridging._spark, bridging._bridged_seconds = self.spark, _BRIDGED_SECONDS
-        return bridging
 
     def start(self, progress: Progress) -> None:
         """Start Spark now if every pass will need it."""

@@ -42,7 +42,9 @@ class Progress:
 
 
 @contextmanager
-def holding(lock: threading.Lock, check: Callable[[], None]) -> Iterator[None]:
+def holding(
+    lock: "threading.Lock | threading.Semaphore", check: Callable[[], None]
+) -> Iterator[None]:
     """Take a lock that other work may hold for long. `check` may raise to end the wait."""
     while not lock.acquire(timeout=POLL_SECONDS):
         check()

@@ -8,10 +8,11 @@ from pydantic import BeforeValidator, Field, field_validator
 from cloudvista.schemas.base import Request, WorkRequest, narrow, parse
 from cloudvista.schemas.maps import Subset
 from cloudvista.schemas.summaries import GroupSubset
+from cloudvista.schemas.transforms import parse_transform
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "blanks": " "}
 
-Format = Literal["parquet", "text", "jsonl", "arff", "excel", "arrow", "npy"]
+Format = Literal["parquet", "text", "jsonl", "arff", "excel", "arrow", "npy", "json", "fcs", "h5ad"]
 
 
 def _of_its_kind(given: Any) -> Any:
@@ -51,13 +52,18 @@ class ReadOptions(Request):
     missing_values: list[str] = Field(
         default=[], description="More markers of a missing value, such as -200."
     )
+    keep_values: list[str] = Field(
+        default=[], description="Values that never count as missing, such as the region NA."
+    )
     malformed: Literal["refuse", "skip"] = Field(
         default="refuse", description="What to do with a row that cannot be parsed."
     )
     total: Literal["skip", "keep"] = Field(
         default="skip", description="What to do with a last row that is called Total."
     )
-    sheet: str | None = Field(default=None, description="The sheet of a workbook.")
+    sheet: str | None = Field(
+        default=None, description="The sheet of a workbook, or the obsm matrix of an .h5ad file."
+    )
 
     @field_validator("delimiter")
     @classmethod
@@ -80,7 +86,7 @@ class ReadOptions(Request):
             raise ValueError("give a text encoding such as utf-8, utf-16 or cp1252") from None
         return codecs.lookup(given).name
 
-    @field_validator("missing_values", mode="before")
+    @field_validator("missing_values", "keep_values", mode="before")
     @classmethod
     def _spell_numbers(cls, given: Any) -> Any:
         if isinstance(given, list | tuple):
@@ -110,10 +116,20 @@ class DatasetOptions(ReadOptions):
     where: str | None = Field(
         default=None,
         max_length=10_000,
-        description="Keep only some rows, as in: month >= 6 and origin in (JFK, LGA).",
+        description="Keep only some rows, as in: month between 6 and 8 and (origin = JFK or "
+        "dep_delay is missing).",
     )
     reduce: int | None = Field(
         default=None, ge=2, description="Show this many principal components instead of columns."
+    )
+    prepare: Literal["none", "auto"] = Field(
+        default="none",
+        description="auto transforms long tails, counts values such as -999 as missing, leaves out "
+        "constant, copied and code columns, and reduces a long vector. It says what it did.",
+    )
+    transform: dict[str, str] = Field(
+        default={},
+        description="Some columns' curves: log, sqrt, asinh:SCALE, rank, clip:LOW:HIGH or none.",
     )
     within: list[AnySubset] = Field(
         default=[],
@@ -128,6 +144,11 @@ class DatasetOptions(ReadOptions):
             if lower >= upper:
                 raise ValueError(f"the lower bound of {name!r} must be below its upper bound")
         return given
+
+    @field_validator("transform")
+    @classmethod
+    def _know_transforms(cls, given: dict[str, str]) -> dict[str, str]:
+        return {name: parse_transform(text).spelled for name, text in given.items()}
 
     @property
     def filters(self) -> bool:

@@ -6,9 +6,11 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from cloudvista.schemas.base import Request
+from cloudvista.schemas.transforms import Transforms, is_empty
 from cloudvista.schemas.views import MAX_RESOLUTION, FixedView, Number, Point, check_version
 
-MAP_VERSION = 1
+MAP_VERSION = 2  # a map that needs none of its fields is written as version 1
+OFTEN_MISSING = 0.25  # from this share on, a map records how much of a column was missing
 MAP_RESOLUTION = 688
 MAX_CLUSTER = 2**31 - 1
 MAX_REGIONS = 4096
@@ -47,6 +49,10 @@ class Scaled(Request):
     lower: list[float]
     upper: list[float]
     fill: list[float] | None = Field(default=None, description="Default: the bounds' middle.")
+    transforms: Transforms = Field(default={}, description="By column. Bounds are not transformed.")
+    missing: dict[str, float] = Field(
+        default={}, exclude_if=is_empty, description="The missing share of often missing columns."
+    )
 
     @model_validator(mode="after")
     def _one_bound_each(self) -> Self:
@@ -55,7 +61,13 @@ class Scaled(Request):
         for name, lower, upper in zip(self.columns, self.lower, self.upper, strict=True):
             if lower > upper:
                 raise ValueError(f"the lower bound of {name[:60]!r} is above its upper. Swap them")
+        for name in sorted(self.transforms.keys() - set(self.columns)):
+            raise ValueError(f"the transform of {name[:60]!r} is for no column. Remove it")
         return self
+
+    def _check_reduction(self, reduction: "Components | None") -> None:
+        if reduction and len(reduction.kept) + len(reduction.explained) != len(self.columns):
+            raise ValueError("the reduction needs one component per column. Save it again")
 
     def _check_length(self, name: str, values: list[Any] | None) -> None:
         if values is not None and len(values) != len(self.columns):
@@ -69,6 +81,13 @@ class Components(Scaled):
 
     weights: list[list[Number]]
     explained: list[float]
+    kept: list[str] = Field(
+        default=[], exclude_if=is_empty, description="Columns that are axes before the components."
+    )
+
+    @property
+    def inputs(self) -> list[str]:
+        return self.kept + self.columns
 
     @model_validator(mode="after")
     def _one_weight_each(self) -> Self:
@@ -103,8 +122,7 @@ class ClusterMap(Scaled):
         self._check_length("the view's alpha", self.view.alpha)
         if self.value_range[0] >= self.value_range[1]:
             raise ValueError("value_range must rise. Give [-1, 1] or [0, 1]")
-        if self.reduction and len(self.reduction.explained) != len(self.columns):
-            raise ValueError("the reduction needs one component per column. Save the map again")
+        self._check_reduction(self.reduction)
         maps = list(self.walk())
         corners = sum(len(region.polygon) for map in maps for region in map.regions)
         if len(maps) > MAX_MAPS or corners > MAX_CORNERS or len(self.clusters) > MAX_CLUSTERS + 1:
@@ -127,7 +145,7 @@ class ClusterMap(Scaled):
     @property
     def inputs(self) -> list[str]:
         """The table's columns that this map reads, its children apart."""
-        return (self.reduction or self).columns
+        return self.reduction.inputs if self.reduction else self.columns
 
     @property
     def clusters(self) -> dict[int, str | None]:

@@ -9,7 +9,7 @@ from cloudvista.schemas.base import DatasetWork, Request, WorkRequest
 from cloudvista.schemas.maps import ClusterMap, Components, Scaled
 from cloudvista.schemas.views import check_version
 
-RULE_VERSION = 1
+RULE_VERSION = 2
 MAX_GROUPS = 500
 MAX_COMPONENTS = 20
 MAX_AXES = 64
@@ -112,14 +112,13 @@ class GroupRule(Scaled):
             self._check_length(name, getattr(self, name))
         if any(len(site.place) != len(self.directions[0]) + 1 for site in self.sites):
             raise ValueError("a site needs one value more than there are components. Save it again")
-        if self.reduction and len(self.reduction.explained) != len(self.columns):
-            raise ValueError("the reduction needs one component per column. Save it again")
+        self._check_reduction(self.reduction)
         return self
 
     @property
     def inputs(self) -> list[str]:
         """The table's columns that the rule reads."""
-        return (self.reduction or self).columns
+        return self.reduction.inputs if self.reduction else self.columns
 
 
 def is_rule(document: object) -> bool:

@@ -18,6 +18,7 @@ from cloudvista.service.jobs.spark_supervisor import supervise_spark
 from cloudvista.service.jobs.submission import Jobs
 from cloudvista.service.jobs.workspace import Workspace
 from cloudvista.service.metrics import Metrics
+from cloudvista.service.reader_processes import ReaderProcesses
 from cloudvista.service.sources import Sources, check_data_roots
 from cloudvista.settings import Settings
 
@@ -44,7 +45,10 @@ class Service:
         self.spark = self._engine.spark
         self.sources = Sources(settings, self.workspace)
         self.queue = JobQueue(self.spark, settings.max_queued, self._ended, self.sources.tidy)
-        self.datasets = DatasetJobs(self.workspace, self.sources, self.queue, self._engine)
+        self._readers = ReaderProcesses()
+        self.datasets = DatasetJobs(
+            self.workspace, self.sources, self.queue, self._engine, self._readers
+        )
         self.batches = BatchJobs(self.datasets, settings.max_batch_cells)
         self.results = {
             name: ResultJobs(kind, self.datasets) for name, kind in RESULT_KINDS.items()
@@ -63,6 +67,7 @@ class Service:
         # With Spark on every core, BLAS threads here would mostly spin, waiting for each other.
         threadpool_limits(1, "blas")
         if self._warm:
+            self._readers.warm_up()
             watched = self.spark, self.queue, self.closing
             threading.Thread(target=supervise_spark, args=watched, daemon=True).start()
         self._expiry.start()
@@ -71,6 +76,7 @@ class Service:
     def close(self) -> None:
         self.closing.set()
         self.queue.close()
+        self._readers.close()
         self._engine.close()
         if self._expiry.is_alive():
             self._expiry.join()

@@ -17,7 +17,7 @@ from cloudvista.store.documents import as_json, read_document, write_document
 from cloudvista.store.frame_files import read_part
 from cloudvista.tables.sources import storage
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a batch that needs none of its fields is written as version 1
 MANIFEST = "_manifest.json"
 
 OWN_FILES = re.compile(r"part-\d+-[0-9a-f]+\.parquet|_manifest\.json")
@@ -48,7 +48,9 @@ class Manifest:
     def write(self, folder: str) -> None:
         fields = as_json(self) | self.normalization.document()
         del fields["normalization"]
-        write_document(f"{folder}/{MANIFEST}", fields, FORMAT_VERSION)
+        # Version 1 passes over the missing shares, and loses nothing by that.
+        version = self.normalization.without_missing_shares().format_version
+        write_document(f"{folder}/{MANIFEST}", fields, version)
 
 
 class StoredBatch:

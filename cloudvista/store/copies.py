@@ -11,13 +11,13 @@ from cloudvista.errors import InputError
 from cloudvista.schemas import ReadOptions
 from cloudvista.store import folders
 from cloudvista.store.documents import read_document, write_document
+from cloudvista.tables.readers.base import READERS_VERSION
 from cloudvista.tables.schema.type_inference import TypeCounts
 from cloudvista.tables.sources import storage
 from cloudvista.tables.sources.files import Listing, SourceFile
 from cloudvista.tables.text.numbers import NumberFormat
 
-# Part of each copy's key, so raise it whenever a reader's result changes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = READERS_VERSION  # part of each copy's key
 _RECORD = "_copy.json"
 _IN_USE_SECONDS = 24 * 3600
 
@@ -42,8 +42,8 @@ class Copy:
         return [SourceFile(e.path, e.size, e.modified_ns, origin.partition) for e, origin in found]
 
 
-def copy_key(source: Listing, options: ReadOptions) -> str:
-    identity = [FORMAT_VERSION, source.fingerprint, options.model_dump(exclude_defaults=True)]
+def copy_key(source: Listing, options: ReadOptions, version: int = FORMAT_VERSION) -> str:
+    identity = [version, source.fingerprint, options.model_dump(exclude_defaults=True)]
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:24]
 
 

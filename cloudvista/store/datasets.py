@@ -21,6 +21,7 @@ from cloudvista.store.documents import as_json, identity, read_document, write_d
 from cloudvista.store.folders import draft_of
 from cloudvista.tables.names import match
 from cloudvista.tables.profile.document import Profile
+from cloudvista.tables.readers.base import READERS_VERSION
 from cloudvista.tables.readers.source import open_source
 from cloudvista.tables.scan.map_columns import BoundMap, map_columns
 from cloudvista.tables.scan.selection import Selection
@@ -28,7 +29,7 @@ from cloudvista.tables.scan.table import Table
 from cloudvista.tables.sources import storage
 from cloudvista.tables.sources.files import Listing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DESCRIPTION = "_dataset.json"
 _SAMPLE = "sample.parquet"
 
@@ -41,6 +42,8 @@ class Description:
     normalization: Normalization
     profile: Profile
     table: Table | None  # if the source is read in place, so that no footer is read twice
+    outliers: int = 0  # rows far outside the bounds, if they had to be counted
+    copy_version: int = READERS_VERSION  # of the readers that converted its source
 
     @property
     def id(self) -> str:
@@ -84,7 +87,10 @@ class StoredDataset:
         profile = self.description.profile
         check_batch(options, profile)
         sample = self.normalized_sample(options.model, check)
-        return plan_tour(options, sample, columns=profile.columns, rows=profile.rows, after=after)
+        rows, outliers = profile.rows, self.description.outliers
+        return plan_tour(
+            options, sample, columns=profile.columns, rows=rows, outliers=outliers, after=after
+        )
 
     def ranking(self) -> list[Rank]:
         return rank_columns(self.normalized_sample(), self.description.profile.columns)
@@ -146,12 +152,13 @@ def _nest(fields: dict[str, Any]) -> dict[str, Any]:
     selection = fields["selection"]
     reduction = selection.get("reduction")
     if reduction:
-        reduction["columns"] = [column["name"] for column in selection["dimensions"]]
+        reduced = selection["dimensions"][len(reduction.get("kept", [])) :]
+        reduction["columns"] = [column["name"] for column in reduced]
     normalization = Normalization.from_document(
         fields | {"columns": fields["profile"]["columns"], "reduction": reduction}
     )
     selection["reduction"] = normalization.reduction
-    return fields | {"normalization": normalization}
+    return {"copy_version": 1} | fields | {"normalization": normalization}
 
 
 def request_of(listing: Listing, *options: Request) -> dict[str, Any]:

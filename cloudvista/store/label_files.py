@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cloudvista.tables.batching import join_small_tables
+from cloudvista.tables.output.layout import AS_INT96
 from cloudvista.tables.sources import storage
 
 SORTED_FROM_ROWS = 2**17  # a smaller table keeps its order, and is read whole in a moment
@@ -39,6 +40,7 @@ def label_writer(sink: object, schema: pa.Schema) -> pq.ParquetWriter:
         use_dictionary=repeating,
         column_encoding={"row": "DELTA_BINARY_PACKED"},
         write_statistics=["row", "cluster"],
+        use_deprecated_int96_timestamps=AS_INT96 in (schema.metadata or {}),
     )
 
 

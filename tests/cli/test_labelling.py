@@ -88,7 +88,7 @@ def test_evaluate_gives_the_documented_json_and_a_chart(run, tmp_path):
         ("label t.csv --out out --map m.json", SIDES | {"columns": ["a", "q"]}, "needs 'q'"),
         ("label t.csv --out out --map m.json", flat_map((1, [[0, 0]] * 3)), "degenerate"),
         ("label t.csv --out out --map m.json", flat_map(), "selection is empty"),
-        ("label t.csv --out out --map m.json", SIDES | {"format_version": 2}, "Upgrade"),
+        ("label t.csv --out out --map m.json", SIDES | {"format_version": 3}, "Upgrade"),
         ("label t.csv --out out --map m.json", [], "--map"),
         ("label t.csv --out out --map m.json", {"sites": []}, "A rule is for --within"),
         ("label t.csv --out out --map .", {}, "_map.json"),

@@ -56,7 +56,7 @@ def test_a_child_subdivides_its_cluster_and_leaves_the_rest_as_they_were():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2, "regions": "anything"}, "version is 2.* Upgrade"),
+        ({"format_version": 3, "regions": "anything"}, "version is 3.* Upgrade"),
         ({"regions": [{"cluster": 1, "polygon": [[0, 0], [1, 1]]}]}, r"regions\[0\].*degenerate"),
         ({"regions": [{"cluster": 1, "polygon": [[0, 0], [0.1, 0.3], [0.2, 0.6]]}]}, "no area"),
         ({"regions": [{"cluster": 1, "polygon": []}]}, "degenerate"),

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from cloudvista.model.bounds import Bounds, choose_bounds
+from cloudvista.model.bounds import Bounds
 from cloudvista.model.columns import Columns
 from cloudvista.model.exact_sums import ColumnSums
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample
+from cloudvista.model.scaling import fit_scaling
 from cloudvista.model.views import Star, default_theta
 from cloudvista.model.zoom import fit_views
 from tests.reference import project
@@ -15,7 +16,14 @@ def bounds_of(values, rule="auto", sampled=50_000):
     sums = ColumnSums(values.shape[1], squares=True)
     sums.add(Columns([values.T]))
     found = sums.moments()
-    return choose_bounds(rule, found, Sample(values[:sampled], len(values)))
+
+    def count_outside(limits):
+        sides = [(values[:, at] < b.lower) | (values[:, at] > b.upper) for at, b in limits.items()]
+        return int(np.any(sides, axis=0).sum())
+
+    sample = Sample(values[:sampled], len(values))
+    scaling = fit_scaling(rule, found, sample, given={}, transforms={}, count_outside=count_outside)
+    return scaling.bounds
 
 
 def whole(column):

@@ -76,7 +76,7 @@ def test_the_sample_is_coloured_by_an_algorithm_or_by_landmarks(server, uploaded
         ({"map": flat_map((1, box(0, 0, 1, 1)), columns="az")}, "needs 'z', which the table lacks"),
         ({"map": flat_map((1, [[0, 0], [1, 1], [2, 2]]))}, "degenerate"),
         ({"map": flat_map()}, "selection is empty"),
-        ({"map": flat_map(format_version=2)}, "Upgrade CloudVista"),
+        ({"map": flat_map(format_version=3)}, "Upgrade CloudVista"),
         ({"map": flat_map((1, box(0, 0, 1, 1))), "clusters": 3}, "steer the search"),
         ({}, "`map` is required"),
     ],

@@ -76,8 +76,8 @@ def test_only_a_batch_is_replaced_and_only_if_asked(tmp_path):
 def test_a_batch_without_its_manifest_or_of_a_newer_version_is_refused(tmp_path):
     with pytest.raises(InputError, match="not a complete batch"):
         StoredBatch(str(tmp_path))
-    (tmp_path / "_manifest.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
+    (tmp_path / "_manifest.json").write_text(json.dumps({"format_version": 3}))
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
         StoredBatch(str(tmp_path))
 
 

@@ -1,20 +1,25 @@
 """The pure steps of ingestion, run in this process so that a test of a form costs no Spark job."""
 
 import tempfile
+from contextlib import closing
 from dataclasses import dataclass
+from unittest import mock
 
 import numpy as np
 import pyarrow as pa
 
+from cloudvista.operations.steps import conversion
+from cloudvista.runners.engine import Engine
+from cloudvista.runners.progress import Progress
 from cloudvista.schemas import DatasetOptions, parse
-from cloudvista.store.copies import Copy
-from cloudvista.tables.readers.conversion import convert_pieces
+from cloudvista.settings import load_settings
+from cloudvista.tables.output.checks import check_split
+from cloudvista.tables.output.layout import plan_layout
 from cloudvista.tables.readers.source import open_source
 from cloudvista.tables.scan.blocks import Scan, read_blocks
-from cloudvista.tables.scan.labelled_rows import plan_layout
 from cloudvista.tables.scan.selection import choose
 from cloudvista.tables.scan.splits import plan_splits
-from cloudvista.tables.scan.table import open_table, read_footers
+from cloudvista.tables.scan.table import read_footers
 from cloudvista.tables.sources.files import list_files
 from cloudvista.tables.text.pieces import chain_pieces, cut_file, scan_piece
 
@@ -33,27 +38,18 @@ class Read:
 def read(path, *, piece_bytes=2**30, labelled=False, **options):
     asked = parse(DatasetOptions, options)
     source = open_source(list_files(str(path)), asked.reading)
-    files, read_plan, notices, pieces = source.listing.files, source.read_plan, source.notices, []
-    with tempfile.TemporaryDirectory() as folder:
-        if read_plan:
-            for cut in (cut_file(file, read_plan, piece_bytes) for file in files):
-                scans = (scan_piece(piece, read_plan) for piece in cut)
-                pieces += chain_pieces(cut, list(scans)) if len(cut) > 1 else cut
-            made = convert_pieces(pieces, read_plan, folder, lambda: None)
-            notices = notices + made.issues.sentences()
-            order = [file.path for file in files]
-            parts = [(name, order.index(origin)) for name, origin in made.parts]
-            copies = Copy(parts, read_plan.numbers, {}, [], 0, 0, []).files(folder, source.listing)
-            table, schema = open_table(
-                copies,
-                read_footers(copies),
-                read_plan.numbers,
-                origins=[origin for _, origin in made.parts],
-                type_counts=made.type_counts,
-                verbatim=read_plan.verbatim,
-            )
-        else:
-            table, schema = open_table(files, read_footers(files), source.schema.numbers)
+    pieces = []
+    for file in source.listing.files if source.read_plan else ():
+        cut = cut_file(file, source.read_plan, piece_bytes)
+        scans = (scan_piece(piece, source.read_plan) for piece in cut)
+        pieces += chain_pieces(cut, list(scans)) if len(cut) > 1 else cut
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Engine(load_settings(engine="embedded", partitions=1))) as engine,
+        mock.patch.object(conversion, "_PIECE_BYTES", piece_bytes),
+    ):
+        opened = conversion.as_parquet(engine, source, folder, Progress())
+        table, schema, notices = opened.table, opened.schema, source.notices + opened.notices
         choice = choose(schema, asked)
         scan = Scan(table.fields, table.numbers, choice.selection)
         blocks = read_blocks(scan, plan_splits(table, 1)[0])
@@ -64,8 +60,13 @@ def read(path, *, piece_bytes=2**30, labelled=False, **options):
 
 
 def _written(table, scan):
-    layout = plan_layout(table, read_footers([part.file for part in table.files]))
-    blocks = read_blocks(scan, plan_splits(table, 1)[0], whole=True)
+    (splits,) = plan_splits(table, 1)
+    layout = plan_layout(
+        table,
+        read_footers([part.file for part in table.files]),
+        lambda checks: {doubt for split in splits for doubt in check_split(checks, split)},
+    )
+    blocks = read_blocks(scan, splits, whole=True)
     return pa.concat_tables(layout.table(block, np.int32(0)) for block in blocks)
 
 

@@ -34,7 +34,7 @@ def test_too_many_columns_are_refused(save):
 
 def test_too_many_dimensions_are_refused_until_some_are_chosen(tmp_path):
     pd.DataFrame({"v": [np.arange(limits.MAX_DIMENSIONS + 1)]}).to_parquet(path := tmp_path / "v")
-    with pytest.raises(InputError, match=r"past the limit of 3,000.*`columns`"):
+    with pytest.raises(InputError, match=r"past the limit of 8,192.*`columns`"):
         read(path)
     assert read(path, columns=["v[7]", "v[9]"]).values.tolist() == [[7, 9]]
 

@@ -19,6 +19,8 @@ def test_missing_values_get_the_mean_and_a_row_with_none_is_dropped(passes):
     assert profile.notices == [
         "Dropped 1 row with no usable value.",
         "Replaced 2 missing values with the column's mean, in 'a', 'b'.",
+        "The picture may be clearer without 'same' (constant). Set `exclude`, or "
+        "`prepare` to auto.",
     ]
 
 

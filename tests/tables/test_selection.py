@@ -82,7 +82,7 @@ def test_where_takes_a_negative_zero_for_zero(save):
         ({"label": "citty"}, "Did you mean 'city'"),
         ({"columns": ["age", "city"]}, "'city' in `columns` is not numeric"),
         ({"exclude": ["age"]}, "two numeric columns"),
-        ({"where": "age > 1 or age < 0"}, "comparisons joined by and"),
+        ({"where": "age > 1 xor age < 0"}, "comparisons joined by and"),
         ({"where": "age > old"}, "Give a number"),
         ({"reduce": 3}, "Ask for 2 at most"),
         ({"column_bounds": {"city": (0, 1)}}, "no dimension 'city'"),

@@ -214,7 +214,7 @@ def test_a_total_is_kept_on_request_or_where_it_is_a_class(save):
         ('n,a,b\nx,1,2\n"y,3,4\nz,5,6\n', "line 3 opens a quote"),
         ("<!DOCTYPE html><html>", "HTML"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS pointer"),
-        ('[{"a": 1, "b": 2}]', "JSON Lines"),
+        ('{"a": [1, 2], "b": [3, 4]}', "JSON Lines"),
         (bytes(range(256)), "is not text"),
     ],
 )

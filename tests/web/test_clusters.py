@@ -223,7 +223,7 @@ def test_a_saved_map_opens_again_and_a_bad_one_is_refused_in_words(editor, page)
     line = [{"cluster": 1, "polygon": [[0, 0], [0.1, 0.1], [0.3, 0.3]]}]
     for document, words in [
         ("a,b", "not JSON"),
-        (saved | {"format_version": 2}, "newer than the 1"),
+        (saved | {"format_version": 3}, "newer than the 2"),
         (saved | {"columns": ["a", "b", "z"]}, "this table lacks: z"),
         (saved | {"regions": line}, "region 1 is degenerate"),
         (saved | {"view": {}}, "view cannot be used"),

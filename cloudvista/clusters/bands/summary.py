@@ -1,7 +1,9 @@
 """What is reported of bands. Values are normalized to [-1, 1], as in the sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from cloudvista.schemas.transforms import Transform
 
 LEVELS = (0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0)
 
@@ -30,3 +32,5 @@ class BandSummary:
     quantile_error: float  # the most that a quantile within [-1, 1] is off
     bands: list[Band]
     notices: list[str]
+    # By column. Between its bounds, such a column is normalized along its curve.
+    transforms: dict[str, Transform] = field(default_factory=dict)

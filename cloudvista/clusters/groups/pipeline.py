@@ -72,6 +72,7 @@ def find_groups(
         groups=describe(found, pairs, space.weights, numbers),
         sample_groups=numbers[sites.nearest(sizing.places)].tolist(),
         notices=[notice] if crowded_out else [],
+        transforms=normalization.transforms,
     )
     return FoundGroups(summary, make_rule(normalization, space, sites, numbers))
 

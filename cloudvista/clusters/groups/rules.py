@@ -9,13 +9,14 @@ from cloudvista.clusters.groups.space import Sites, Space
 from cloudvista.model.columns import Columns
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.reduction import apply_reduction
-from cloudvista.schemas.summaries import RULE_VERSION, GroupRule, Site
+from cloudvista.schemas.summaries import GroupRule, Site
 
 
 def make_rule(
     normalization: Normalization, space: Space, sites: Sites, numbers: NDArray[np.intp]
 ) -> GroupRule:
     listed = zip(numbers.tolist(), sites.places.tolist(), sites.reaches.tolist(), strict=True)
+    normalization = normalization.without_missing_shares()
     fields = normalization.document()
     del fields["value_range"]  # that of a rule is always [-1, 1]
     fields |= {name: np.asarray(value).tolist() for name, value in vars(space).items()}
@@ -23,7 +24,7 @@ def make_rule(
         Site(group=group, place=place, reach=reach if np.isfinite(reach) else None)
         for group, place, reach in listed
     ]
-    return GroupRule(format_version=RULE_VERSION, **fields)
+    return GroupRule(format_version=normalization.format_version, **fields)
 
 
 class Grouper:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cloudvista.clusters.chunks import FIT_LIMIT
 from cloudvista.model.compiled import compiled
+from cloudvista.model.principal import leading_components
 from cloudvista.model.pursuit.normalized_sample import fix_signs
 from cloudvista.model.rounding import round_repeatably
 from cloudvista.schemas.summaries import MAX_COMPONENTS
@@ -64,18 +65,14 @@ class Sites:
 
 
 def fit_space(sample: Floats, weights: Floats, components: int | None) -> Fit:
-    from scipy.linalg import eigh  # slow to import
-
     near = sample.clip(-FIT_LIMIT, FIT_LIMIT)
     centred, columns = near * weights, len(weights)
     mean = centred.mean(axis=0)
     centred -= mean
-    scatter = centred.T @ centred
     limit = min(columns, MAX_COMPONENTS)
-    variances, vectors = eigh(scatter, subset_by_index=[columns - limit, columns - 1])
-    total = scatter.trace()
-    vectors = round_repeatably(fix_signs(vectors[:, ::-1]))
-    shares = np.cumsum(variances[::-1]) / total if total else np.ones(limit)
+    variances, vectors, total = leading_components(centred, limit)
+    vectors = round_repeatably(fix_signs(vectors))
+    shares = np.cumsum(variances) / total if total else np.ones(limit)
     if components is None:
         filled = int(np.log(len(sample)) / np.log(_ROWS_PER_COMPONENT))
         enough = int(np.count_nonzero(shares < _EXPLAINED)) + 1

@@ -1,6 +1,8 @@
 """What is reported of groups. Columns are normalized to [-1, 1], as in the sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from cloudvista.schemas.transforms import Transform
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,5 @@ class GroupSummary:
     groups: list[Group]
     sample_groups: list[int]  # the group of each row of the sample
     notices: list[str]
+    # By column. Between its bounds, such a column is normalized along its curve.
+    transforms: dict[str, Transform] = field(default_factory=dict)

@@ -36,10 +36,8 @@ class ClusterStats:
     def traits(self, code: int, names: Sequence[str]) -> list[Trait]:
         """The columns that differ most from the other rows come first."""
         total, own, mean = self.count.sum(axis=1), self.count[:, code], self.mean[:, code]
+        overall, whole = self._of_all_rows()
         with np.errstate(all="ignore"):
-            overall = (self.count / total[:, None] * self.mean).sum(axis=1)
-            between = (self.count * (self.mean - overall[:, None]) ** 2).sum(axis=1)
-            whole = np.sqrt((self.squares.sum(axis=1) + between) / total)
             gap = np.where(own < total, (mean - overall) * total / (total - own), np.nan)
             varies = self.highest.max(axis=1) > self.lowest.min(axis=1)
             effect = np.nan_to_num(gap / whole * varies, posinf=0, neginf=0).round(6) + 0.0
@@ -57,6 +55,20 @@ class ClusterStats:
             )
             for at in usable[np.argsort(-np.abs(effect[usable]), kind="stable")][:MAX_TRAITS]
         ]
+
+    def standardized(self) -> NDArray[np.bool_]:
+        """Which columns have a mean of 0 and a deviation of 1, more nearly than chance gives."""
+        mean, deviation = self._of_all_rows()
+        rows = np.maximum(self.count.sum(axis=1), 1)
+        return (np.abs(mean) < 1e-4) & (np.abs(deviation - 1) < 1e-4 + 1 / rows)
+
+    def _of_all_rows(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Each column's mean and deviation."""
+        total = self.count.sum(axis=1)
+        with np.errstate(all="ignore"):
+            mean = (self.count / total[:, None] * self.mean).sum(axis=1)
+            between = (self.count * (self.mean - mean[:, None]) ** 2).sum(axis=1)
+            return mean, np.sqrt((self.squares.sum(axis=1) + between) / total)
 
 
 def measure_clusters(

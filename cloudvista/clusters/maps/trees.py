@@ -7,12 +7,13 @@ from cloudvista.errors import InputError
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.views import View
 from cloudvista.schemas.base import parse
-from cloudvista.schemas.maps import MAP_VERSION, ClusterMap, Subset
+from cloudvista.schemas.maps import ClusterMap, Subset
 
 
 def blank_map(normalization: Normalization, view: View, resolution: int) -> ClusterMap:
     drawn = {"view": view.plain(), "resolution": resolution, "regions": []}
-    return as_map({"format_version": MAP_VERSION, **normalization.document(), **drawn})
+    version = {"format_version": normalization.format_version}
+    return as_map(version | normalization.document() | drawn)
 
 
 def as_map(document: Any) -> ClusterMap:
@@ -26,7 +27,8 @@ def with_child(parent: ClusterMap, cluster: int, child: ClusterMap) -> ClusterMa
     first = max(parent.clusters)
     numbers = {old: first + place if old else 0 for place, old in enumerate(child.clusters)}
     added = {"cluster": cluster, "map": _renumbered(child, numbers)}
-    return as_map(dict(parent) | {"children": [*parent.children, added]})
+    version = max(parent.format_version, child.format_version)
+    return as_map(dict(parent) | {"format_version": version, "children": [*parent.children, added]})
 
 
 def check_cluster(map: ClusterMap, cluster: int) -> None:

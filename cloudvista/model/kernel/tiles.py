@@ -99,14 +99,7 @@ class TileBlock:
         shape = _shape(capacity, len(normalization.lower))
         self.tiles = aligned(shape, np.float32) if tiles is None else tiles
         self.tiles[FILLER] = np.nan
-        self._rules = np.column_stack(
-            [
-                np.divide(normalization.lower, 2),
-                normalization.scale,
-                normalization.start,
-                normalization.fill,
-            ]
-        )
+        self._normalization, self._rules = normalization, normalization.rules()
         self._owners = np.empty(len(self.tiles), np.int16)
         self._used = FILLER + 1
         self._sizes = np.zeros(MAX_CLASSES, np.int64)
@@ -129,7 +122,7 @@ class TileBlock:
         if rows.classes is not None and np.count_nonzero(sizes) > 1:
             order = np.zeros(ends[-1] * TILE_ROWS, np.uint32)
             _group(np.ascontiguousarray(rows.classes), (ends - spans) * TILE_ROWS, order)
-        for first, matrix in rows.columns.placed():
+        for first, matrix in self._normalization.curved(rows.columns).placed():
             picked = np.zeros(_STAGE_ROWS, matrix.dtype)
             _fill(matrix, order, self._rules, self.tiles[new], first, picked)
         for size, end in zip(sizes.tolist(), ends.tolist(), strict=True):

@@ -17,6 +17,7 @@ _BINS = 128
 _REACH = 5.0  # deviations on either side of the mean
 _MIN_DEPTH = 0.05
 _NOISE = 1.5  # a sample of n from a flat density has valleys up to about this / sqrt(n) deep
+_AT_ONCE = 256  # columns, so that a wide sample is not copied whole
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ def depths(lines: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def column_depths(sample: NormalizedSample) -> NDArray[np.float64]:
-    return depths(sample.points.T).round(6) + 0.0
+    columns = sample.points.T
+    parts = [depths(columns[at : at + _AT_ONCE]) for at in range(0, len(columns), _AT_ONCE)]
+    return np.concatenate(parts).round(6) + 0.0
 
 
 def dominating(sample: NormalizedSample) -> NDArray[np.bool_]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.model.principal import MAX_EXACT_COLUMNS, leading_components
 from cloudvista.model.sampling import row_hashes
 
 _MAX_ROWS = 10_000
@@ -33,16 +34,20 @@ class NormalizedSample:
     def points(self) -> NDArray[np.float64]:
         """The chosen rows, centred. Far outliers are clipped, or they would dominate every fit."""
         low, high = self.value_range
-        points = np.ascontiguousarray(self.values[self.chosen]).clip(
-            1.5 * low - high / 2, 1.5 * high - low / 2
-        )
-        return points - points.mean(axis=0)
+        points = np.ascontiguousarray(self.values[self.chosen])
+        points.clip(1.5 * low - high / 2, 1.5 * high - low / 2, out=points)
+        points -= points.mean(axis=0)
+        return points
 
     @cached_property
     def principal(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Deviations (directions,), falling, and their directions (columns, directions)."""
-        variances, vectors = np.linalg.eigh(self.points.T @ self.points / len(self.points))
-        variances, vectors = variances[::-1], vectors[:, ::-1]
+        if self.points.shape[1] > MAX_EXACT_COLUMNS:
+            squares, vectors, _ = leading_components(self.points, _MAX_DIRECTIONS)
+            variances = squares / len(self.points)
+        else:  # by NumPy, which spares a first picture the import of SciPy
+            variances, vectors = np.linalg.eigh(self.points.T @ self.points / len(self.points))
+            variances, vectors = variances[::-1], vectors[:, ::-1]
         kept = min(np.count_nonzero(variances > _FLAT * variances[0] + 1e-24), _MAX_DIRECTIONS)
         return np.sqrt(variances[:kept]), fix_signs(vectors[:, :kept])
 

@@ -13,7 +13,7 @@ from cloudvista.model.threads import single_threaded
 from cloudvista.model.tours import functions, interpolation
 from cloudvista.model.tours.functions import TourStart, seed_sequence
 from cloudvista.model.views import Star, View, default_theta, polar
-from cloudvista.model.zoom import fit_views
+from cloudvista.model.zoom import fit_views, ordinary_rows
 from cloudvista.schemas import BatchOptions
 
 # A worker holds one whole frame, and the weights of every view. These keep it under 1 GiB.
@@ -52,10 +52,12 @@ def plan_tour(
     *,
     columns: list[str],
     rows: int,
+    outliers: int = 0,
     after: Tour | None = None,
 ) -> Tour:
     """The views, with zoom and centre fitted on the `sample` of a table of `rows`.
 
+    `outliers` of those rows are known to lie far outside the bounds.
     A tour `after` another takes the next steps of the same walk; only its last view is needed.
     """
     last = after.views[-1] if after else None
@@ -67,7 +69,8 @@ def plan_tour(
         frames = options.frames + bool(last)
         start = TourStart(options, sample, columns, origin, last or origin, taken, frames)
         stars = getattr(functions, options.tour)(start)
-    views = fit_views(stars, Sample(sample.values, rows), options.zoom, last, sample.check)
+    shown, spare = ordinary_rows(Sample(sample.values, rows), sample.value_range, outliers)
+    views = fit_views(stars, shown, options.zoom, last, sample.check, allowance=spare)
     if options.center:
         views = [replace(view, center=np.array(options.center)) for view in views]
     if options.views and options.zoom == "auto":

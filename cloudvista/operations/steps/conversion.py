@@ -16,6 +16,7 @@ from cloudvista.runners.progress import Progress, holding
 from cloudvista.store import folders
 from cloudvista.store.copies import Copy, copy_key, find_copy
 from cloudvista.tables.readers.conversion import Converted
+from cloudvista.tables.readers.formats import READERS
 from cloudvista.tables.readers.source import ReadPlan, Source
 from cloudvista.tables.scan.table import (
     FEW_FILES,
@@ -25,6 +26,7 @@ from cloudvista.tables.scan.table import (
     open_table,
     read_footers,
 )
+from cloudvista.tables.schema.type_inference import verbatim_columns
 from cloudvista.tables.sources import storage
 from cloudvista.tables.sources.files import Listing, SourceFile
 from cloudvista.tables.text.decimals import refuse_mixed, revise_number_format
@@ -55,7 +57,7 @@ def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) 
         return Opened(
             *open_table(files, all_footers(engine, files, progress), source.schema.numbers)
         )
-    folder = f"{copies}/{copy_key(source.listing, source.read_plan.options)}"
+    folder = f"{copies}/{copy_key(source.listing, source.read_plan.options, source.copy_version)}"
     with holding(_CONVERTING.setdefault(folder, threading.Lock()), progress.check):
         copy = find_copy(folder) or _make_copy(
             engine, source.listing, source.read_plan, folder, progress
@@ -70,7 +72,9 @@ def as_parquet(engine: Engine, source: Source, copies: str, progress: Progress) 
         origins=[source.listing.files[index].path for _, index in copy.parts],
         type_counts=copy.census,
         verbatim=copy.verbatim,
+        literal=READERS[source.read_plan.format].literal,
     )
+    schema = replace(schema, conventions=source.schema.conventions)
     return Opened(table, schema, copy.malformed_rows, copy.blank_rows, copy.notices)
 
 
@@ -131,13 +135,21 @@ def _convert(
     converted = convert(read_plan)
     numbers = revise_number_format(read_plan.numbers, converted.type_counts, read_plan.options)
     if numbers != read_plan.numbers:
-        converted = convert(replace(read_plan, numbers=numbers))
+        read_plan = replace(read_plan, numbers=numbers)
+        converted = convert(read_plan)
+    # Words or codes that only later rows showed must be kept as text in the earlier ones too.
+    late = [
+        name for name in verbatim_columns(converted.type_counts) if name not in read_plan.verbatim
+    ]
+    read_plan = replace(read_plan, verbatim=read_plan.verbatim + late)
+    if late and not READERS[read_plan.format].literal:
+        converted = convert(read_plan)
     refuse_mixed(converted.type_counts, read_plan.options)
     folders.keep_only(draft, {name for name, _ in converted.parts})
     return Copy(
         parts=[(name, order[origin]) for name, origin in converted.parts],
         numbers=numbers,
-        census=converted.type_counts,
+        census={name: counts.settled() for name, counts in converted.type_counts.items()},
         verbatim=read_plan.verbatim,
         malformed_rows=converted.issues.counts.get("malformed", 0),
         blank_rows=converted.blank_rows,

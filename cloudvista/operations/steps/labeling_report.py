@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from cloudvista.clusters.maps.misfit import find_misfits
 from cloudvista.clusters.maps.observer import find_anomalies
 from cloudvista.clusters.maps.raster import rasterize
 from cloudvista.model.frames import Frame
@@ -9,10 +12,13 @@ from cloudvista.model.quality import error_rate
 from cloudvista.operations.steps.reading import Reading
 from cloudvista.passes.labels import Labelled
 from cloudvista.render.maps import map_picture
+from cloudvista.render.numbers import readable
 from cloudvista.schemas.labelings import LabelOptions
 from cloudvista.schemas.maps import ClusterMap
 from cloudvista.store.labelings import ClusterSize, Summary
 from cloudvista.tables.names import counted, listing
+
+_MISFIT_NOTICES = 8
 
 
 def summary_of(
@@ -42,12 +48,35 @@ def summary_of(
     )
 
 
-def notices_of(
-    reading: Reading, found: Labelled, first: Frame, renamed: dict[str, str]
-) -> Iterator[str]:
+def misfit_notices(reading: Reading, map: ClusterMap, found: Labelled) -> Iterator[str]:
+    if not found.sample:
+        return
+    # In order, so that the sums do not depend on how the rows were divided.
+    values = np.sort(np.concatenate(found.sample, axis=1), axis=1)
+    selection = reading.selection
+    flags = zip(selection.dimensions, found.stats.standardized().tolist(), strict=True)
+    misfits = find_misfits(
+        map,
+        dict(zip(map.inputs, values, strict=True)),
+        standardized={column.name for column, standardized in flags if standardized},
+        filtered=bool(selection.conditions or selection.within),
+    )
+    for misfit in misfits[:_MISFIT_NOTICES]:
+        fault = f"is missing in {misfit.missing:.0%} of the rows here. Check the table"
+        if misfit.range:
+            here, there = (
+                f"{readable(ends.lower, 4)} to {readable(ends.upper, 4)}"
+                for ends in (misfit.range, misfit.bounds)
+            )
+            fault = f"runs from about {here} here, and from {there} in the map. Check its units"
+        yield f"The map may not fit this table: {misfit.column!r} {fault}, or make a new map."
+    others = [misfit.column for misfit in misfits[_MISFIT_NOTICES:]]
+    if others:
+        yield f"Also unlike the map: {listing(others, limit=100)}."
+
+
+def notices_of(reading: Reading, found: Labelled, first: Frame) -> Iterator[str]:
     rows, selection = int(found.sizes.sum()), reading.selection
-    for old, new in renamed.items():
-        yield f"The input's column {old!r} is kept as {new!r}."
     left = reading.table.rows - found.matching
     if left:
         yield f"The cluster is null in {counted(left, 'row')} that the filters leave out."

@@ -2,24 +2,33 @@
 
 import operator
 import uuid
+from functools import partial
 from typing import Any
 
 from cloudvista.errors import InputError
 from cloudvista.operations.steps.conversion import all_footers
 from cloudvista.operations.steps.growth import grow_node
-from cloudvista.operations.steps.labeling_report import notices_of, pictures_of, summary_of
+from cloudvista.operations.steps.labeling_report import (
+    misfit_notices,
+    notices_of,
+    pictures_of,
+    summary_of,
+)
 from cloudvista.operations.steps.reading import Reading
 from cloudvista.passes.densities import as_frame
 from cloudvista.passes.labels import Labelled, LabelPass
+from cloudvista.passes.output_checks import check_share
 from cloudvista.runners.progress import Progress
 from cloudvista.schemas.labelings import LabelOptions
 from cloudvista.store import folders
 from cloudvista.store.label_files import SORTED_FROM_ROWS
 from cloudvista.store.labelings import Manifest, finish_labeling, write_snapshots
-from cloudvista.tables.scan.labelled_rows import OutputLayout, plan_layout
+from cloudvista.tables.output.checks import Checks, Doubt
+from cloudvista.tables.output.layout import OutputLayout, plan_layout
 from cloudvista.tables.scan.map_columns import BoundMap
 
 _SECONDS_PER_VALUE = 4e-8
+_SAMPLE_ROWS, _SAMPLE_VALUES = 20_000, 2**22  # that are held against the map's bounds
 
 
 def write_labeling(
@@ -49,7 +58,8 @@ def write_labeling(
         )
     maps = list(mapped.map.walk())
     frames = [as_frame(node, map, found.densities.get(node)) for node, map in enumerate(maps)]
-    notices = [*notices, *notices_of(reading, found, frames[0], layout.renamed)]
+    misfits = misfit_notices(reading, mapped.map, found)
+    notices = [*notices, *layout.notices, *misfits, *notices_of(reading, found, frames[0])]
     summary = summary_of(reading, mapped.map, found, frames, options, notices)
     progress.check()
     folders.keep_only(folder, {file.name for file in found.files})
@@ -65,9 +75,17 @@ def _label_rows(
     table = reading.table
     files = [part.file for part in table.files]
     footers = all_footers(reading.engine, files, progress.part(progress.step, 0, 0))
-    layout = plan_layout(table, footers)
+
+    def check(checks: Checks) -> set[Doubt]:
+        width = max(map(len, [*checks.casts.values(), *checks.int96.values()]))
+        checking = progress.part("Checking the types", 0, 0)
+        runner, shares = reading.divide(width * _SECONDS_PER_VALUE, checking)
+        return runner.reduce(partial(check_share, checks), operator.or_, shares, checking)
+
+    layout = plan_layout(table, footers, check)
+    share = min(_SAMPLE_ROWS, _SAMPLE_VALUES // len(mapped.map.inputs)) / table.rows
     by_cluster = table.rows >= SORTED_FROM_ROWS
-    work = LabelPass(reading.scan, mapped, layout, by_cluster, folder, uuid.uuid4().hex[:12])
+    work = LabelPass(reading.scan, mapped, layout, by_cluster, folder, uuid.uuid4().hex[:12], share)
     width = max(len(table.fields), len(reading.selection.dimensions))
     runner, shares = reading.divide(width * _SECONDS_PER_VALUE, progress)
     return runner.reduce(work.label, operator.add, list(enumerate(shares)), progress), layout

@@ -10,7 +10,7 @@ from starlette.datastructures import FormData
 from cloudvista.errors import InputError
 
 _REFERENCE = "#/components/schemas/{model}"
-_LIST_FIELDS = ("columns", "exclude", "missing_values")
+_LIST_FIELDS = ("columns", "exclude", "missing_values", "keep_values")
 
 
 def one_of(*models: type[BaseModel]) -> dict[str, Any]:
@@ -34,7 +34,10 @@ def form_options(form: FormData) -> dict[str, Any]:
             fields |= _object(value, "The field options")
         elif name in _LIST_FIELDS:
             fields[name] = [*fields.get(name, []), *value.split(",")]
-        elif name == "column_bounds":
+        elif name == "transform" and not value.lstrip().startswith("{"):
+            pairs = (item.rpartition("=") for item in value.split(","))
+            fields[name] = {column.strip(): curve for column, _, curve in pairs}
+        elif name in ("column_bounds", "transform"):
             fields[name] = _object(value, name)
         elif name == "within":
             subsets = _json(value, name)

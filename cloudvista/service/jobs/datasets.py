@@ -4,16 +4,17 @@ import os
 import shutil
 import threading
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, BinaryIO
 from weakref import WeakValueDictionary
 
 from cloudvista.errors import InputError
 from cloudvista.operations.datasets import Dataset, make_dataset
+from cloudvista.operations.isolated import first_look, save_dataset
 from cloudvista.operations.session import Session
 from cloudvista.runners.engine import Engine
 from cloudvista.runners.progress import Progress
-from cloudvista.schemas import DatasetOptions, DatasetRequest, narrow, parse
+from cloudvista.schemas import DatasetOptions, DatasetRequest, ReadOptions, narrow, parse
 from cloudvista.schemas.datasets import drilled
 from cloudvista.schemas.maps import Subset
 from cloudvista.schemas.summaries import GroupSubset
@@ -21,14 +22,16 @@ from cloudvista.service.jobs.queue import JobQueue
 from cloudvista.service.jobs.records import DatasetRecord
 from cloudvista.service.jobs.submission import Jobs, Submitted
 from cloudvista.service.jobs.workspace import Workspace
+from cloudvista.service.reader_processes import ReaderProcesses
 from cloudvista.service.sources import Sources, upload_id, upload_source
 from cloudvista.store.copies import copy_key
 from cloudvista.store.datasets import StoredDataset, dataset_id, load_dataset, load_description
 from cloudvista.tables.profile.document import Profile
-from cloudvista.tables.readers.source import open_source
+from cloudvista.tables.readers.source import Source
 from cloudvista.tables.sources.files import Listing
 
 _BYTES_PER_SECOND = 30e6
+_WITHOUT_SPARK_SECONDS = 30.0  # on one core. Such a table is done about when Spark has started
 
 
 class DatasetWithProfile(Dataset):
@@ -38,8 +41,11 @@ class DatasetWithProfile(Dataset):
 class ServiceSession(Session):
     """It reads only what the service may, and keeps its copies in the workspace."""
 
-    def __init__(self, engine: Engine, sources: Sources, workspace: Workspace) -> None:
+    def __init__(
+        self, engine: Engine, sources: Sources, workspace: Workspace, readers: ReaderProcesses
+    ) -> None:
         super().__init__(engine)
+        self.readers = readers
         self._sources = sources
         self._workspace = workspace
 
@@ -49,15 +55,22 @@ class ServiceSession(Session):
     def copies(self, files: Listing) -> str:
         return self._workspace.copies
 
+    def open_source(self, files: Listing, options: ReadOptions) -> Source:
+        return self.readers.call(partial(first_look, files, options), files.source, Progress())
+
 
 class DatasetJobs(Jobs[DatasetRecord]):
     def __init__(
-        self, workspace: Workspace, sources: Sources, queue: JobQueue, engine: Engine
+        self,
+        workspace: Workspace,
+        sources: Sources,
+        queue: JobQueue,
+        engine: Engine,
+        readers: ReaderProcesses,
     ) -> None:
         super().__init__(workspace.datasets, workspace, queue)
         self.sources = sources
-        self.session = ServiceSession(engine, sources, workspace)
-        self._profiling = ServiceSession(engine.bridging(), sources, workspace)
+        self.session = ServiceSession(engine, sources, workspace, readers)
         self._saving = WeakValueDictionary[str, threading.Lock]()
         # A dataset that is deleted and made again has another time of creation.
         self._load = lru_cache(2)(lambda id, created: load_dataset(self.records.folder(id)))
@@ -83,7 +96,7 @@ class DatasetJobs(Jobs[DatasetRecord]):
             seconds=sum(file.size for file in listing.files) / _BYTES_PER_SECOND,
             listing=listing,
             copy=copy_key(listing, options.reading),
-            expected=open_source(listing, options.reading).expect(options),
+            expected=self.session.open_source(listing, options.reading).expect(options),
         )
         return self._admit(record)
 
@@ -138,12 +151,21 @@ class DatasetJobs(Jobs[DatasetRecord]):
 
     def _run(self, record: DatasetRecord, progress: Progress) -> dict[str, Any]:
         folder = self.records.folder(record.resource.id)
-        copy = f"{self.workspace.copies}/{record.copy}"
-        self.workspace.await_deletion([folder, copy], progress.check)
-        options = narrow(record.resource.request, DatasetOptions)
-        source = open_source(self.session.current_files(record.listing), options.reading)
-        dataset = make_dataset(self._profiling, source, options, progress)
-        progress.check()
-        dataset.save(folder)
-        profile = dataset.description.profile
+        options, session = narrow(record.resource.request, DatasetOptions), self.session
+        record.copy = copy_key(
+            record.listing, options.reading
+        )  # an older release may have queued it
+        copies = self.workspace.copies
+        self.workspace.await_deletion([folder, f"{copies}/{record.copy}"], progress.check)
+        files = session.current_files(record.listing)
+        if record.seconds < _WITHOUT_SPARK_SECONDS and not session.engine.spark.alive:
+            places = copies, self.workspace.scratch, folder
+            work = partial(save_dataset, session.engine.settings, files, options, *places)
+            profile = session.readers.call(work, files.source, progress)
+        else:
+            source = session.open_source(files, options.reading)
+            dataset = make_dataset(session, source, options, progress)
+            progress.check()
+            dataset.save(folder)
+            profile = dataset.description.profile
         return {"rows": profile.rows, "columns": profile.columns, "label": profile.label}

@@ -15,7 +15,7 @@ from cloudvista.store.documents import read_document, write_document
 from cloudvista.tables.readers.source import ExpectedColumns
 from cloudvista.tables.sources.files import Listing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 log = logging.getLogger("cloudvista")
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -67,6 +67,15 @@ class ColumnStats:
         self.values += other.values
         self.labels += other.labels
         return self
+
+    def select(self, places: list[int]) -> "ColumnStats":
+        """Those of some dimensions."""
+        return replace(
+            self,
+            missing=self.missing[places],
+            moments=[self.moments[place] for place in places],
+            values=[values[places] for values in self.values],
+        )
 
     def add(self, block: Block, plan: StatsPlan, sums: ColumnSums) -> None:
         """The moments go to `sums`."""

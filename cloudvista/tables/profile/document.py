@@ -7,7 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from cloudvista.model.curves import curved
 from cloudvista.model.frames import MAX_CLASSES
+from cloudvista.schemas.transforms import Transform
 from cloudvista.tables.profile.measures import Measures
 from cloudvista.tables.profile.notices import profile_notices
 from cloudvista.tables.readers.base import Guesses
@@ -35,6 +37,7 @@ class ColumnProfile:
     narrowed: bool = False
     histogram: list[int] | None = None  # of the sample, from lower to upper
     distinct: int | None = None  # if it could be the label
+    transform: str | None = None  # as the option spells it. The histogram is along its curve
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,7 @@ def build_profile(
     blank_rows: int,
     read_as: Guesses,
     notices: Sequence[str],
+    advice: Sequence[str],
 ) -> Profile:
     """`measures` are of the chosen columns; `components` of what they are reduced to, if so."""
     selection, stats = choice.selection, measures.stats
@@ -82,6 +86,7 @@ def build_profile(
         details += [
             _numeric(name, "component", components, place, 0)
             for place, name in enumerate(selection.names)
+            if place >= len(selection.kept)
         ]
     candidates = [column for column in details if column.distinct and column.role != "label"]
     narrowed = [column.name for column in details if column.narrowed]
@@ -99,7 +104,11 @@ def build_profile(
         classes=measures.classes,
         label_candidates=[c.name for c in sorted(candidates, key=lambda c: c.kind == "number")],
         read_as=read_as,
-        notices=[*notices, *profile_notices(schema, choice, measures, input_rows, narrowed)],
+        notices=[
+            *notices,
+            *profile_notices(schema, choice, measures, input_rows, narrowed),
+            *advice,
+        ],
         details=details,
     )
 
@@ -107,13 +116,14 @@ def build_profile(
 def _numeric(
     name: str, role: Literal["dimension", "component"], measures: Measures, place: int, missing: int
 ) -> ColumnProfile:
-    moments, bounds = measures.stats.moments[place], measures.bounds[place]
+    moments, bounds = measures.stats.moments[place], measures.scaling.bounds[place]
     values = measures.sample.values[:, place]
     if moments.count < measures.stats.usable:
         values = values[np.isfinite(values)]
     whole = all((some == np.rint(some)).all() for some in (values[:100], values))
     distinct = len(np.unique(values)) if whole else 0
     classlike = 2 <= distinct <= min(_NUMERIC_CLASSES, len(values) // 2) and role == "dimension"
+    curve, ends = measures.transforms.get(name, Transform()), np.array([bounds.lower, bounds.upper])
     return ColumnProfile(
         name,
         role,
@@ -124,13 +134,14 @@ def _numeric(
         mean=moments.mean,
         lower=bounds.lower,
         upper=bounds.upper,
-        narrowed=place in measures.narrowed,
-        histogram=_histogram(values, bounds.lower, bounds.upper),
+        narrowed=place in measures.scaling.narrowed,
+        histogram=_histogram(curved(curve, values), *curved(curve, ends).tolist()),
+        transform=None if curve.kind == "none" else curve.spelled,
         distinct=distinct if classlike else None,
     )
 
 
-def _histogram(values: NDArray[np.float64], lower: float, upper: float) -> list[int]:
+def _histogram(values: NDArray[np.floating], lower: float, upper: float) -> list[int]:
     """Values past the bounds count in the outer bins."""
     span = upper / 2 - lower / 2
     shares = (values.clip(lower, upper) / 2 - lower / 2) / span if span else values * 0 + 0.5

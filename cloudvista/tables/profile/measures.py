@@ -1,14 +1,16 @@
 """From the profile pass's statistics to a dataset's sample, bounds and classes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cloudvista.model.bounds import Bounds, choose_bounds
 from cloudvista.model.normalization import Normalization
 from cloudvista.model.sampling import Sample, row_hashes, sample_size
+from cloudvista.model.scaling import Scaling
+from cloudvista.schemas.maps import OFTEN_MISSING
+from cloudvista.schemas.transforms import Transform
 from cloudvista.tables.profile.column_stats import ColumnStats, StatsPlan
 from cloudvista.tables.scan.blocks import Scan
 from cloudvista.tables.scan.classes import choose_classes
@@ -19,22 +21,40 @@ _GATHERED_AXES = 16  # at a time, so that a wide sample is not copied whole
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
+class Drawn:
+    """What the profile pass found of some axes."""
+
+    names: list[str]
     stats: ColumnStats
-    sample: Sample  # not normalized; missing values are not filled
+    sample: Sample  # in the columns' own units; missing values are not filled
     positions: NDArray[np.int64]  # (sample rows,), in the input
     codes: NDArray[np.int16] | None  # (sample rows,), of the classes
     classes: dict[str, int]
-    bounds: list[Bounds]
-    narrowed: frozenset[int]
+
+    def select(self, places: list[int]) -> "Drawn":
+        if places == list(range(len(self.names))):
+            return self
+        sample = replace(self.sample, values=self.sample.values.T[places].T)
+        names = [self.names[place] for place in places]
+        return replace(self, names=names, stats=self.stats.select(places), sample=sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Measures(Drawn):
+    scaling: Scaling
+    transforms: dict[str, Transform]
 
     def normalization(self, selection: Selection) -> Normalization:
+        stats = self.stats
+        shares = zip(self.names, (1 - m.count / stats.usable for m in stats.moments), strict=True)
         return Normalization(
-            lower=[float(bounds.lower) for bounds in self.bounds],
-            upper=[float(bounds.upper) for bounds in self.bounds],
-            fill=[float(moments.mean) for moments in self.stats.moments],
-            columns=selection.names,
+            lower=[float(bounds.lower) for bounds in self.scaling.bounds],
+            upper=[float(bounds.upper) for bounds in self.scaling.bounds],
+            fill=self.scaling.fill,
+            columns=self.names,
             reduction=selection.reduction,
+            transforms=self.transforms,
+            missing={name: round(share, 3) for name, share in shares if share >= OFTEN_MISSING},
         )
 
 
@@ -43,13 +63,7 @@ def sample_share(scan: Scan, rows: int) -> float:
     return min(1.0, _SAMPLE_SURPLUS * sample_size(len(scan.selection.names)) / rows)
 
 
-def measure(
-    run: Callable[[StatsPlan], ColumnStats],
-    plan: StatsPlan,
-    stats: ColumnStats,
-    rule: str,
-    given: Mapping[str, tuple[float, float]],
-) -> Measures:
+def draw(run: Callable[[StatsPlan], ColumnStats], plan: StatsPlan, stats: ColumnStats) -> Drawn:
     """Finish the `stats` of `plan`, running the pass again only if it fell short."""
     selection = plan.scan.selection
     size = min(sample_size(len(selection.names)), stats.usable)
@@ -76,16 +90,7 @@ def measure(
         code_of = {name: code for code, name in enumerate(classes)}
         codes = np.array([code_of.get(name, len(classes) - 1) for name in labels], np.int16)
 
-    whole = [Bounds(moments.lowest, moments.highest) for moments in stats.moments]
-    bounds = [Bounds(*given[name]) if name in given else None for name in selection.names]
-    free = [place for place, chosen in enumerate(bounds) if chosen is None]
-    part = Sample(sample.values[:, free], sample.population) if given else sample
-    fitted = dict(
-        zip(free, choose_bounds(rule, [stats.moments[at] for at in free], part), strict=True)
-    )
-    narrowed = frozenset(at for at in free if rule == "auto" and fitted[at] != whole[at])
-    final = [chosen or fitted[place] for place, chosen in enumerate(bounds)]
-    return Measures(stats, sample, positions[drawn], codes, classes, final, narrowed)
+    return Drawn(selection.names, stats, sample, positions[drawn], codes, classes)
 
 
 def _lowest_hashes(positions: NDArray[np.int64], size: int) -> NDArray[np.intp]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from cloudvista.model.frames import MAX_CLASSES
-from cloudvista.tables.names import counted, listing
+from cloudvista.tables.limits import MAX_DIMENSIONS
+from cloudvista.tables.names import counted, listing, shorten
 from cloudvista.tables.profile.measures import Measures
 from cloudvista.tables.scan.classes import MISSING, OTHER
 from cloudvista.tables.scan.map_columns import GroupMembership
@@ -26,6 +27,11 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
     for column in schema.columns:
         if column.some_numbers and choice.skipped.get(column.name) == column.note:
             yield f"Skipped {column.name!r} as {column.note}. To use it, name it in `columns`."
+        if column.near_vector and choice.skipped.get(column.name) == column.note:
+            yield (
+                f"Skipped {column.name!r} as {column.note}. To use it, save it with the same "
+                f"number of values in every row, {MAX_DIMENSIONS:,} at most."
+            )
     found = [name for name, reason in choice.skipped.items() if reason == ids.REASON]
     if found:
         yield f"Skipped {listing(found)} as a row id. To use it, name it in `columns`."
@@ -86,6 +92,8 @@ def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterato
     counts = stats.names.get(selection.label.name) if selection.label else None
     if counts and counts[MISSING]:
         yield f"The class {MISSING} holds {counted(counts[MISSING], 'row')} with no label."
+        if selection.label and selection.label.kind == "text" and not selection.label.literal:
+            yield "Markers such as NA count as no label. To keep one, name it in `keep_values`."
     if OTHER in measures.classes and len(measures.classes) == MAX_CLASSES:
         yield (
             f"The label has more than {MAX_CLASSES - 1} classes. The rarest, with "
@@ -109,7 +117,13 @@ def _shape_notices(
         )
     reduction = choice.selection.reduction
     if reduction:
+        count = len(reduction.inputs.columns)
+        what, undoing = f"{count:,} columns", ""
+        if choice.reduces_vectors:
+            vectors = list(dict.fromkeys(c.family for c in choice.selection.dimensions[-count:]))
+            what = f"the {count:,} values of {listing(vectors)}"
+            undoing = f" To undo that, set `transform` to {shorten(vectors[0])}=none."
         yield (
-            f"Reduced {len(choice.selection.dimensions):,} columns to {len(reduction.names)} "
-            f"principal components, which hold {sum(reduction.explained):.1%} of the variance."
+            f"Reduced {what} to {len(reduction.explained)} principal components, which hold "
+            f"{sum(reduction.explained):.1%} of the variance.{undoing}"
         )

@@ -1,6 +1,9 @@
 """From NumPy arrays and Python lists to Arrow."""
 
 import json
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,8 +11,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from cloudvista.errors import InputError
-from cloudvista.tables.limits import check_width
+from cloudvista.tables.limits import MAX_NESTING, check_width, too_deep
 from cloudvista.tables.names import unique_names
+from cloudvista.tables.text.numbers import NUMBER_MARKERS
 
 
 def check_array(
@@ -45,17 +49,54 @@ def column_of(values: list[Any]) -> pa.Array:
     except (pa.ArrowException, OverflowError, UnicodeError):
         pass
     present = [value for value in values if value is not None]
-    if all(isinstance(value, dict) for value in present):
+    if all(type(value) is int for value in present):
+        for kind in (pa.uint64(), pa.decimal128(38, 0)):
+            with suppress(pa.ArrowException, OverflowError, TypeError):
+                return pa.array(values, kind)
+    elif all(isinstance(value, dict) for value in present):
         keys = list(dict.fromkeys(key for value in present for key in value))
         if keys:
             members = [column_of([(value or {}).get(key) for value in values]) for key in keys]
-            return pa.StructArray.from_arrays(members, list(map(str, keys)))
+            names = [storable_text(str(key)) for key in keys]
+            return pa.StructArray.from_arrays(members, names, mask=_absent(values))
     elif all(isinstance(value, list) for value in present):
-        numbers = [value and [_number(item) for item in value] for value in values]
-        if any(item is not None for value in numbers for item in value or ()):
-            return pa.array(numbers, pa.list_(pa.float64()))
+        items = _items_of([item for value in present for item in value])
+        if items is not None:
+            ends = np.cumsum([0, *(len(value or ()) for value in values)])
+            return pa.ListArray.from_arrays(ends, items, mask=_absent(values))
     texts = (v if v is None or isinstance(v, str) else json.dumps(v, default=str) for v in values)
-    return pa.array([text and text.encode(errors="replace") for text in texts]).cast(pa.string())
+    return pa.array([text and storable_text(text) for text in texts], pa.string())
+
+
+def storable_text(text: str) -> str:
+    """Half of a surrogate pair has no UTF-8."""
+    return text.encode(errors="replace").decode()
+
+
+def check_objects(values: Iterable[Any], name: str) -> None:
+    """Refuse Python lists and dicts that nest too deep, or hold themselves."""
+    nesting = dict, list, tuple, set, np.ndarray
+    for _ in range(MAX_NESTING):
+        nested = {id(value): value for value in values if isinstance(value, nesting)}.values()
+        if not nested:
+            return
+        opened = (v for v in nested if not isinstance(v, np.ndarray) or v.dtype.hasobject)
+        values = chain.from_iterable(v.values() if isinstance(v, dict) else v for v in opened)
+    raise too_deep(name)
+
+
+def _absent(values: list[Any]) -> pa.Array:
+    return pa.array([value is None for value in values], pa.bool_())
+
+
+def _items_of(items: list[Any]) -> pa.Array | None:
+    """None if only text could hold them, which would not tell 1 from "1"."""
+    if any(isinstance(item, int | float) for item in items):
+        # JSON has no NaN, so a vector may have a word for it.
+        items = [None if isinstance(i, str) and i.lower() in NUMBER_MARKERS else i for i in items]
+    array = column_of(items)
+    respelled = array.type == pa.string() and not all(isinstance(i, str | None) for i in items)
+    return None if respelled else array
 
 
 def for_parquet(block: pa.Table) -> pa.Table:
@@ -64,7 +105,9 @@ def for_parquet(block: pa.Table) -> pa.Table:
     for place, column in enumerate(columns):
         if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string_view():
             columns[place] = column.cast(pa.dictionary(pa.int32(), pa.large_string()))
-    return pa.table(columns, names=unique_names(block.column_names))
+    fields = zip(block.schema, unique_names(block.column_names), columns, strict=True)
+    named = [field.with_name(name).with_type(column.type) for field, name, column in fields]
+    return pa.Table.from_arrays(columns, schema=pa.schema(named, block.schema.metadata))
 
 
 def storable(kind: pa.DataType) -> bool:
@@ -73,15 +116,9 @@ def storable(kind: pa.DataType) -> bool:
     return bool(members or not pa.types.is_struct(kind)) and all(map(storable, members))
 
 
-def _number(item: Any) -> float | None:
-    try:
-        return float(item)
-    except (TypeError, ValueError, OverflowError):
-        return None
-
-
 def _column(values: NDArray[Any]) -> pa.Array:
     if values.dtype.kind == "O":
+        check_objects(values, "The table")
         return column_of(values.tolist())
     wide = values.dtype.kind == "f" and values.itemsize > 8
     flat = values.astype(np.float64 if wide else values.dtype.newbyteorder("=")).reshape(-1)

@@ -7,10 +7,13 @@ import pyarrow as pa
 
 from cloudvista.schemas import ReadOptions
 from cloudvista.tables.readers.issues import ReadIssues
+from cloudvista.tables.schema.columns import Conventions
 from cloudvista.tables.sources.files import SourceFile
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.lines import Piece, TextFile
 from cloudvista.tables.text.quotes import Quoting
+
+READERS_VERSION = 2  # raise it whenever a reader's result changes, so that copies are made again
 
 Guesses = dict[str, str | int | bool]
 
@@ -23,6 +26,8 @@ class Reader(ABC):
     quoting: Quoting | None = None  # where a quoted value can hold a line break
     dialect: Dialect | None = None
     declared_text: frozenset[str] = frozenset()  # columns that the file itself calls text
+    literal = False  # whether the format tells text from a number and from a missing value
+    conventions = Conventions()
 
     def __init__(self, file: SourceFile, options: ReadOptions, first: Dialect | None) -> None:
         """`first` is the dialect of the first file of the same table, if this is a later one."""

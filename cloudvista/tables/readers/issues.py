@@ -31,22 +31,31 @@ class ReadIssues:
     def wants_example(self, topic: Topic) -> bool:
         return len(self.examples.get(topic, ())) < _EXAMPLES
 
-    def note(self, topic: Topic, path: str, line: int, text: str = "", *, count: int = 1) -> None:
+    def note(
+        self,
+        topic: Topic,
+        path: str,
+        line: int,
+        text: str = "",
+        *,
+        count: int = 1,
+        unit: str = "line",
+    ) -> None:
         """`line` is 0 where it is not known."""
         self.counts[topic] = self.counts.get(topic, 0) + count
         if self.wants_example(topic):
-            place = path.rpartition("/")[2] + (f" line {line:,}" if line else "")
+            place = path.rpartition("/")[2] + (f" {unit} {line:,}" if line else "")
             quoted = f": {shorten(text, 40)!r}" if text else ""
             self.examples.setdefault(topic, []).append(place + quoted)
 
-    def malformed(self, path: str, line: int, text: str, fault: str) -> None:
+    def malformed(self, path: str, line: int, text: str, fault: str, unit: str = "line") -> None:
         """Count a row that cannot be parsed, or refuse it."""
         if not self.skip_malformed:
             raise InputError(
-                f"{path} line {line} {fault}: {shorten(text, 80)!r}. Mend the row, or set "
+                f"{path} {unit} {line} {fault}: {shorten(text, 80)!r}. Mend the row, or set "
                 "`malformed` to skip to pass over and count such rows."
             )
-        self.note("malformed", path, line, text)
+        self.note("malformed", path, line, text, unit=unit)
 
     def extend(self, later: "ReadIssues") -> None:
         for topic, count in later.counts.items():

@@ -1,6 +1,7 @@
 """NumPy's .npy: a matrix with one row per record, or a structured array."""
 
 from collections.abc import Iterator
+from tokenize import TokenError
 
 import numpy as np
 import pyarrow as pa
@@ -25,7 +26,14 @@ class NpyReader(Reader):
                 old = npy.read_magic(raw) == (1, 0)
                 read = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
                 self._shape, self._by_column, self._kind = read(raw, max_header_size=_HEADER_BYTES)
-            except ValueError as error:
+            except (
+                ValueError,
+                TypeError,
+                SyntaxError,
+                RecursionError,
+                MemoryError,
+                TokenError,
+            ) as error:
                 raise OSError(str(error)) from error
             self._start = raw.tell()
         check_array(self._kind, self._shape, self.file.path)

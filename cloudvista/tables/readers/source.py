@@ -8,10 +8,11 @@ import pyarrow as pa
 
 from cloudvista.errors import InputError
 from cloudvista.model.normalization import component_names
+from cloudvista.model.reduction import MAX_CHOSEN_COMPONENTS
 from cloudvista.schemas import DatasetOptions, Format, ReadOptions
 from cloudvista.tables.limits import HEAD_ROWS, check_width
 from cloudvista.tables.names import align, listing
-from cloudvista.tables.readers.base import Guesses, Reader
+from cloudvista.tables.readers.base import READERS_VERSION, Guesses, Reader
 from cloudvista.tables.readers.formats import READERS, recognise
 from cloudvista.tables.readers.issues import ReadIssues
 from cloudvista.tables.scan.selection import choose
@@ -19,12 +20,13 @@ from cloudvista.tables.scan.table import (
     FEW_FILES,
     TableSchema,
     complete,
+    literal_fields,
     open_table,
     partition_types,
     read_footers,
 )
-from cloudvista.tables.schema.columns import describe
-from cloudvista.tables.schema.type_inference import TypeCounts, holds_codes, retype
+from cloudvista.tables.schema.description import describe
+from cloudvista.tables.schema.type_inference import TypeCounts, retype, verbatim_columns
 from cloudvista.tables.sources.files import Listing, SourceFile
 from cloudvista.tables.text.decimals import guess_numbers, refuse_mixed
 from cloudvista.tables.text.dialect import Dialect
@@ -64,7 +66,8 @@ class ReadPlan:
             return block, {}
         known = list({*self.verbatim, *self.numbers.exceptions, *self.numbers.units})
         block = block.rename_columns(align(block.column_names, known))
-        block, counts = retype(block, self.numbers, {*self.verbatim, *reader.declared_text})
+        verbatim = block.column_names if reader.literal else [*self.verbatim, *reader.declared_text]
+        block, counts = retype(block, self.numbers, set(verbatim))
         return block, {name: counts[name] for name in counts if name not in reader.declared_text}
 
 
@@ -83,13 +86,18 @@ class Source:
     guesses: Guesses
     notices: list[str]
     read_plan: ReadPlan | None  # None for Parquet, which is used in place
+    copy_version: int = READERS_VERSION  # an older dataset keeps the copy that it was made from
 
     def expect(self, options: DatasetOptions) -> ExpectedColumns:
         """Try `options` on the first rows, and refuse them if they cannot work."""
         choice = choose(self.schema, options, whole=False)
         if options.reduce:
             return ExpectedColumns(component_names(options.reduce), options.reduce)
-        return ExpectedColumns(choice.selection.names, choice.sure)
+        names = choice.selection.names
+        if options.prepare == "auto":
+            vectors = any(column.element is not None for column in choice.selection.dimensions)
+            return ExpectedColumns(names + component_names(MAX_CHOSEN_COMPONENTS * vectors), 0)
+        return ExpectedColumns(names, choice.sure)
 
 
 def open_source(files: Listing, options: ReadOptions) -> Source:
@@ -98,7 +106,7 @@ def open_source(files: Listing, options: ReadOptions) -> Source:
     with files.files[0].reading():
         kind = recognise(files.files[0], options)
     if kind == "parquet":
-        numbers = NumberFormat(options.decimal == "comma", [], options.missing_values)
+        numbers = NumberFormat.asked(options)
         for start in range(0, len(files.files), FEW_FILES):
             some = files.files[start : start + FEW_FILES]
             table, schema = open_table(some, read_footers(some), numbers)
@@ -114,9 +122,9 @@ def open_source(files: Listing, options: ReadOptions) -> Source:
     untyped = [block for _, block in found if first.untyped]
     numbers, doubts = guess_numbers(untyped, options, delimiter)
     read_plan = ReadPlan(kind, options, first.dialect, numbers, [])
-    blocks, counts = _typed_head(found, read_plan)
+    _, counts = _typed_head(found, read_plan)
     refuse_mixed(counts, options)
-    verbatim = _verbatim(blocks, counts, numbers) + sorted(first.declared_text)
+    verbatim = verbatim_columns(counts) + sorted(first.declared_text)
     read_plan = replace(read_plan, verbatim=verbatim)
 
     guesses: Guesses = {"format": kind, **first.guesses}
@@ -157,21 +165,6 @@ def _typed_head(
     return blocks, counts
 
 
-def _verbatim(
-    head: list[pa.Table], counts: dict[str, TypeCounts], numbers: NumberFormat
-) -> list[str]:
-    """The columns that the first rows show to be words, or codes such as 007."""
-    coded = set()
-    for block in head:
-        for name, column in zip(block.column_names, block.columns, strict=True):
-            numeric = column.type == pa.string() and counts.get(name, TypeCounts()).numeric
-            for text in column.chunks if numeric else ():
-                if holds_codes(text, numbers.parse(text, name).values):
-                    coded.add(name)
-    wordy = {name for name, held in counts.items() if held.words and not held.numeric}
-    return [name for name in counts if name in coded or name in wordy]
-
-
 def _head_schema(
     found: list[tuple[Reader, pa.Table]], read_plan: ReadPlan, files: Listing
 ) -> TableSchema:
@@ -186,5 +179,9 @@ def _head_schema(
         complete(block.column_names, block, reader.file, list(types))
         for (reader, _), block in zip(found, blocks, strict=True)
     ]
-    columns = describe(types, head, counts | in_folders, read_plan.verbatim, read_plan.numbers)
-    return TableSchema(columns, head, read_plan.numbers, {})
+    first, numbers = found[0][0], read_plan.numbers
+    literal = literal_fields(types if first.literal else (), in_folders)
+    columns = describe(
+        types, head, counts | in_folders, read_plan.verbatim, numbers, literal=literal
+    )
+    return TableSchema(columns, head, numbers, {}, first.conventions)

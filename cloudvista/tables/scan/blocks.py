@@ -12,7 +12,9 @@ from cloudvista.clusters.groups.rules import Grouper
 from cloudvista.clusters.maps.labeller import Labeller
 from cloudvista.errors import InputError
 from cloudvista.model.columns import Columns
+from cloudvista.model.curves import transform_columns
 from cloudvista.model.reduction import apply_reduction
+from cloudvista.schemas.transforms import Transform
 from cloudvista.tables.scan.map_columns import BoundMap, GroupMembership, Membership
 from cloudvista.tables.scan.selection import Selection
 from cloudvista.tables.scan.splits import Split
@@ -61,17 +63,21 @@ def read_blocks(
 ) -> Iterator[Block]:
     """The blocks of `splits`. Their cells hold the selection's columns and `also`, or all."""
     selection = scan.selection
-    needed = [*selection.dimensions, *(test.column for test in selection.conditions), *also]
+    needed = [*selection.dimensions, *also]
+    needed += [column for test in selection.conditions for column in test.columns()]
     needed += [selection.label] if selection.label else []
     needed += [column for subset in selection.within for column in subset.columns.values()]
     wanted = scan.fields if whole else list(dict.fromkeys(column.field for column in needed))
     memberships = [_member_test(subset) for subset in selection.within]
     runs = element_runs(selection.dimensions)
+    names = [column.name for column in selection.dimensions]
+    marked = {name: Transform(missing=marks) for name, marks in selection.sentinels.items()}
     for split in splits:
         position = split.position
         for stored in read_fields(split.part, scan.fields, wanted, split.rows):
             cells = Cells(stored, scan.numbers, position)
             columns = Columns([cells.matrix(run) for run in runs])
+            columns = transform_columns(marked, names, columns)
             tests = [condition.holds(cells) for condition in selection.conditions]
             tests += [holds(cells) for holds in memberships]
             usable = _has_values(columns, every=selection.drop_incomplete)

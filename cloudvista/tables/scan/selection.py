@@ -1,6 +1,6 @@
 """Choosing a dataset's dimensions, label and rows, and refusing a choice that cannot work."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,14 +12,16 @@ from cloudvista.model.normalization import Reduction
 from cloudvista.schemas import DatasetOptions
 from cloudvista.schemas.maps import Subset
 from cloudvista.schemas.summaries import GroupSubset
+from cloudvista.schemas.transforms import Transform, parse_transform
 from cloudvista.tables.limits import MAX_DIMENSIONS
 from cloudvista.tables.names import listing, match
-from cloudvista.tables.scan.conditions import Condition, parse_conditions
 from cloudvista.tables.scan.map_columns import GroupMembership, Membership, map_columns
 from cloudvista.tables.scan.table import TableSchema
 from cloudvista.tables.schema import ids
 from cloudvista.tables.schema.cells import Cells
 from cloudvista.tables.schema.columns import Column
+from cloudvista.tables.where.conditions import Condition, Junction
+from cloudvista.tables.where.parser import parse_conditions
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,16 @@ class Selection:
 
     dimensions: list[Column]
     label: Column | None
-    conditions: list[Condition]
+    conditions: list[Condition | Junction]
     drop_incomplete: bool
     reduction: Reduction | None = None
     within: list[Membership | GroupMembership] = field(default_factory=list)
+    sentinels: dict[str, list[float]] = field(default_factory=dict)  # missing, by dimension
+
+    @property
+    def kept(self) -> list[str]:
+        """The first dimensions, which a reduction leaves as they are."""
+        return self.reduction.kept if self.reduction else []
 
     @property
     def names(self) -> list[str]:
@@ -45,6 +53,8 @@ class Choice:
     skipped: dict[str, str]  # name: reason
     bounds: dict[str, tuple[float, float]]  # the user's own, by exact name
     sure: int  # dimensions with a number in the first rows; the others may prove empty
+    transforms: dict[str, Transform]  # by exact name
+    reduces_vectors: bool = False  # whether preparing chose a reduction
 
     def without_empty(self, empty: Collection[str], options: DatasetOptions) -> "Choice":
         """This choice less the dimensions that a pass found to have no value."""
@@ -72,11 +82,16 @@ def choose(schema: TableSchema, options: DatasetOptions, *, whole: bool = True) 
     named = _named(options.columns, columns, "columns") if options.columns is not None else None
     offered = [c for c in (columns if named is None else named) if c.name not in skipped]
     offered = [column for column in offered if column is not label]
+    if label and label.element is None:
+        offered = [column for column in offered if column.family != label.family]
 
     if named is None:
         usable = ("number",) if whole else ("number", "empty")
         skipped |= {column.name: column.note for column in offered if column.kind not in usable}
-        offered = [column for column in offered if column.kind in usable]
+        usual = schema.conventions.dimensions
+        unusual = [c.name for c in offered if c.kind in usable and usual and c.field not in usual]
+        skipped |= dict.fromkeys(unusual, "not chosen")
+        offered = [column for column in offered if column.name not in skipped]
     else:
         chosen = {column.name for column in named}
         others = [c.name for c in columns if c.name not in chosen and c is not label]
@@ -92,14 +107,15 @@ def choose(schema: TableSchema, options: DatasetOptions, *, whole: bool = True) 
     else:
         _check_numeric(offered, first)
     dimensions = [column for column in offered if column.name not in skipped]
-    _check_count(dimensions, skipped, options)
+    if whole or all(column.kind != "empty" for column in dimensions):  # which may prove a vector
+        _check_count(dimensions, skipped, options)
 
     names = [column.name for column in dimensions]
     return Choice(
         Selection(
             dimensions,
             label,
-            list(parse_conditions(options.where or "", columns)),
+            parse_conditions(options.where or "", columns),
             drop_incomplete=options.missing == "drop",
             within=[_membership(subset, columns, whole) for subset in options.within],
         ),
@@ -108,6 +124,7 @@ def choose(schema: TableSchema, options: DatasetOptions, *, whole: bool = True) 
             match(name, names, "column_bounds", noun="dimension"): pair
             for name, pair in options.column_bounds.items()
         },
+        transforms=_transforms(options.transform, columns),
         sure=0 if options.filters else sum(bool(np.isfinite(first[name]).any()) for name in names),
     )
 
@@ -119,6 +136,20 @@ def _membership(
         return Membership(subset.map, map_columns(subset.map, columns, whole=whole), subset.cluster)
     needed = map_columns(subset.rule, columns, whole=whole)
     return GroupMembership(subset.rule, needed, subset.group)
+
+
+def _transforms(asked: Mapping[str, str], columns: Sequence[Column]) -> dict[str, Transform]:
+    """One for a column that is no dimension does nothing, so that it can be made the label."""
+    found = {}
+    for wanted, spelled in asked.items():
+        for column in _named([wanted], columns, "transform"):
+            if column.kind == "other" or (column.kind == "text" and not column.some_numbers):
+                raise InputError(
+                    f"{column.name!r} in `transform` is not numeric: it is {column.note}. Leave "
+                    "it out."
+                )
+            found[column.name] = parse_transform(spelled)
+    return found
 
 
 def _named(wanted: Sequence[str], columns: Sequence[Column], option: str) -> list[Column]:
@@ -136,6 +167,8 @@ def _named(wanted: Sequence[str], columns: Sequence[Column], option: str) -> lis
 def one_column(wanted: str, columns: Sequence[Column], option: str) -> Column:
     """A column with one name or number per row."""
     found, *more = _named([wanted], columns, option)
+    if more and found.holds == "written vector":
+        return Column(found.family, found.field, "text", "text", found.path)
     if more or found.kind == "other":
         raise InputError(
             f"{wanted!r} cannot be the `{option}`: it is {found.note or 'a list'}. Choose a column "

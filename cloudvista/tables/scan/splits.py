@@ -4,10 +4,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from cloudvista.tables.scan.table import Table, TableFile
-
-# Opening a file costs about as much as reading this many rows.
-FILE_ROWS = 10_000
+from cloudvista.tables.scan.table import FILE_ROWS, Table, TableFile
 
 
 @dataclass(frozen=True)

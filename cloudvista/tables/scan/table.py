@@ -1,31 +1,38 @@
 """A table as every pass reads it: Parquet files, the user's own or converted from theirs."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cloudvista.errors import InputError
-from cloudvista.tables.limits import HEAD_ROWS, check_width
+from cloudvista.tables.limits import HEAD_ROWS, MAX_NESTING, check_nesting, check_width, too_deep
 from cloudvista.tables.names import align, listing, unique_names
 from cloudvista.tables.pages.batches import read_batches
-from cloudvista.tables.schema.columns import Column, describe
+from cloudvista.tables.schema.columns import Column, Conventions
+from cloudvista.tables.schema.description import describe
 from cloudvista.tables.schema.type_inference import TypeCounts, retype
 from cloudvista.tables.sources import storage
 from cloudvista.tables.sources.files import SourceFile
 from cloudvista.tables.text.numbers import NumberFormat
 
 FEW_FILES = 64  # the driver reads no more footers than this
+FILE_ROWS = 10_000  # opening a file costs about as much as reading this many rows
 
 _BATCH_ROWS = 65_536
 _LONG_BATCH_ROWS, _LONG_BATCH_BYTES = 2**19, 2**26  # for rows that are so small
 _BATCH_VALUES = 2**23
 _LEAF_VALUES = 2**21  # of one list column: it decodes quicker into memory that is in the cache
+_BATCH_TEXT_BYTES = 2**25
 _HEAD_BYTES = 2**26
+_SEARCHED_ROWS = 2**24  # for the first value of a column
+_NOTED = (b"pandas", b"org.apache.spark.", b"geo")
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,7 @@ class TableFile:
     file: SourceFile
     row_groups: list[int]  # rows in each
     origin: str  # the user's file that it was made from, or its own path
+    int96_unit: str = "ns"  # in which INT96 times are read. The default is that of format 1
 
     @property
     def rows(self) -> int:
@@ -58,12 +66,15 @@ class TableSchema:
     head: list[pa.Table]  # the first rows, in blocks that may differ in their types
     numbers: NumberFormat
     lacking: dict[str, str]  # for a field that some file lacks, the first such file
+    conventions: Conventions = field(default_factory=Conventions)
 
 
 @dataclass(frozen=True)
 class Footer:
     schema: pa.Schema
     row_groups: list[int]
+    notes: dict[bytes, bytes]  # what pandas, Spark and GeoPandas need to read their own types
+    int96: list[str]  # the fields with times of that old type
 
 
 def read_footers(files: Sequence[SourceFile]) -> list[Footer]:
@@ -71,7 +82,15 @@ def read_footers(files: Sequence[SourceFile]) -> list[Footer]:
         footers = list(pool.map(_footer, files))
     # Files mostly share one schema, and pickle sends one object once.
     shared: dict[pa.Schema, pa.Schema] = {}
-    return [Footer(shared.setdefault(f.schema, f.schema), f.row_groups) for f in footers]
+    notes: dict[tuple[tuple[bytes, bytes], ...], dict[bytes, bytes]] = {}
+    return [
+        replace(
+            footer,
+            schema=shared.setdefault(footer.schema, footer.schema),
+            notes=notes.setdefault(tuple(footer.notes.items()), footer.notes),
+        )
+        for footer in footers
+    ]
 
 
 def open_table(
@@ -82,8 +101,12 @@ def open_table(
     origins: Sequence[str] = (),
     type_counts: Mapping[str, TypeCounts] | None = None,
     verbatim: Sequence[str] = (),
+    literal: bool = False,
 ) -> tuple[Table, TableSchema]:
-    """Match the columns of Parquet `files`, which may be copies of `origins`; read the head."""
+    """Match the columns of Parquet `files`, which may be copies of `origins`; read the head.
+
+    If `literal`, their format tells text from a missing value.
+    """
     parts, types = [], dict[str, list[pa.DataType]]()
     held: dict[str, set[str]] = {}  # the column names of each origin
     origins = origins or [file.path for file in files]
@@ -91,7 +114,7 @@ def open_table(
         schema, row_groups = footer.schema, footer.row_groups
         if not sum(row_groups):
             continue
-        parts.append(TableFile(file, row_groups, origin))
+        parts.append(TableFile(file, row_groups, origin, "us"))
         names = align(unique_names(schema.names), list(types))
         held.setdefault(origin, set()).update(names, file.partition)
         for name, kind in zip(names, schema.types, strict=True):
@@ -107,7 +130,15 @@ def open_table(
     lacking = {
         name: origin for origin, names in reversed(held.items()) for name in types.keys() - names
     }
-    columns = describe(types, head, {**(type_counts or {}), **in_folders}, verbatim, numbers)
+    columns = describe(
+        types,
+        head,
+        {**(type_counts or {}), **in_folders},
+        verbatim,
+        numbers,
+        literal=literal_fields(types if literal else (), in_folders),
+        later=partial(_field_values, table),
+    )
     return table, TableSchema(columns, head, numbers, lacking)
 
 
@@ -116,6 +147,11 @@ def partition_types(files: Sequence[SourceFile], stored: Sequence[str]) -> dict[
     keys = dict.fromkeys(key for file in files for key in file.partition if key not in stored)
     values = {key: pa.array([f.partition.get(key) for f in files], pa.string()) for key in keys}
     return retype(pa.table(values), NumberFormat(), ())[1]
+
+
+def literal_fields(typed: Iterable[str], in_folders: Mapping[str, TypeCounts]) -> set[str]:
+    """A folder's name has a word of its own for a missing value."""
+    return {*typed, *(key for key, counts in in_folders.items() if not counts.numeric)}
 
 
 def read_fields(
@@ -130,7 +166,7 @@ def read_fields(
             groups.append(index)
         position += size
 
-    with _opened(part.file) as parquet:
+    with _opened(part.file, part.int96_unit) as parquet:
         stored = parquet.schema_arrow.names
         names = align(unique_names(stored), known)
         asked = set(wanted)
@@ -157,6 +193,8 @@ def _batch_rows(group: pq.RowGroupMetaData, leaves: list[int]) -> int:
     share = min(_BATCH_VALUES / sum(values), _LEAF_VALUES / max(values))
     stored = sum(chunk.total_uncompressed_size for chunk in chunks) / group.num_rows
     row_bytes = stored + sum(map(_text_bytes, chunks))
+    text = sum(c.total_uncompressed_size for c in chunks if c.physical_type == "BYTE_ARRAY")
+    share = min(share, _BATCH_TEXT_BYTES / max(text, 1))
     rows = max(int(share * group.num_rows) // 64, 1) * 64
     long = row_bytes * _LONG_BATCH_ROWS <= _LONG_BATCH_BYTES
     return min(rows, _LONG_BATCH_ROWS if long else _BATCH_ROWS)
@@ -184,16 +222,42 @@ def complete(
 
 
 @contextmanager
-def _opened(file: SourceFile) -> Iterator[pq.ParquetFile]:
-    # With a buffer, a row group of any size streams page by page.
+def _opened(file: SourceFile, int96_unit: str = "us") -> Iterator[pq.ParquetFile]:
     with file.reading(), storage.open_file(file.path) as raw:
-        yield pq.ParquetFile(raw, buffer_size=2**16, pre_buffer=False)
+        try:
+            parquet = pq.ParquetFile(
+                raw,
+                buffer_size=2**16,  # with a buffer, a row group of any size streams page by page
+                pre_buffer=False,
+                coerce_int96_timestamp_unit=int96_unit,
+                schema_depth_limit=2 * MAX_NESTING + 1,  # a list takes two levels
+            )
+        except (OSError, pa.ArrowException) as error:
+            if re.search("too deep|depth|nested", str(error), re.IGNORECASE):
+                raise too_deep(file.path) from None
+            raise
+        yield parquet
 
 
 def _footer(file: SourceFile) -> Footer:
     with _opened(file) as parquet:
-        groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
-        return Footer(parquet.schema_arrow.remove_metadata(), [group.num_rows for group in groups])
+        schema, about = parquet.schema_arrow, parquet.metadata
+        check_nesting(schema, file.path)
+        sizes = [about.row_group(group).num_rows for group in range(about.num_row_groups)]
+        noted = ((about.metadata or {}) | (schema.metadata or {})).items()
+        paths = enumerate(parquet.reader.column_paths)
+        int96 = [path[0] for at, path in paths if about.schema.column(at).physical_type == "INT96"]
+        notes = {key: text for key, text in noted if key.startswith(_NOTED)}
+        return Footer(schema.remove_metadata(), sizes, notes, list(dict.fromkeys(int96)))
+
+
+def _field_values(table: Table, name: str) -> Iterator[pa.Array]:
+    rows = _SEARCHED_ROWS
+    for part in table.files:
+        if rows > 0:
+            for block in read_fields(part, table.fields, [name], range(min(rows, part.rows))):
+                yield from block[name].chunks
+        rows -= part.rows + FILE_ROWS
 
 
 def _head(table: Table) -> Iterator[pa.Table]:

@@ -11,7 +11,14 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.tables.schema import vectors
 from cloudvista.tables.schema.columns import Column, descend
-from cloudvista.tables.schema.values import is_numeric, plain, to_floats, to_names, to_strings
+from cloudvista.tables.schema.values import (
+    is_numeric,
+    is_text,
+    plain,
+    to_floats,
+    to_names,
+    to_strings,
+)
 from cloudvista.tables.text.numbers import NumberFormat
 
 _FEW_NAMES = 4096  # a longer dictionary may be mostly of other blocks' values
@@ -59,7 +66,7 @@ class Cells:
         if column.element is not None:
             values: NDArray[np.floating] = self._vector(column)[column.element]
         else:
-            array = self._stored(column)
+            array = self.stored(column)
             if not is_numeric(array.type) and array.type != pa.null():
                 array = self._parse(column, to_strings(array))
             values = self._unmarked(to_floats(array))
@@ -74,7 +81,7 @@ class Cells:
         return self._vector(first)[first.element : first.element + len(run)]
 
     def names(self, column: Column) -> Names:
-        array = self._stored(column) if column.element is None else pa.array(self.floats(column))
+        array = self.stored(column) if column.element is None else pa.array(self.floats(column))
         if pa.types.is_dictionary(array.type) and len(array.dictionary) <= _FEW_NAMES:
             values = plain(array.dictionary)
             codes = array.indices.cast(pa.int32()).fill_null(len(values)).to_numpy()
@@ -83,7 +90,8 @@ class Cells:
             encoded = pc.dictionary_encode(_hashable(plain(array)), null_encoding="encode")
             values, codes = encoded.dictionary, encoded.indices.to_numpy()
         comma = None if column.verbatim else self._numbers.has_comma(column.field)
-        return Names(to_names(_hashable(values), self._numbers, comma=comma), codes)
+        names = to_names(_hashable(values), self._numbers, comma=comma, literal=column.literal)
+        return Names(names, codes)
 
     def field(self, name: str) -> pa.Array:
         """A top-level column, as it is stored."""
@@ -92,7 +100,7 @@ class Cells:
         chunks = self._fields[name]
         return chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
 
-    def _stored(self, column: Column) -> pa.Array:
+    def stored(self, column: Column) -> pa.Array:
         return descend(self.field(column.field), column.path)
 
     def _unmarked(self, values: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -112,7 +120,9 @@ class Cells:
 
     def _vector(self, column: Column) -> NDArray[np.floating]:
         if column.family not in self._expanded:
-            array = self._stored(column)
+            array = self.stored(column)
+            if is_text(array.type):
+                array = vectors.parse(to_strings(array))
             lengths = vectors.lengths(array)
             odd = np.flatnonzero((lengths != column.length) & (lengths != 0))
             if len(odd):

@@ -1,5 +1,7 @@
 """From Arrow arrays of any type to the two things that a pass needs: floats and class names."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -63,17 +65,20 @@ def to_strings(array: pa.Array) -> pa.Array:
     return array.cast(pa.string())
 
 
-def to_names(array: pa.Array, numbers: NumberFormat, *, comma: bool | None) -> pa.Array:
+def to_names(
+    array: pa.Array, numbers: NumberFormat, *, comma: bool | None, literal: bool
+) -> pa.Array:
     """The class name of each value, or null if it is missing.
 
     Unless `comma` is None, text that is a number is respelled, so that 1.0 in one block of a file
-    and 1 in another are one class.
+    and 1 in another are one class. If `literal`, the usual markers, such as NA, are names.
     """
     names = trim(to_strings(array))
     if comma is not None and is_text(array.type):
         names = pc.coalesce(to_strings(parse_numbers(names, comma=comma).values), names)
     numeric = to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist()
-    return pc.if_else(is_marker(names, MARKERS, [*numbers.markers, *numeric]), None, names)
+    usual = frozenset({""}) if literal else MARKERS - {text.lower() for text in numbers.kept}
+    return pc.if_else(is_marker(names, usual, [*numbers.markers, *numeric]), None, names)
 
 
 def _decimals(array: pa.Array) -> NDArray[np.float64]:
@@ -87,3 +92,19 @@ def _decimals(array: pa.Array) -> NDArray[np.float64]:
         if ((high == low >> 63) & (low > -(2**53)) & (low < 2**53))[valid].all():
             return np.where(valid, low / float(10**kind.scale), np.nan)
     return np.asarray(to_floats(array.cast(pa.string()).cast(pa.float64())), np.float64)
+
+
+def leaves(array: pa.Array) -> Iterator[pa.Array]:
+    """The flat arrays within a nested one."""
+    array = plain(array)
+    if pa.types.is_struct(array.type):
+        members = array.flatten()
+    elif pa.types.is_map(array.type):
+        members = [array.keys, array.items]
+    elif pa.types.is_nested(array.type):
+        members = [array.flatten()]
+    else:
+        members = []
+        yield array
+    for member in members:
+        yield from leaves(member)

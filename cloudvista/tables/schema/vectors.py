@@ -1,4 +1,4 @@
-"""Lists and Spark ML vectors of fixed length, which expand into one dimension per element."""
+"""Lists, Spark ML vectors and their text, which expand into one dimension per element."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,8 +7,11 @@ from numpy.typing import NDArray
 
 from cloudvista.model.columns import transposed
 from cloudvista.tables.schema.values import is_numeric, plain, plain_type, to_floats
+from cloudvista.tables.text.numbers import NUMBER_MARKERS, is_marker, parse_numbers, trim
 
 _SPARK_FIELDS = ["type", "size", "indices", "values"]
+_ITEM = r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|-?nan|-?inf|null|none|\.\.\.)"
+_WRITTEN = rf"(?i)^\s*[\[{{(]+\s*(?:{_ITEM}(?:[,\s]+{_ITEM})*)?\s*[\]}})]+\s*$"
 
 
 def is_vector(kind: pa.DataType) -> bool:
@@ -17,6 +20,23 @@ def is_vector(kind: pa.DataType) -> bool:
         return [member.name for member in kind] == _SPARK_FIELDS and is_vector(kind[3].type)
     listed = pa.ListType | pa.LargeListType | pa.FixedSizeListType | pa.ListViewType
     return isinstance(kind, listed) and is_numeric(kind.value_type)
+
+
+def is_written(texts: pa.Array) -> bool:
+    """Whether all of some texts are numbers in brackets, as pandas, NumPy and PostgreSQL write."""
+    return bool(len(texts) and pc.match_substring_regex(texts, _WRITTEN).false_count == 0)
+
+
+def parse(texts: pa.Array) -> pa.Array:
+    """Vectors from their text. A marker such as NA is no vector, and a word in one is missing."""
+    texts = trim(texts)
+    inner = pc.utf8_trim(texts, "[]{}() \t\r\n")
+    absent = pc.or_kleene(is_marker(texts, NUMBER_MARKERS, ()), pc.equal(inner, ""))
+    inner = pc.replace_substring(pc.if_else(absent, None, inner), ",", " ")
+    items = pc.ascii_split_whitespace(inner.cast(pa.large_string()))
+    values = parse_numbers(items.flatten().cast(pa.string()), comma=False).values
+    numbers = values.cast(pa.float64(), safe=False)
+    return pa.ListArray.from_arrays(items.offsets, numbers, mask=items.is_null())
 
 
 def lengths(array: pa.Array) -> NDArray[np.int64]:

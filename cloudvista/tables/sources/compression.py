@@ -27,20 +27,29 @@ _MAGIC = {
 }
 _BZIP2_BLOCKS = (b"1AY&SY", b"\x17rE8P\x90")
 _NOTES = (".md", ".names", ".pdf", ".html", ".doc", ".docx")
+_LEEWAY = 2**22  # bytes, before a high ratio is looked into
 
 
 class Unpacked:
     """Reads a file's content, up to the limit on what a compressed file may unpack to."""
 
-    def __init__(self, stream: IO[bytes], file: SourceFile) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], raw: IO[bytes], file: SourceFile) -> None:
+        self._stream, self._raw = stream, raw
         self._file = file
         self._given = 0
+        self._measured = stream is raw
 
     def read(self, size: int) -> bytes:
         data = self._stream.read(size)
         self._given += len(data)
         _check_size(self._file, self._given)
+        if not self._measured and self._given > MAX_UNPACKED_RATIO * self._raw.tell() + _LEEWAY:
+            # Unpacking alone is many times as quick as parsing what comes before the limit.
+            self._measured = True
+            with unpack(self._file) as ahead:
+                ahead._measured = True
+                while ahead.read(_LEEWAY):
+                    pass
         return data
 
 
@@ -57,7 +66,8 @@ def unpack(file: SourceFile, start: int = 0) -> Iterator[Unpacked]:
     """The content of `file`. Only a file that is not compressed can be read from a `start`."""
     compression = compression_of(file)
     with ExitStack() as stack:
-        stream: Any = stack.enter_context(storage.open_file(file.path))
+        raw = stack.enter_context(storage.open_file(file.path))
+        stream: Any = raw
         stream.seek(start)
         try:
             if compression == "zip":
@@ -66,7 +76,7 @@ def unpack(file: SourceFile, start: int = 0) -> Iterator[Unpacked]:
                 stream = pa.CompressedInputStream(stream, "zstd")
             elif compression:
                 stream = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[compression].open(stream)
-            yield Unpacked(stream, file)
+            yield Unpacked(stream, raw, file)
         except (zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
             raise OSError(str(error)) from error
 

@@ -45,7 +45,7 @@ def guess_numbers(
                 parts.setdefault(name, []).extend(column.cast(pa.string()).chunks)
     strings = {name: pa.concat_arrays(chunks) for name, chunks in parts.items() if chunks}
     units = {name: unit for name, text in strings.items() if (unit := _common_unit(text))}
-    numbers = NumberFormat(options.decimal == "comma", [], options.missing_values, units)
+    numbers = replace(NumberFormat.asked(options), units=units)
     if options.decimal:
         return numbers, []
     found = {name: _evidence(without_unit(text, units.get(name))) for name, text in strings.items()}

@@ -10,6 +10,7 @@ from cloudvista.schemas import ReadOptions
 from cloudvista.tables.names import counted, listing, unique_names
 from cloudvista.tables.text.head_rows import Row, kind_of, usual_width
 from cloudvista.tables.text.numeric_headers import is_numeric_header
+from cloudvista.tables.text.stacked_headers import stacked_names
 
 _UNIT_ROWS = 2
 
@@ -51,8 +52,19 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     names = [""] * grid.width if header is None else grid.names(rows[header])
     if names is None:
         raise _mismatch(rows[top], grid.width, path)
-    notices = []
-    above = (row for at, row in enumerate(rows[:start]) if at != header)
+    notices, written, used = [], names, [header]
+    stacked = None if header is None else _stacked(rows, header, start)
+    if stacked:
+        top, names = stacked
+        used, start = [top, top + 1], max(start, top + 2)
+        if start < len(rows) and rows[start].filled == 1 and not names[0] and rows[start].cells[0]:
+            names[0] = rows[start].cells[0]  # pandas gives the name of its index a row of its own
+            used, start = [*used, start], start + 1
+        notices.append(
+            f"Lines {rows[top].line} and {rows[top + 1].line} are both read as the header, which "
+            f"gives names such as {listing(names[-2:])}."
+        )
+    above = (row for at, row in enumerate(rows[:start]) if at not in used)
     passed = [row.text for row in above if row.filled and not row.is_rule]
     if passed:
         notices.append(
@@ -75,8 +87,20 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
         skip_lines=rows[top].line - 1,
         data_line=rows[start].line if start < len(rows) else rows[-1].next_line,
         notices=notices,
-        written=names,
+        written=written,
     )
+
+
+def _stacked(rows: Sequence[Row], header: int, start: int) -> tuple[int, list[str]] | None:
+    """The first row and the names of a header of two rows, one of which is at `header`."""
+    for top in (header, header - 1):
+        if top >= 0 and top + 2 < len(rows):
+            lower = rows[top + 1]
+            in_data = top + 1 >= start
+            names = stacked_names(rows[top], lower, rows[max(start, top + 2) :])
+            if names and (not in_data or "n" in lower.kinds):
+                return top, names
+    return None
 
 
 class EmptyTableError(InputError):

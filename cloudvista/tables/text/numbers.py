@@ -9,15 +9,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cloudvista.schemas import ReadOptions
+
 # Missing wherever they stand, in any case.
 MARKERS = frozenset(
     {"", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "<na>", "\\n", "#n/a", "#na", "#null!"}
 )
+INFINITIES = ("inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞")
 # Missing among numbers. In a label they may well be classes, as + and - are.
 NUMBER_MARKERS = MARKERS | {
     *("-", "--", "–", "—", ".", "..", "...", "none", "nil", "missing", "(null)"),
     *("#div/0!", "#value!", "#num!", "#ref!", "#name?"),
-    *("inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞"),
+    *INFINITIES,
 }
 _BLANKS = " \t\r\n\u00a0\u2009\u202f\u200b\u200e\u200f\ufeff"
 _CURRENCY = "(?:[$€£¥₹₩₽]|R\\$|US\\$)"
@@ -33,6 +36,11 @@ class NumberFormat:
     exceptions: list[str] = field(default_factory=list)  # columns that use the other mark
     markers: list[str] = field(default_factory=list)  # the user's own markers of a missing value
     units: dict[str, str] = field(default_factory=dict)  # what follows each number of a column
+    kept: list[str] = field(default_factory=list)  # usual markers that the user says are names
+
+    @classmethod
+    def asked(cls, options: ReadOptions) -> "NumberFormat":
+        return cls(options.decimal == "comma", [], options.missing_values, {}, options.keep_values)
 
     def parse(self, strings: pa.Array, column: str) -> "Parsed":
         bare = without_unit(strings, self.units.get(column))
@@ -44,14 +52,21 @@ class NumberFormat:
     @property
     def marker_numbers(self) -> list[float]:
         """The markers that are numbers, so that -200 also marks -200.0 and a stored number."""
-        readings = [parse_numbers(pa.array([text]), comma=False).values[0] for text in self.markers]
-        return [value.as_py() for value in readings if value.is_valid]
+        return as_numbers(self.markers)
 
 
 @dataclass(frozen=True)
 class Parsed:
     values: pa.Array  # int64, float64 or bool; null for a marker or a word
     words: pa.Array | None = None  # true for what is neither number nor marker; None if all is
+
+
+def as_numbers(texts: Sequence[str]) -> list[float]:
+    """Those of a user's `texts` that are numbers."""
+    if not texts:
+        return []
+    values = parse_numbers(pa.array(texts, pa.string()), comma=False).values
+    return [float(value) for value in values.drop_null().to_pylist()]
 
 
 def trim(strings: pa.Array) -> pa.Array:

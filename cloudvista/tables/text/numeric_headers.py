@@ -38,6 +38,19 @@ def is_numeric_header(top: Sequence[str], below: Sequence[Sequence[str]], *, nam
     return sum(_stands_out(*column) for column in columns) >= 0.75 * len(top)
 
 
+def unlike_data(top: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether the numbers `top`, in any order, are unlike the values of their columns."""
+    values = _floats(top)
+    if len(values) < len(top) or not below:
+        return False
+    others = [value for row in below for value in _floats(row)]
+    if all(value in _YEARS for value in values):
+        return 2 * sum(value in _YEARS for value in others) <= len(others)
+    columns = zip(top, values, zip(*below, strict=True), strict=True)
+    standing = sum(_stands_out(*column) for column in columns)
+    return len(below) >= _EVIDENCE and standing >= 0.75 * len(top)
+
+
 def _floats(cells: Sequence[str]) -> list[float]:
     plain = (cell.replace(",", ".") for cell in cells)
     return [float(cell) for cell in plain if re.fullmatch(r"-?\d*\.?\d+([eE][-+]?\d+)?", cell)]

@@ -1,9 +1,10 @@
 /** Drawing bands between axes. */
 
-/** @import { Layout } from "./layout.js" */
-/** @import { Band, Bands } from "./state.js" */
 import { svg } from "../dom.js";
 import { clamp } from "../numbers.js";
+/** @import { Layout } from "./layout.js" */
+/** @import { Band, Bands } from "./state.js" */
+import { denormalized, transformOf } from "../transforms.js";
 import { LEVEL } from "./state.js";
 
 const PADDING = 20; // above and below the axes, for their bounds
@@ -74,9 +75,9 @@ function drawAxes(scene) {
  * @param {number} axis
  * @param {number} value normalized
  */
-function valueText({ summary: { lower, upper } }, axis, value) {
+function valueText({ summary: { axes, lower, upper, transforms } }, axis, value) {
   const extent = upper[axis] - lower[axis];
-  const raw = lower[axis] + ((value + 1) / 2) * extent;
+  const raw = denormalized(value, lower[axis], upper[axis], transformOf(transforms, axes[axis]));
   const size = Math.abs(raw);
   // Years, say, need more digits than their size suggests before they differ.
   const digits = clamp(2 + Math.ceil(Math.log10(size / extent || 1)), 3, MAX_DIGITS);

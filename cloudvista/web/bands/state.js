@@ -22,6 +22,7 @@ import { ifInRange } from "../numbers.js";
  * @property {string[]} axes
  * @property {number[]} lower
  * @property {number[]} upper
+ * @property {import("../transforms.js").Transforms} [transforms]
  * @property {string[]} notices
  * @property {"locality" | "kmeans" | "map"} method
  * @property {number | null} window

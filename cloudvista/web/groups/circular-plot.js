@@ -2,6 +2,7 @@
 
 import { el, p, svg } from "../dom.js";
 import { formatValue } from "../numbers.js";
+import { denormalized, transformOf } from "../transforms.js";
 import { titleOf } from "./description.js";
 /** @import { State } from "../explorer/state.js" */
 /** @import { Group, Grouping } from "./state.js" */
@@ -21,7 +22,7 @@ const DEVIATIONS = 3;
  * @param {Group} group
  */
 export function createCircularPlot(state, grouping, group) {
-  const { columns, weights, lower, upper } = grouping;
+  const { columns, weights, lower, upper, transforms } = grouping;
   const mean = columns.map((_, column) =>
     grouping.groups.reduce((sum, one) => sum + (one.rows / grouping.rows) * one.center[column], 0),
   );
@@ -65,9 +66,10 @@ export function createCircularPlot(state, grouping, group) {
       INNER_RADIUS + ((RADIUS - INNER_RADIUS) * weights[column]) / maxWeight,
     );
     const [x1, y1] = onAxis(at, count, INNER_RADIUS);
+    const transform = transformOf(transforms, columns[column]);
     /** @param {number[]} values */
     const raw = (values) =>
-      formatValue(lower[column] + ((values[column] + 1) / 2) * (upper[column] - lower[column]));
+      formatValue(denormalized(values[column], lower[column], upper[column], transform));
     const hint = `${columns[column]}: mean ${raw(group.center)}, from ${raw(group.min)} to ${raw(group.max)}`;
     return [svg("line", { x1, y1, x2, y2 }), axisLabel(at, count, columns[column], hint)];
   });

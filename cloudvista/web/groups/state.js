@@ -28,6 +28,7 @@ import { ifInRange } from "../numbers.js";
  * @property {string[]} columns
  * @property {number[]} lower
  * @property {number[]} upper
+ * @property {import("../transforms.js").Transforms} [transforms]
  * @property {number[]} weights
  * @property {string[]} notices
  * @property {number} cell_size

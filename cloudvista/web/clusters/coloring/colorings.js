@@ -1,6 +1,5 @@
 /** Colouring the sample by an algorithm or by landmarks, or all rows by another column. */
 
-/** @import { PageStore } from "../../explorer/state.js" */
 import { call, getJson } from "../../explorer/service/api.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { currentDataset } from "../../explorer/state.js";
@@ -12,6 +11,8 @@ import { currentView } from "../../player/state.js";
 import { awaitDataset } from "../drill-down/navigation.js";
 import { loadDrawings, storeDrawings } from "../editor/drawings.js";
 import { needScaling } from "../maps/normalization.js";
+/** @import { PageStore } from "../../explorer/state.js" */
+import { inputsOf } from "../maps/tree.js";
 import { MAX_CLUSTERS } from "../widgets.js";
 
 export const METHODS = {
@@ -125,7 +126,7 @@ export async function colorByColumn(store, label) {
   const { sample, model, resolution, drawings } = store.state;
   const [before, view] = [currentDataset(store.state), currentView(store.state)];
   if (!before || !view || !sample) return;
-  const inputs = (scale.reduction ?? scale).columns;
+  const inputs = inputsOf(scale);
   // Unless the columns are named, a label of numbers would come back as an axis.
   const wasNumber = profile?.details.some(
     ({ role, kind }) => role === "label" && kind === "number",

@@ -8,7 +8,7 @@ import { makeTemporary } from "../../explorer/service/temporary.js";
 import { save } from "../../explorer/sharing/exports.js";
 import { exactFrame } from "../../player/frames/shown.js";
 import { needScaling } from "../maps/normalization.js";
-import { renamed, same, withoutNode } from "../maps/tree.js";
+import { inputsOf, renamed, same, withoutNode } from "../maps/tree.js";
 import { readMap } from "../maps/validation.js";
 import { showMapView } from "../overlay/map-view.js";
 import { drawingHere, isShown } from "../overlay/shown-map.js";
@@ -135,7 +135,7 @@ export function openTree(store, tree, node = 0) {
  */
 export async function openFile(store, file) {
   const { scale, profile } = await needScaling(store);
-  const columns = profile?.details.map(({ name }) => name) ?? (scale.reduction ?? scale).columns;
+  const columns = profile?.details.map(({ name }) => name) ?? inputsOf(scale);
   await openTree(store, await readMap(file, columns));
 }
 

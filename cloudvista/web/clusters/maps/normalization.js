@@ -53,8 +53,8 @@ export async function needScaling(store) {
  */
 export async function fetchScale(batch) {
   const blank = await call("GET", `batches/${batch}/frames/0/map?suggest=false`);
-  const { columns, lower, upper, fill, value_range, reduction } = blank;
-  return { columns, lower, upper, fill, value_range, reduction };
+  const { columns, lower, upper, fill, value_range, reduction, transforms, missing } = blank;
+  return { columns, lower, upper, fill, value_range, reduction, transforms, missing };
 }
 
 /**
@@ -64,8 +64,8 @@ export async function fetchScale(batch) {
  */
 export const sameBounds = (map, scale) =>
   same(
-    [map.columns, map.lower, map.upper, map.reduction],
-    [scale.columns, scale.lower, scale.upper, scale.reduction],
+    [map.columns, map.lower, map.upper, map.reduction, map.transforms],
+    [scale.columns, scale.lower, scale.upper, scale.reduction, scale.transforms],
   );
 
 /**

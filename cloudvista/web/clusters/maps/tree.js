@@ -1,11 +1,22 @@
 /** The ClusterMap of docs/formats.md, and its tree. Nothing here changes its arguments. */
 
 /** @import { Model, View } from "../../player/frames/view.js" */
+/** @import { Transforms } from "../../transforms.js" */
 
 /** @typedef {{cluster: number, polygon: number[][], name?: string | null}} Region */
-/** @typedef {{columns: string[], lower: number[], upper: number[], fill?: number[] | null}} Bounds */
-/** @typedef {Bounds & {value_range: number[], reduction?: Bounds | null}} Scale */
+/** @typedef {Bounds & {value_range: number[], reduction?: Reduction | null}} Scale */
+/** @typedef {Bounds & {kept?: string[]}} Reduction */
 /** @typedef {{cluster: number, map: ClusterMap}} Subset */
+
+/**
+ * @typedef {object} Bounds
+ * @property {string[]} columns
+ * @property {number[]} lower
+ * @property {number[]} upper
+ * @property {number[] | null} [fill]
+ * @property {Transforms} [transforms]
+ * @property {Record<string, number>} [missing]
+ */
 
 /**
  * @typedef {object} Drawn
@@ -25,7 +36,21 @@
  * @property {Subset[]} within the filters that leave the rows which it sees; none for the root
  */
 
-export const MAP_VERSION = 1;
+export const MAP_VERSION = 2;
+
+/**
+ * The oldest version of a map that can hold a normalization.
+ * @param {Scale} scale
+ */
+export const versionOf = ({ transforms, missing, reduction }) =>
+  transforms || missing || reduction?.transforms || reduction?.missing || reduction?.kept ? 2 : 1;
+
+/**
+ * The table's columns that a map reads.
+ * @param {Scale} scale
+ */
+export const inputsOf = ({ columns, reduction }) =>
+  reduction ? [...(reduction.kept ?? []), ...reduction.columns] : columns;
 
 /** @type {Record<Model, number[]>} */
 export const RANGES = { vista: [-1, 1], kandogan: [0, 1] };
@@ -127,7 +152,8 @@ export function withChild(parent, cluster, child) {
   const last = nextCluster(parent) - 1;
   const order = [...clustersOf(child).keys()];
   const map = renumbered(child, (old) => old && last + order.indexOf(old));
-  return { ...parent, children: [...(parent.children ?? []), { cluster, map }] };
+  const format_version = Math.max(parent.format_version, child.format_version);
+  return { ...parent, format_version, children: [...(parent.children ?? []), { cluster, map }] };
 }
 
 /**

@@ -4,7 +4,7 @@
 import { areNumbers } from "../../numbers.js";
 import { MAX_RESOLUTION } from "../../player/frames/view.js";
 import { hasArea } from "./raster.js";
-import { MAP_VERSION, nodesOf } from "./tree.js";
+import { inputsOf, MAP_VERSION, nodesOf } from "./tree.js";
 
 const MAX_CLUSTER = 2 ** 31 - 1;
 const MAX_LISTED = 5;
@@ -16,7 +16,7 @@ const MAX_LISTED = 5;
 export async function readMap(file, columns) {
   try {
     const tree = checkedMap(JSON.parse(await file.text()));
-    const needed = nodesOf(tree).flatMap(({ map }) => (map.reduction ?? map).columns);
+    const needed = nodesOf(tree).flatMap(({ map }) => inputsOf(map));
     const lacking = [...new Set(needed)].filter((name) => !columns.includes(name));
     if (!lacking.length) return tree;
     const names = lacking.slice(0, MAX_LISTED).join(", ") + (lacking[MAX_LISTED] ? ", …" : "");
@@ -44,7 +44,7 @@ export function checkedMap(given) {
   const { view, resolution, regions, reduction, children } = given;
   const axes = given.columns?.length;
   const parts = {
-    format_version: given.format_version === MAP_VERSION,
+    format_version: Number.isInteger(given.format_version) && given.format_version >= 1,
     "columns or bounds": hasBounds(given),
     value_range: isPoint(given.value_range) && given.value_range[0] < given.value_range[1],
     view:

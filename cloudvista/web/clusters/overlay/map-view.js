@@ -11,8 +11,9 @@ import { plural } from "../../numbers.js";
 import { inModel, isView } from "../../player/frames/view.js";
 import { currentView } from "../../player/state.js";
 import { seek } from "../../player/timeline/controls.js";
+import { spelled, transformOf } from "../../transforms.js";
 import { fetchScale, fits, needScaling, sameBounds } from "../maps/normalization.js";
-import { modelOf, same, subsetTitle } from "../maps/tree.js";
+import { inputsOf, modelOf, same, subsetTitle } from "../maps/tree.js";
 import { nodeOf } from "../state.js";
 import { isShown } from "./shown-map.js";
 
@@ -112,7 +113,12 @@ export function startViewOf(state, map) {
  * @param {Node} node
  */
 function requestFor({ request }, { map, within }) {
-  const { columns } = map.reduction ?? map;
+  const columns = inputsOf(map);
+  const transforms = { ...map.transforms, ...map.reduction?.transforms };
+  // Preparing finds the same missing values and components again.
+  const prepared = request.prepare === "auto" && (map.reduction || map.transforms);
+  const curved = columns.filter((name) => transformOf(transforms, name));
+  const curves = curved.map((name) => [name, spelled(transforms[name])]);
   const bounds = map.columns.map((name, at) => [name, [map.lower[at], map.upper[at]]]);
   const spanning = bounds.filter((_, at) => map.lower[at] < map.upper[at]);
   return {
@@ -120,7 +126,9 @@ function requestFor({ request }, { map, within }) {
     columns,
     exclude: [],
     label: columns.includes(request.label) ? null : request.label,
-    reduce: map.reduction ? map.columns.length : null,
+    prepare: prepared ? "auto" : "none",
+    transform: Object.fromEntries(curves),
+    reduce: map.reduction && (request.reduce || !prepared) ? map.columns.length : null,
     column_bounds: map.reduction ? {} : Object.fromEntries(spanning),
     within: [...request.within, ...within],
   };

@@ -9,7 +9,7 @@ import { clusterColors } from "../colors.js";
 import { fits } from "../maps/normalization.js";
 import { outlinesOf } from "../maps/outlines.js";
 import { countRows, rasterize } from "../maps/raster.js";
-import { clustersOf, MAP_VERSION, modelOf, RANGES, same } from "../maps/tree.js";
+import { clustersOf, modelOf, RANGES, same, versionOf } from "../maps/tree.js";
 import { nodeOf, TAB } from "../state.js";
 
 /**
@@ -40,7 +40,7 @@ export function drawingHere(state) {
   const begun = drawings.find((drawing) => isShown(state, drawing));
   if (begun || external || !shown || !scaling) return begun ?? null;
   const tree = {
-    format_version: MAP_VERSION,
+    format_version: versionOf(scaling.scale),
     ...scaling.scale,
     value_range: RANGES[model],
     view: viewOf(shown.view),

@@ -35,6 +35,7 @@ import { openStream } from "../../player/frames/stream.js";
  * @property {boolean} narrowed
  * @property {number[] | null} histogram
  * @property {number | null} distinct
+ * @property {string | null} transform
  */
 
 /**

@@ -76,6 +76,7 @@ function row(column, box) {
     column.reason,
     column.role === "component" && "principal component",
     min !== null && min === max && "constant",
+    column.transform,
     column.narrowed && `narrowed: ${formatValue(column.lower)} to ${formatValue(column.upper)}`,
     column.distinct && `${column.distinct} values`,
   ];

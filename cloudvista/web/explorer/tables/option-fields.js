@@ -17,17 +17,23 @@ const plain = (...values) => Object.fromEntries(values.map((value) => [value, va
 
 /** @type {Control[]} */
 export const PREPARING = [
+  { name: "prepare", caption: "Prepare", choices: { none: "As it is", auto: "Automatically" } },
   {
     name: "missing",
     caption: "Missing values",
     choices: { mean: "Fill with the mean", drop: "Drop the row" },
   },
+  { name: "where", caption: "Only rows where", hint: "age > 18" },
+];
+
+/** @type {Control[]} */
+export const SCALING = [
+  { name: "transform", caption: "Transforms", hint: "income=log, cd3=asinh:150" },
   {
     name: "bounds",
     caption: "Bounds",
     choices: { auto: "Auto", minmax: "Min to max", standard: "Mean ± 3 deviations" },
   },
-  { name: "where", caption: "Only rows where", hint: "age > 18" },
   { name: "reduce", caption: "Principal components", hint: "none" },
 ];
 
@@ -43,7 +49,7 @@ export const READING = [
     name: "decimal",
     caption: "Decimal",
     choices: plain("", "point", "comma"),
-    formats: ["text", "excel", "jsonl"],
+    formats: ["text", "excel", "jsonl", "json"],
   },
   {
     name: "header",
@@ -52,7 +58,7 @@ export const READING = [
     formats: ["text", "excel"],
   },
   { name: "skip_lines", caption: "Skip lines", formats: ["text", "excel"] },
-  { name: "encoding", caption: "Encoding", formats: ["text", "arff", "jsonl"] },
+  { name: "encoding", caption: "Encoding", formats: ["text", "arff", "jsonl", "json"] },
   {
     name: "quote",
     caption: "Quote",
@@ -72,14 +78,15 @@ export const READING = [
     choices: plain("skip", "keep"),
     formats: ["text", "excel"],
   },
-  { name: "sheet", caption: "Sheet", formats: ["excel"] },
+  { name: "sheet", caption: "Sheet", formats: ["excel", "h5ad"] },
   {
     name: "malformed",
     caption: "Malformed rows",
     choices: plain("refuse", "skip"),
-    formats: ["text", "arff", "jsonl"],
+    formats: ["text", "arff", "jsonl", "json"],
   },
   { name: "missing_values", caption: "Also missing", hint: "-200, n.d." },
+  { name: "keep_values", caption: "Never missing", hint: "NA" },
 ];
 
 /**
@@ -92,7 +99,7 @@ export function optionFields(controls, asked, guesses) {
     ({ formats }) => !formats || !guesses.format || formats.includes(guesses.format),
   );
   const inputs = shown.map(({ name, choices, hint }) => {
-    const value = [asked[name] ?? ""].flat().join(", ");
+    const value = asText(asked[name] ?? "");
     const guess =
       name in guesses && !value ? `guessed: ${choices?.[guesses[name]] ?? guesses[name]}` : "";
     if (!choices)
@@ -110,12 +117,30 @@ export function optionFields(controls, asked, guesses) {
 
     /** @returns {Options} */
     options() {
-      const entries = shown.map(({ name }, at) => {
-        const text = inputs[at].value.trim();
-        if (name === "missing_values") return [name, text.split(/\s*,\s*/).filter(Boolean)];
-        return [name, text || null];
-      });
+      const entries = shown.map(({ name }, at) => [name, fromText(name, inputs[at].value.trim())]);
       return Object.fromEntries(entries);
     },
   };
+}
+
+/** @param {any} option a value, a list, or values by name */
+function asText(option) {
+  if (typeof option !== "object") return String(option);
+  const items = Array.isArray(option)
+    ? option
+    : Object.entries(option).map((pair) => pair.join("="));
+  return items.join(", ");
+}
+
+/**
+ * @param {string} name
+ * @param {string} text
+ */
+function fromText(name, text) {
+  const items = text.split(/\s*,\s*/).filter(Boolean);
+  if (name === "missing_values" || name === "keep_values") return items;
+  if (name !== "transform") return text || null;
+  return Object.fromEntries(
+    items.map((item) => /^(.*?)\s*=([^=]*)$/.exec(item)?.slice(1) ?? [item, ""]),
+  );
 }

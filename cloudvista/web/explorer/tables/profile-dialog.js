@@ -8,7 +8,7 @@ import { attempt } from "../service/resources.js";
 import { makeTour } from "../tours/tours.js";
 import { message, noticeItems, progressBar } from "../ui/widgets.js";
 import { columnTable } from "./column-table.js";
-import { optionFields, PREPARING, READING } from "./option-fields.js";
+import { optionFields, PREPARING, READING, SCALING } from "./option-fields.js";
 import { revise } from "./tables.js";
 
 /** @param {PageStore} store */
@@ -71,6 +71,7 @@ export function createProfileDialog(store) {
 function buildForm({ name, dataset, options: asked }) {
   const profile = dataset?.profile;
   const preparing = optionFields(PREPARING, asked, {});
+  const scaling = optionFields(SCALING, asked, {});
   const reading = optionFields(READING, asked, profile?.read_as ?? {});
   const table = profile && columnTable(profile, asked);
   const label = profile && labelChoice(profile);
@@ -81,6 +82,12 @@ function buildForm({ name, dataset, options: asked }) {
   const sampled = profile && profile.sample_rows < profile.rows;
   const settings = [
     div("fields", label && field("Label", label), ...preparing.elements),
+    el(
+      "details",
+      {},
+      el("summary", {}, "How the columns are scaled"),
+      div("fields", ...scaling.elements),
+    ),
     el(
       "details",
       { open: !profile },
@@ -101,10 +108,11 @@ function buildForm({ name, dataset, options: asked }) {
     options: () => ({
       ...asked,
       ...preparing.options(),
+      ...scaling.options(),
       ...reading.options(),
       // The names may change with the way that the file is read, so those choices start anew.
       ...(rereads(asked, reading.options())
-        ? { columns: null, exclude: [], label: null }
+        ? { columns: null, exclude: [], label: null, transform: {} }
         : { ...table?.options(), label: label?.value || null }),
     }),
   };

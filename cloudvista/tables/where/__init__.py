@@ -1,0 +1,1 @@
+"""The row filter. It is parsed here, and never evaluated as code."""
