@@ -28,7 +28,7 @@ lint: $(VENV)/.has-lint $(NODE_BIN)/tsc
 	$(BIN)/hadolint docker/Dockerfile
 
 ## Run the benchmarks, or some of them, as in: make bench BENCH=kernel
-BENCH ?= targets ingest service scaling explorer views labels clustering groups bands
+BENCH ?= targets preparing ingest service scaling explorer views labels clustering groups bands
 bench: $(VENV)/.has-bench
 	@for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit 1; done
 

@@ -1,7 +1,6 @@
 """A stored labeling in the forms that leave CloudVista."""
 
 import io
-import json
 from collections.abc import Iterator
 
 import pyarrow as pa
@@ -57,8 +56,7 @@ def snapshot_stream(labeling: StoredLabeling, node: int) -> Iterator[list[bytes]
 def _flat(array: pa.Array) -> pa.Array:
     array = plain(array)
     if pa.types.is_nested(array.type):
-        texts = [None if v is None else json.dumps(v, default=str) for v in array.to_pylist()]
-        return pa.array(texts, pa.string())
+        return to_strings(array)
     if is_text(array.type) or is_bytes(array.type):
         return _escape_formulas(to_strings(array))
     return array.cast(pa.float32()) if array.type == pa.float16() else array

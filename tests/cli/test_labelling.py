@@ -111,3 +111,14 @@ def test_a_mistake_exits_with_2_and_its_cause_and_writes_nothing(
     assert (status, output) == (2, "")
     assert cause in errors
     assert sorted(path.name for path in tmp_path.iterdir()) == ["m.json", "t.csv"]
+
+
+def test_a_map_of_a_transformed_table_labels_the_raw_file(run):
+    line = "cluster t.csv --out found --prepare auto --transform a=sqrt,b=asinh:3 --json"
+    assert run(line)[0] == 0
+    status, _, notes = run("label t.csv --map found/_map.json --out again")
+    assert (status, "may not fit" in notes) == (0, False)
+    assert pq.read_table("again") == pq.read_table("found")
+    with open("found/_map.json") as file:
+        assert json.load(file)["transforms"]["b"]["scale"] == 3
+    assert "Write NAME=CURVE" in run("inspect t.csv --transform log")[2]

@@ -120,3 +120,36 @@ def test_frame_quality_and_class_pairs(sessions, datasets):
         scores = evaluate_model(reading, dataset, "vista", options, Progress())
         found.append((scores, column_error(reading, reading.selection.label, Progress())))
     assert found[0] == found[1]
+
+
+def test_a_prepared_table_gives_the_same_profile_frames_and_labels(sessions, table, tmp_path):
+    """It also takes the passes that count outliers and that try a labeling's types."""
+    random = np.random.default_rng(0)
+    far = np.where(np.arange(ROWS) % 1100, random.normal(size=ROWS), 1e6 + random.random(ROWS))
+    vectors = pa.FixedSizeListArray.from_arrays(random.normal(size=ROWS * 32), 32)
+    more = {
+        "income": np.exp(random.normal(10, 1, ROWS)),
+        "marked": np.where(random.random(ROWS) < 0.05, -999, random.normal(size=ROWS)),
+        "far": far,
+        "emb": vectors,
+    }
+    whole = pa.table(dict(zip(table.column_names, table.columns, strict=True)) | more)
+    (tmp_path / "t").mkdir()
+    for number, count in enumerate([np.arange(ROWS // 2), np.full(ROWS // 2, 0.5)]):
+        part = whole.slice(number * ROWS // 2, ROWS // 2).append_column("count", pa.array(count))
+        pq.write_table(part, tmp_path / "t" / f"{number}.parquet")
+    asked = {"prepare": "auto", "transform": {"x0": "rank", "x2": "asinh:2"}, "exclude": ["count"]}
+    datasets = datasets_of(sessions, tmp_path / "t", **asked)
+    assert_same_dataset(*datasets)
+    assert datasets[0].description.outliers == 64
+    found = []
+    for place, (session, dataset) in enumerate(zip(sessions, datasets, strict=True)):
+        tour, labels = (Target(f"{tmp_path}/{name}{place}") for name in ("tour", "labels"))
+        batch = BATCHES.run(session, dataset, BatchOptions(frames=3), tour, Progress())
+        drawn = LabelingOptions(map=as_map(batch, 0, MapOptions(clusters=2)))
+        labeling = LABELINGS.run(session, dataset, drawn, labels, Progress())
+        frames = [frame.dense().tobytes() for frame in batch.frames(range(3))]
+        found.append(
+            (frames, pa.concat_tables(labeling.tables(bare=True)), labeling.summary.notices)
+        )
+    assert found[0] == found[1]

@@ -67,3 +67,33 @@ def test_a_version_1_dataset_of_components_gives_the_frames_and_labels_that_it_s
         assert (same_view.id != batch.id, same_view[0].tolist()) == (True, batch[0].tolist())
         again = dataset.label(labeling.map, adaptive=True)
         assert labeling.labels().tolist() == again.labels().tolist() == [1, 1, 1, 0, 1, 1]
+
+
+def test_a_version_1_dataset_keeps_the_rows_and_classes_that_it_was_made_with(tmp_path):
+    """Its filter compared ids as floats, and its reader took 3.10 for 3.1."""
+    shutil.copytree(VERSION_1.with_name("version-1-filtered"), tmp_path / "workspace")
+    with Server(tmp_path) as server, cloudvista.Client(server.url, progress=False) as client:
+        (dataset,), (batch,) = client.datasets(), client.batches()
+        again = dataset.batch(frames=2, resolution=2)
+        assert (again.classes, again[0].sum()) == (["3.1"], 4) == (batch.classes, batch[0].sum())
+        request = server.http.get(f"/v1/datasets/{dataset.id}").json()["request"]
+        assert server.finish("datasets", **request | {"label": None})["rows"] == 1
+
+
+def test_a_version_2_workspace_with_transforms_gives_what_it_stored(tmp_path):
+    shutil.copytree(VERSION_1.with_name("version-2"), tmp_path / "workspace")
+    with Server(tmp_path) as server, cloudvista.Client(server.url, progress=False) as client:
+        (dataset,), (batch,), (labeling,) = client.datasets(), client.batches(), client.labelings()
+        assert dataset.columns == batch.columns == ["income", "t", "gap", "pc1", "pc2", "pc3"]
+        same_view = dataset.batch(views=[batch.view(0)], frames=1, resolution=2)
+        assert batch[0].tolist() == same_view[0].tolist() == [[10, 9], [10, 13]]
+        assert (
+            labeling.sizes
+            == dataset.label(labeling.map, adaptive=False, epsilon=3).sizes
+            == {0: 22, 1: 20}
+        )
+        assert labeling.map["transforms"]["t"]["missing"] == [-999]
+        for kind in ("groupings", "bands"):
+            (made,) = server.http.get(f"/v1/{kind}").json()["items"]
+            summary = server.http.get(f"/v1/{kind}/{made['id']}/summary").json()
+            assert (summary["rows"], summary["transforms"]["income"]["kind"]) == (42, "log")

@@ -221,3 +221,24 @@ def test_a_total_is_kept_on_request_or_where_it_is_a_class(save):
 def test_a_refusal_names_the_cause(text, cause, save):
     with pytest.raises(InputError, match=cause):
         read(save(text))
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("x,x,y\n2020,2021,2020\n", ["x.2020", "x.2021", "y.2020"]),
+        ("x,,y\n2020,2021,2020\n", ["x.2020", "x.2021", "y.2020"]),
+        ("Title\n\nx,x,y\n100,500,100\n", ["x.100", "x.500", "y.100"]),
+        ("x,x,y\nmin,max,min\n", ["x.min", "x.max", "y.min"]),
+        ("x,y,z\nm,m,s\n", ["x", "y", "z"]),
+        ("x,x,y\n", ["x", "x_2", "y"]),
+    ],
+)
+def test_two_header_rows_give_the_names_where_neither_does_alone(header, names, save):
+    table = read(save(header + lines("{0},{1},{2}")))
+    assert (table.columns, table.values.tolist()) == (names, VALUES.tolist())
+
+
+def test_two_header_rows_as_pandas_writes_them_above_a_named_index(save):
+    table = read(save(",x,x,y\n,2020,2021,2020\nid,,,\n" + lines("{i},{0},{1},{2}")))
+    assert (table.skipped, table.values.tolist()) == ({"id": "a row id"}, VALUES.tolist())

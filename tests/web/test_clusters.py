@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from cloudvista.clusters.maps.raster import rasterize
 from cloudvista.clusters.maps.trees import as_map, with_child
+from cloudvista.model.transforms import denormalized
 from cloudvista.render.palettes import class_colors
 from cloudvista.schemas.maps import Region
 from tests.web.editor import LEFT, RIGHT, Editor, box, star
@@ -378,3 +379,34 @@ def test_the_rows_take_the_colours_of_an_algorithm_landmarks_or_a_column(editor,
     page.get_by_label("By the column").select_option("side")
     editor.until("state.shown?.exact && state.shown.legend.label === 'side'")
     assert (editor.view(), editor.counts()) == (view, drawn)
+
+
+def test_regions_on_a_prepared_table_carry_its_transforms_into_child_maps_too(page, server):
+    table = blobs(ROWS)
+    table = table.assign(a=np.exp(table.a), c=table.c.where(table.index % 30 > 0, -999))
+    table.to_parquet(server.data / "tailed.parquet")
+    asked = {"prepare": "auto", "transform": {"a": "log:0.001", "b": "rank"}}
+    dataset = server.finish("datasets", source="tailed.parquet", **asked)
+    editor = Editor(page, server)
+    editor.open(server.finish("batches", dataset=dataset["id"], frames=2, resolution=200, **FLAT))
+    editor.tab("Clusters")
+    editor.draw("New", LEFT, RIGHT)
+    outer, root = editor.counts(), editor.tree()
+    assert (root["format_version"], root["transforms"]["c"]["missing"]) == (2, [-999])
+    assert editor.label() == outer
+
+    child = server.finish("datasets", parent=dataset["id"], map=root, cluster=2)
+    batch = server.finish("batches", dataset=child["id"], frames=1)
+    drawn = server.http.get(f"/v1/batches/{batch['id']}/frames/0/map?suggest=false").json()
+    drawn["regions"] = [{"cluster": 3, "polygon": box(0, 1, 1)}]
+    editor.open_map(root | {"children": [{"cluster": 2, "map": drawn}]})
+    page.get_by_label("Map of the tree").select_option(index=1)
+    editor.shows_all(outer[2], " of Cluster 2")
+
+    script = """async (transforms) => {
+      const { denormalized } = await import("/web/transforms.js");
+      return Object.values(transforms).map((one) => denormalized(0.3, 0.5, 3, one));
+    }"""
+    expected = [denormalized(0.3, 0.5, 3, one) for one in as_map(root).transforms.values()]
+    assert page.evaluate(script, root["transforms"]) == pytest.approx(expected)
+    assert not page.complaints

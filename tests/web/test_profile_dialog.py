@@ -91,3 +91,17 @@ def test_a_refused_choice_leaves_the_form_as_it_was(drop):
     dialog.get_by_label("Use age").check()
     dialog.get_by_role("button", name="Apply").click()
     expect(dialog).to_contain_text("40 rows × 2 columns")
+
+
+def test_preparing_is_shown_and_one_of_its_transforms_can_be_undone(drop):
+    rows = [f"{1.05**i:.2f},{i % 13},{i * 7 % 31},1" for i in range(200)]
+    dialog = drop("prepared.csv", "\n".join(["income,x,y,same", *rows]))
+    dialog.get_by_role("combobox", name="Prepare").select_option("auto")
+    dialog.get_by_role("button", name="Apply").click()
+    expect(dialog).to_contain_text("Left out 'same' (constant)")
+    expect(dialog.get_by_role("row", name="Use income")).to_contain_text("log")
+    dialog.get_by_text("How the columns are scaled").click()
+    dialog.get_by_label("Transforms").fill("income=none, x=sqrt")
+    dialog.get_by_role("button", name="Apply").click()
+    expect(dialog.get_by_role("row", name="Use x")).to_contain_text("sqrt")
+    expect(dialog.get_by_role("row", name="Use income")).not_to_contain_text("log")

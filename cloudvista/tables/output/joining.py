@@ -1,6 +1,5 @@
 """One type for a column that a table's files store differently, and casting to it without loss."""
 
-import json
 from contextlib import suppress
 
 import pyarrow as pa
@@ -9,6 +8,7 @@ import pyarrow.compute as pc
 from cloudvista.tables.schema.values import is_text, leaves, plain, plain_type, to_strings
 
 _LISTS = pa.ListType | pa.LargeListType | pa.FixedSizeListType
+_ANY_INTEGER = pa.decimal128(20, 0)
 _UNITS = ["s", "ms", "us", "ns"]
 
 
@@ -31,7 +31,10 @@ def joined_type(one: pa.DataType, other: pa.DataType, *, utc: bool) -> pa.DataTy
         item = joined_type(one.value_type, other.value_type, utc=utc)
         return None if item is None else pa.list_(item)
     if pa.uint64() in kinds and any(map(pa.types.is_signed_integer, kinds)):
-        return pa.decimal128(20, 0)
+        return _ANY_INTEGER
+    if any(map(pa.types.is_decimal, kinds)):
+        one, other = (_ANY_INTEGER if pa.types.is_integer(kind) else kind for kind in kinds)
+        kinds = one, other
     times = [kind for kind in kinds if pa.types.is_timestamp(kind)]
     if times and all(kind in times or pa.types.is_date(kind) for kind in kinds):
         zones = {getattr(kind, "tz", None) for kind in kinds}
@@ -66,8 +69,7 @@ def cast_exactly(array: pa.Array, kind: pa.DataType) -> pa.Array:
 
 def _as_text(array: pa.Array) -> pa.Array:
     if pa.types.is_nested(array.type):
-        texts = [None if v is None else json.dumps(v, default=str) for v in array.to_pylist()]
-        return pa.array(texts, pa.string())
+        return to_strings(array)
     if pa.types.is_floating(array.type):  # NaN and infinities are values here
         return pc.coalesce(to_strings(array), array.cast(pa.float64()).cast(pa.string()))
     return array.cast(pa.string())

@@ -22,13 +22,12 @@ from cloudvista.tables.output.checks import Checks, Doubt
 from cloudvista.tables.output.joining import cast_exactly, joined_type
 from cloudvista.tables.scan.blocks import Block
 from cloudvista.tables.scan.table import Footer, Table, TableFile
-from cloudvista.tables.schema.values import is_text
+from cloudvista.tables.schema.values import is_text, with_leaves, without_views
 
 ADDED = pa.schema({"row": pa.int64(), "cluster": pa.int32()})
 AS_INT96 = b"cloudvista.int96"  # in a schema's notes: its times are to be written as INT96
 
 _UNNAMED_INDEX = "__index_level_0__"
-_VIEWS = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}  # Arrow cannot sort these
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ def plan_layout(
             types[doubt.field] = _as_text_or_refuse(doubt.field, own, stored[doubt.field])
     unit = _int96_unit(doubts, origins)
     if unit == "ns":
-        types |= {name: _in_nanoseconds(types[name]) for name in instants}
+        types |= {name: with_leaves(types[name], _in_nanoseconds) for name in instants}
 
     ranges = [range_index(file.footer.notes) for file in files]
     index = _index_field(ranges, files)
@@ -149,7 +148,7 @@ def _joined(name: str, kinds: dict[pa.DataType, tuple[pa.Field, str]], utc: bool
             )
             return pa.string() if flat else _as_text_or_refuse(name, (kind, origin), kinds)
         found = joined
-    return _VIEWS.get(found, found) if kinds else pa.string()
+    return without_views(found) if kinds else pa.string()
 
 
 def _as_text_or_refuse(
@@ -168,7 +167,7 @@ def _as_text_or_refuse(
 
 def _may_change(own: pa.DataType, kind: pa.DataType) -> bool:
     widened = pa.types.is_floating(own) and pa.types.is_floating(kind)
-    return own != kind and not widened and not pa.types.is_string(kind)
+    return without_views(own) != kind and not widened and not pa.types.is_string(kind)
 
 
 def _partition_types(table: Table, names: Iterable[str]) -> dict[str, pa.DataType]:
@@ -200,14 +199,8 @@ def _int96_unit(doubts: Sequence[Doubt], origins: dict[str, str]) -> str:
     return "ns" if fine else "us"
 
 
-def _in_nanoseconds(kind: pa.DataType) -> pa.DataType:
-    if pa.types.is_timestamp(kind):
-        return pa.timestamp("ns", kind.tz)
-    if pa.types.is_struct(kind):
-        return pa.struct([field.with_type(_in_nanoseconds(field.type)) for field in kind])
-    if pa.types.is_map(kind):
-        return pa.map_(_in_nanoseconds(kind.key_type), _in_nanoseconds(kind.item_type))
-    return pa.list_(_in_nanoseconds(kind.value_type)) if pa.types.is_list(kind) else kind
+def _in_nanoseconds(leaf: pa.DataType) -> pa.DataType:
+    return pa.timestamp("ns", leaf.tz) if pa.types.is_timestamp(leaf) else leaf
 
 
 def _index_field(
@@ -251,7 +244,7 @@ def _annotated(files: Sequence[_File], fields: dict[str, pa.Field]) -> list[Anno
         unchanged = {
             field.name
             for field in file.footer.schema
-            if _VIEWS.get(field.type, field.type) == own[field.name].type
+            if without_views(field.type) == own[field.name].type
         }
         found.append(Annotated(file.footer.notes, own, unchanged))
     return found

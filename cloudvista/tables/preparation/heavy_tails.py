@@ -13,6 +13,7 @@ _FEW_VALUES = 10  # different ones. Such a column is a scale or a code
 _FEW_ROWS = 50
 _SHARED = 0.15
 _SKEWED = 3.0
+_CHANCE = 3  # rows
 # From the median to the tail's end, as a multiple of the way to the other end, or of the quartiles'
 # distance. A normal column has 1 and 1.9, an exponential one 6.7 and 4.2.
 _LOPSIDED, _TWO_TAILED = 4.0, 6.0
@@ -67,9 +68,13 @@ def _has_tail(ordered: NDArray[np.float64], spread: float) -> bool:
     near, low, middle, high, end = (_quantile(ordered, q) for q in (0.005, 0.25, 0.5, 0.75, 0.995))
     if end - middle < min(_LOPSIDED * (middle - near), _TWO_TAILED * (high - low)):
         return False
+    marks = middle + (end - middle) * np.array([0.5, 0.75, 1])
+    inner, outer = np.diff(ordered.searchsorted(marks, "right"))
+    if outer > 2 * inner + _CHANCE:
+        return False  # the values gather again, in a cluster
     last = len(ordered) - 1
     steps = np.diff(ordered[int(0.95 * last) : math.ceil(0.995 * last) + 1])
-    # The longest step may be the gap before a small, distant cluster.
+    # The longest step may be the gap before a few outliers.
     return len(steps) > 1 and float(steps.sum() - steps.max()) > _THINNING * spread
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from cloudvista.errors import InputError
 from cloudvista.tables.limits import MAX_NESTING, check_width, too_deep
 from cloudvista.tables.names import unique_names
+from cloudvista.tables.schema.values import without_views
 from cloudvista.tables.text.numbers import NUMBER_MARKERS
 
 
@@ -100,11 +101,8 @@ def _items_of(items: list[Any]) -> pa.Array | None:
 
 
 def for_parquet(block: pa.Table) -> pa.Table:
-    """`block` with unique names, and without the dictionaries that Parquet cannot write."""
-    columns = block.columns
-    for place, column in enumerate(columns):
-        if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string_view():
-            columns[place] = column.cast(pa.dictionary(pa.int32(), pa.large_string()))
+    """`block` with unique names, and without the string views that Parquet cannot write."""
+    columns = [column.cast(without_views(column.type)) for column in block.columns]
     fields = zip(block.schema, unique_names(block.column_names), columns, strict=True)
     named = [field.with_name(name).with_type(column.type) for field, name, column in fields]
     return pa.Table.from_arrays(columns, schema=pa.schema(named, block.schema.metadata))

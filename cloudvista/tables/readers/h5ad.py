@@ -85,7 +85,14 @@ class H5adReader(Reader):
         try:
             with storage.open_file(self.file.path) as raw, h5py.File(raw, "r") as file:
                 yield file
-        except (LookupError, ValueError, TypeError, AttributeError, RuntimeError) as error:
+        except (
+            LookupError,
+            ValueError,
+            TypeError,
+            AttributeError,
+            RuntimeError,
+            OverflowError,
+        ) as error:
             raise OSError(str(error)) from error
 
 

@@ -13,7 +13,7 @@ from cloudvista.tables.names import unique_names
 from cloudvista.tables.readers.arrays import column_of, storable, storable_text
 from cloudvista.tables.readers.base import Reader
 from cloudvista.tables.readers.issues import ReadIssues
-from cloudvista.tables.schema.values import leaves
+from cloudvista.tables.schema.values import leaves, with_leaves
 from cloudvista.tables.text.dialect import Dialect
 from cloudvista.tables.text.json_structure import deepest
 from cloudvista.tables.text.lines import Chunk, Piece, TextFile
@@ -33,7 +33,7 @@ class JsonLinesReader(Reader):
 
     def blocks(self, piece: Piece, issues: ReadIssues, size: int) -> Iterator[pa.Table]:
         for chunk in self._chunks(piece, issues, size):
-            block = _with_arrow(chunk.data) if deepest(chunk.data) <= MAX_NESTING else None
+            block = _with_arrow(chunk.data)
             if block is None:
                 block = self._line_by_line(chunk, issues)
             if len(block):
@@ -81,6 +81,9 @@ def _with_arrow(data: bytes) -> pa.Table | None:
         parsing = arrow_json.ParseOptions(explicit_schema=schema)
         return arrow_json.read_json(pa.BufferReader(data), reading, parsing)
 
+    # Its parser crashes on a null before the first object, and on deep nesting.
+    if not re.match(rb"\s*\{", data) or deepest(data) > MAX_NESTING:
+        return None
     try:
         block = read(None)
         # Arrow takes text that looks like a date for one. It stays as it was written.
@@ -95,11 +98,7 @@ def _with_arrow(data: bytes) -> pa.Table | None:
 
 
 def _undated(kind: pa.DataType) -> pa.DataType:
-    if pa.types.is_struct(kind):
-        return pa.struct([member.with_type(_undated(member.type)) for member in kind])
-    if pa.types.is_list(kind):
-        return pa.list_(_undated(kind.value_type))
-    return pa.string() if pa.types.is_temporal(kind) else kind
+    return with_leaves(kind, lambda leaf: pa.string() if pa.types.is_temporal(leaf) else leaf)
 
 
 def _has_rounded(block: pa.Table, data: bytes) -> bool:

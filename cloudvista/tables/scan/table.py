@@ -174,6 +174,7 @@ def read_fields(
         paths = parquet.reader.column_paths
         leaves = [leaf for leaf, path in enumerate(paths) if path[0] in needed]
         given = [name for raw, name in zip(stored, names, strict=True) if raw in needed]
+        _check_chunks(parquet, groups, leaves)
         size = batch or _batch_rows(parquet.metadata.row_group(groups[0]), leaves)
         left = len(rows)
         for block in read_batches(parquet, part.file.path, size, groups, leaves, left):
@@ -184,6 +185,14 @@ def read_fields(
             left -= len(kept)
             if not left:
                 return
+        raise OSError("it has fewer rows than its footer says")
+
+
+def _check_chunks(parquet: pq.ParquetFile, groups: list[int], leaves: list[int]) -> None:
+    """pyarrow's `metadata` ends the process at a damaged chunk, where its reader raises an error.
+    So the reader sees each chunk first, in a read of no rows."""
+    for group in groups if leaves else ():
+        next(parquet.reader.iter_batches(0, [group], leaves, use_threads=False), None)
 
 
 def _batch_rows(group: pq.RowGroupMetaData, leaves: list[int]) -> int:
@@ -244,6 +253,8 @@ def _footer(file: SourceFile) -> Footer:
         schema, about = parquet.schema_arrow, parquet.metadata
         check_nesting(schema, file.path)
         sizes = [about.row_group(group).num_rows for group in range(about.num_row_groups)]
+        if min(sizes, default=0) < 0:
+            raise OSError("a row group has a negative size")
         noted = ((about.metadata or {}) | (schema.metadata or {})).items()
         paths = enumerate(parquet.reader.column_paths)
         int96 = [path[0] for at, path in paths if about.schema.column(at).physical_type == "INT96"]

@@ -1,6 +1,7 @@
 """From Arrow arrays of any type to the two things that a pass needs: floats and class names."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from cloudvista.tables.text.numbers import MARKERS, NumberFormat, is_marker, parse_numbers, trim
+
+_VIEWS = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}
 
 
 def plain_type(kind: pa.DataType) -> pa.DataType:
@@ -51,8 +54,11 @@ def to_floats(array: pa.Array) -> NDArray[np.floating]:
 
 
 def to_strings(array: pa.Array) -> pa.Array:
-    """Any flat array as text. A whole number is spelled the same whatever type holds it."""
+    """Any array as text. A whole number is spelled the same whatever type holds it."""
     array = plain(array)
+    if pa.types.is_nested(array.type):
+        texts = [None if v is None else json.dumps(v, default=str) for v in array.to_pylist()]
+        return pa.array(texts, pa.string())
     if pa.types.is_floating(array.type) or pa.types.is_decimal(array.type):
         values = to_floats(array)
         whole = (np.abs(values) < 2**53) & (values == np.rint(values))
@@ -108,3 +114,31 @@ def leaves(array: pa.Array) -> Iterator[pa.Array]:
         yield array
     for member in members:
         yield from leaves(member)
+
+
+def with_leaves(kind: pa.DataType, change: Callable[[pa.DataType], pa.DataType]) -> pa.DataType:
+    """`kind` with each flat type within it changed."""
+    members = [kind.field(place) for place in range(kind.num_fields)]
+    changed = [member.with_type(with_leaves(member.type, change)) for member in members]
+    if not members:
+        return change(kind)
+    if changed == members:
+        return kind
+    if pa.types.is_struct(kind):
+        return pa.struct(changed)
+    if pa.types.is_map(kind):
+        return pa.map_(*changed[0].type)
+    if pa.types.is_fixed_size_list(kind):
+        return pa.list_(changed[0], kind.list_size)
+    return (pa.large_list if pa.types.is_large_list(kind) else pa.list_)(changed[0])
+
+
+def without_views(kind: pa.DataType) -> pa.DataType:
+    """Arrow can neither reorder string views, nor write all of them to Parquet."""
+
+    def change(leaf: pa.DataType) -> pa.DataType:
+        if pa.types.is_dictionary(leaf) and leaf.value_type in _VIEWS:
+            return pa.dictionary(leaf.index_type, _VIEWS[leaf.value_type], leaf.ordered)
+        return _VIEWS.get(leaf, leaf)
+
+    return with_leaves(kind, change)

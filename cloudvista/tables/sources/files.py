@@ -41,7 +41,7 @@ class SourceFile:
             yield
         except PermissionError:
             raise InputError(f"{self.path} may not be read. Check its permissions.") from None
-        except (OSError, EOFError, pa.ArrowException) as error:
+        except (OSError, EOFError, UnicodeDecodeError, pa.ArrowException) as error:
             self._check_unchanged()
             if str(error).startswith(("AWS Error", "When ")):
                 raise _unreachable(self.path, error) from None
