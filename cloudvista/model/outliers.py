@@ -36,8 +36,9 @@ def far_rows(points: NDArray[np.float64], value_range: tuple[float, float]) -> N
     return (points.min(axis=1) < 2 * low - high) | (points.max(axis=1) > 2 * high - low)
 
 
-def present_in_order(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.sort(values[np.isfinite(values)])
+def present_in_order(values: NDArray[np.floating]) -> NDArray[np.float64]:
+    ordered = np.sort(values.astype(np.float64, copy=False))  # with NaN last
+    return ordered[ordered.searchsorted(-np.inf, "right") : ordered.searchsorted(np.inf)]
 
 
 def _middle(ordered: NDArray[np.float64]) -> Bounds | None:

@@ -16,6 +16,8 @@ from cloudvista.model.reduction import apply_reduction
 from cloudvista.model.views import View
 from cloudvista.schemas.maps import ClusterMap
 
+_MANY = 256  # columns
+
 # Is told a map's place in `ClusterMap.walk`, the rows that it looked at, and their cells.
 OnCells = Callable[[int, NDArray[np.intp] | slice, NDArray[np.uint32]], None]
 
@@ -78,7 +80,9 @@ class _Node:
     def _cells(self, columns: list[NDArray[np.floating]]) -> NDArray[np.uint32]:
         if not len(columns[0]):
             return np.zeros(0, np.uint32)
-        rows = Rows(apply_reduction(self._normalization.reduction, Columns.of(columns)))
+        # For thousands of short columns, one copy is quicker than a call for each.
+        values = Columns([np.array(columns)]) if len(columns) > _MANY else Columns.of(columns)
+        rows = Rows(apply_reduction(self._normalization.reduction, values))
         block = TileBlock(self._normalization, len(rows))
         block.add(rows)
         (members,) = block.by_class()

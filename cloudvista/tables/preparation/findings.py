@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from cloudvista.model.bounds import Bounds
 from cloudvista.model.curves import without
 from cloudvista.model.exact_sums import Moments
+from cloudvista.model.outliers import present_in_order
 from cloudvista.model.reduction import MAX_CHOSEN_COMPONENTS
 from cloudvista.schemas import DatasetOptions
 from cloudvista.schemas.transforms import Transform
@@ -64,14 +65,13 @@ def examine(
     places = {c.name: at for at, c in enumerate(dimensions) if c.family not in long}
     whole = {name: moments[at] for name, at in places.items()}
     ends = {name: Bounds(found.lowest, found.highest) for name, found in whole.items()}
-    sentinels = find_sentinels(
-        {name: (sample[:, at], ends[name]) for name, at in places.items()},
-        as_numbers(options.keep_values),
-    )
     samples = {name: sample[:, at] for name, at in places.items()}
+    ordered = {name: present_in_order(values) for name, values in samples.items()}
+    sentinels = find_sentinels(ordered, ends, as_numbers(options.keep_values))
     for name, marks in sentinels.items():
         samples[name] = np.asarray(without(samples[name], marks), np.float64)
-        ends[name] = Bounds(float(np.nanmin(samples[name])), float(np.nanmax(samples[name])))
+        ordered[name] = present_in_order(without(ordered[name], marks))
+        ends[name] = Bounds(float(ordered[name][0]), float(ordered[name][-1]))
 
     left_out = {}
     if options.columns is None:
@@ -81,7 +81,7 @@ def examine(
             left_out = {}
     curves = {
         name: conventions.transforms.get(name) or curve_for(values, ends[name])
-        for name, values in samples.items()
+        for name, values in ordered.items()
         if name not in settled and name not in left_out
     }
     return Findings(

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.bounds import Bounds
-from cloudvista.model.outliers import ordinary_range, present_in_order
+from cloudvista.model.outliers import ordinary_range
 from cloudvista.schemas.transforms import Transform
 
 _FEW_VALUES = 10  # different ones. Such a column is a scale or a code
-_FEW_ROWS = 50
+_FEW_ROWS, _JUDGED_ROWS = 50, 15_000
 _SHARED = 0.15
 _SKEWED = 3.0
 _CHANCE = 3  # rows
@@ -22,9 +22,9 @@ _LOPSIDED, _TWO_TAILED = 4.0, 6.0
 _THINNING = 4.5
 
 
-def curve_for(values: NDArray[np.float64], whole: Bounds) -> Transform | None:
-    """None if the sampled `values` are well behaved, apart from a few that are far off."""
-    ordered = present_in_order(values)
+def curve_for(ordered: NDArray[np.float64], whole: Bounds) -> Transform | None:
+    """None if the sorted sample's values are well behaved, apart from a few that are far off."""
+    ordered = ordered[:: len(ordered) // _JUDGED_ROWS + 1]
     ordinary = ordinary_range(ordered, whole) if len(ordered) else None
     if ordinary:
         ordered = ordered[(ordered >= ordinary.lower) & (ordered <= ordinary.upper)]

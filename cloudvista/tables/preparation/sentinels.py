@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.bounds import Bounds
-from cloudvista.model.outliers import present_in_order
 
 _CUSTOMARY = re.compile(r"-9+(\.9+)?|9{2,}(\.9+)?|-?9{2,}[87]|-?8{3,}|-?7{3,}|-999\.25")
 _TYPE_ENDS = {2**bits + step for bits in (15, 16, 31, 32, 63, 64) for step in (-1, 0)}
@@ -20,15 +19,14 @@ _MANY_REPEATS = 10
 
 
 def find_sentinels(
-    columns: Mapping[str, tuple[NDArray[np.float64], Bounds]], kept: list[float]
+    ordered: Mapping[str, NDArray[np.float64]], ends: Mapping[str, Bounds], kept: list[float]
 ) -> dict[str, list[float]]:
-    """By column, given each one's sample and its ends among all rows. The `kept` are never one."""
-    ordered = {name: present_in_order(values) for name, (values, _) in columns.items()}
+    """By column, given each one's sorted sample and its ends among all rows. None is of `kept`."""
 
     def search(known: set[float]) -> dict[str, list[float]]:
         found = {
-            name: [value for value in _of_column(ordered[name], ends, known) if value not in kept]
-            for name, (_, ends) in columns.items()
+            name: [value for value in _of_column(values, ends[name], known) if value not in kept]
+            for name, values in ordered.items()
         }
         return {name: values for name, values in found.items() if values}
 

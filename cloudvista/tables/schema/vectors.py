@@ -10,6 +10,7 @@ from cloudvista.tables.schema.values import is_numeric, plain, plain_type, to_fl
 from cloudvista.tables.text.numbers import NUMBER_MARKERS, is_marker, parse_numbers, trim
 
 _SPARK_FIELDS = ["type", "size", "indices", "values"]
+_MARKER_LENGTH = 32  # longer than any
 _ITEM = r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|-?nan|-?inf|null|none|\.\.\.)"
 _WRITTEN = rf"(?i)^\s*[\[{{(]+\s*(?:{_ITEM}(?:[,\s]+{_ITEM})*)?\s*[\]}})]+\s*$"
 
@@ -29,9 +30,8 @@ def is_written(texts: pa.Array) -> bool:
 
 def parse(texts: pa.Array) -> pa.Array:
     """Vectors from their text. A marker such as NA is no vector, and a word in one is missing."""
-    texts = trim(texts)
     inner = pc.utf8_trim(texts, "[]{}() \t\r\n")
-    absent = pc.or_kleene(is_marker(texts, NUMBER_MARKERS, ()), pc.equal(inner, ""))
+    absent = is_marker(trim(pc.utf8_slice_codeunits(inner, 0, _MARKER_LENGTH)), NUMBER_MARKERS, ())
     inner = pc.replace_substring(pc.if_else(absent, None, inner), ",", " ")
     items = pc.ascii_split_whitespace(inner.cast(pa.large_string()))
     values = parse_numbers(items.flatten().cast(pa.string()), comma=False).values
