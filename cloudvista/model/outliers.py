@@ -9,16 +9,17 @@ from cloudvista.model.bounds import Bounds
 # column, 21 deviations from the mean.
 _FENCE = 6.0
 _TAIL = 0.05
+_GAP = 20.0  # widths of the main part, beyond which any number of values are far
 _PROBE_ROWS = 512
 _FEW_VALUES = 10
 
 
 def ordinary_range(values: NDArray[np.float64], whole: Bounds) -> Bounds | None:
     """The range of the sampled `values` that are not far, or None if nothing in `whole` is far."""
-    probe = _middle(present_in_order(values[:: -(-len(values) // _PROBE_ROWS)]))
+    probe = _middle(_main_part(present_in_order(values[:: -(-len(values) // _PROBE_ROWS)])))
     if probe and whole.half_width < _FENCE * probe.half_width * 0.75:
         return None  # most columns end here, without a sort of the whole sample
-    ordered = present_in_order(values)
+    ordered = _main_part(present_in_order(values))
     middle = _middle(ordered)
     if middle is None:
         return None
@@ -39,6 +40,20 @@ def far_rows(points: NDArray[np.float64], value_range: tuple[float, float]) -> N
 def present_in_order(values: NDArray[np.floating]) -> NDArray[np.float64]:
     ordered = np.sort(values.astype(np.float64, copy=False))  # with NaN last
     return ordered[ordered.searchsorted(-np.inf, "right") : ordered.searchsorted(np.inf)]
+
+
+def _main_part(ordered: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Without up to a quarter of the values at either end, if a vast gap sets them apart."""
+    if len(ordered) < _FEW_VALUES:
+        return ordered
+    low, high = float(ordered[len(ordered) // 4]), float(ordered[-1 - len(ordered) // 4])
+    reach = _GAP * (high - low)
+    first, last = ordered.searchsorted(low - reach), ordered.searchsorted(high + reach, "right")
+    low, high = float(ordered[first]), float(ordered[last - 1])
+    gap = _GAP * (high - low)
+    start = first if first and low - float(ordered[first - 1]) > gap > 0 else 0
+    stop = last if last < len(ordered) and float(ordered[last]) - high > gap > 0 else len(ordered)
+    return ordered[start:stop]
 
 
 def _middle(ordered: NDArray[np.float64]) -> Bounds | None:

@@ -30,7 +30,7 @@ class Scaling:
     bounds: list[Bounds]
     fill: list[float]
     narrowed: frozenset[int]
-    squeezed: dict[int, Bounds]  # the ordinary range, where the bounds are still far wider
+    squeezed: dict[int, Bounds]  # the ordinary range, where far values still squeeze it
     outliers: int  # rows far outside the bounds, if they had to be counted
 
 
@@ -57,16 +57,22 @@ def fit_scaling(
 
     outliers = 0
     ordinary = {place: column.ordinary for place, column in free.items() if column.ordinary}
-    if rule == "auto" and _squeezed(ordinary, fitted):
-        limits = {place: _widened(bounds) for place, bounds in (fitted | ordinary).items()}
+    # Far values lie outside bounds that were given, and the zoom would have to hold them.
+    limited = {at: columns[at].on_curve(given[at]) for at in given if columns[at].ordinary}
+    beyond = _squeezed(limited, {at: columns[at].whole for at in limited})
+    if beyond or (rule == "auto" and _squeezed(ordinary, fitted)):
+        narrower = ordinary if rule == "auto" else {}
+        limits = {at: _widened(bounds) for at, bounds in (fitted | narrower | limited).items()}
         outliers = _count_far(columns, limits, sample, count_outside)
         if outliers:
-            fitted |= ordinary
+            fitted, beyond = fitted | narrower, []
+    squeezed = {at: columns[at].own(ordinary[at]) for at in _squeezed(ordinary, fitted)}
+    squeezed |= {at: columns[at].own(columns[at].covering(limited[at])) for at in beyond}
     return Scaling(
         bounds=[given.get(at) or column.own(fitted[at]) for at, column in enumerate(columns)],
-        fill=[column.fill(robust=rule == "auto") for column in columns],
+        fill=[c.fill(robust=rule == "auto" or at in given) for at, c in enumerate(columns)],
         narrowed=frozenset(at for at in free if rule == "auto" and fitted[at] != free[at].whole),
-        squeezed={at: columns[at].own(ordinary[at]) for at in _squeezed(ordinary, fitted)},
+        squeezed=dict(sorted(squeezed.items())),
         outliers=outliers,
     )
 
@@ -96,6 +102,15 @@ class _Column:
             low, high = self._transform.knots[0], self._transform.knots[-1]
             ends = [min(max(end, low), high) for end in ends]
         return Bounds(*sorted(ends))
+
+    def on_curve(self, bounds: Bounds) -> Bounds:
+        ends = np.array([bounds.lower, bounds.upper])
+        return Bounds(*curved(self._transform or Transform(), ends).tolist())
+
+    def covering(self, bounds: Bounds) -> Bounds:
+        """`bounds`, widened to the ordinary values."""
+        ordinary = self.ordinary or self.whole
+        return Bounds(min(bounds.lower, ordinary.lower), max(bounds.upper, ordinary.upper))
 
     def standard(self) -> Bounds:
         if not self._transform:

@@ -36,7 +36,10 @@ def band_picture(summary: BandSummary, suffix: str) -> bytes:
     for place, lower, upper in zip(places.tolist(), summary.lower, summary.upper, strict=True):
         axes.text(place, -1.03, readable(lower, 3), style, va="top")
         axes.text(place, 1.03, readable(upper, 3), style, va="bottom")
-    names = [_short(name) for name in summary.axes]
+    curves = {name: one.kind for name, one in summary.transforms.items() if one.kind != "none"}
+    names = [
+        _short(name) + (f" ({curves[name]})" if name in curves else "") for name in summary.axes
+    ]
     slant, side = (35, "right") if max(map(len, names)) > 6 else (0, "center")
     axes.set_xticks(places, names, parse_math=False, fontsize=9, rotation=slant, ha=side)
     axes.set(yticks=[], ylim=(-1.12, 1.12), xlim=(-0.3, len(places) - 0.7))

@@ -42,7 +42,9 @@ def test_more_rows_of_the_same_kind_raise_no_warning(table, options, local):
 
 
 def test_nor_do_the_maps_own_rows_outside_bounds_that_were_set_or_a_filtered_part(local):
-    assert warned(local, OWN, {"column_bounds": {"a": (0, 5)}}) == []
+    for given in (0, 0.5), (0, 1000):
+        assert warned(local, OWN, {"column_bounds": {"b": given}}) == []
+    assert warned(local, NEW, {"missing": "drop"}) == []
     assert warned(local, NEW, where="a < 4") == []
 
 
@@ -69,3 +71,10 @@ def test_every_column_of_a_standardized_table_is_named(local):
     table = (NEW - NEW.mean()) / NEW.std()
     notices = local.dataset(table[["a", "b"]]).label(drawn).summary["notices"]
     assert re.findall(r"fit this table: '(\w+)'", " ".join(notices)) == ["a", "b"]
+
+
+def test_neither_a_loose_filter_nor_few_rows_nor_a_level_curve_hides_a_misfit(local):
+    small = NEW.assign(b=NEW.b / 1000)
+    assert warned(local, small, where="a > -100") == warned(local, small[:20]) == ["b"]
+    assert warned(local, NEW.assign(a=NEW.a * 1000)[:20], {"transform": {"a": "rank"}}) == ["a"]
+    assert warned(local, NEW.assign(a=NEW.a.where(NEW.index % 20 > 0, -9999))) == ["a"]

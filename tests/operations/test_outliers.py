@@ -1,5 +1,7 @@
 """A few far values must not cost the other rows their picture."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -54,7 +56,9 @@ def test_up_to_a_thousandth_of_the_rows_fall_out_of_area_and_the_rest_spread_out
     assert "squeezes" not in " ".join(dataset.profile["notices"])
 
 
-@pytest.mark.parametrize(("rows", "count"), [(300, 1), (999, 2), (5000, 20), (120_000, 300)])
+@pytest.mark.parametrize(
+    ("rows", "count"), [(300, 1), (999, 2), (30, 2), (5000, 20), (5000, 600), (120_000, 300)]
+)
 def test_more_than_can_be_spared_are_named_and_preparing_clips_them(rows, count, local):
     table = table_of(rows, outliers=[(count, 8512.5)])
     plain = local.dataset(table)
@@ -69,3 +73,17 @@ def test_more_than_can_be_spared_are_named_and_preparing_clips_them(rows, count,
 def test_components_survive_outliers_too(local):
     clean, _ = occupied(local.dataset(table_of(5000), reduce=3))
     assert occupied(local.dataset(table_of(5000, outliers=[(4, 1e6)]), reduce=3))[0] > 0.7 * clean
+
+
+@pytest.mark.parametrize("bounds", ["auto", "minmax"])
+def test_far_values_outside_given_bounds_are_spared_or_named_and_do_not_drag_the_fill(
+    bounds, local
+):
+    clean = local.dataset(table_of(5000, blank=0.1))
+    column = clean.profile["details"][0]
+    given = {"bounds": bounds, "column_bounds": {"x0": (column["min"], column["max"])}}
+    few, many = (table_of(5000, outliers=[(n, 1e9 + 0.5)], blank=0.1) for n in (4, 20))
+    notices = " ".join(local.dataset(many, prepare="auto", **given).profile["notices"])
+    advised = {"x0": re.search(r"squeezes.*x0=(clip\S+)\.", notices)[1]}
+    for dataset in local.dataset(few, **given), local.dataset(many, transform=advised, **given):
+        assert occupied(dataset)[0] > 0.6 * occupied(clean)[0]

@@ -1,6 +1,7 @@
 """`transform` and `prepare`."""
 
 import json
+import shlex
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cloudvista
+from cloudvista.cli.options import request_from
 from cloudvista.errors import InputError
+from cloudvista.schemas import DatasetOptions
 
 ROWS = 4000
 RANDOM = np.random.default_rng(0)
@@ -35,6 +38,9 @@ WELL_BEHAVED = {
     "up to 999": RANDOM.integers(0, 1000, ROWS),
     "saturated": normal(0.7, 0.5).clip(-1, 1),
     "mildly skewed": np.exp(normal(0, 0.3)),
+    "prices": RANDOM.choice([4.99, 9.99, 14.99, 19.99, 99.99], ROWS),
+    "memory": RANDOM.choice([1024, 2048, 4096, 32768], ROWS),
+    "offsets": RANDOM.choice([-9, 0, 3, 7, 12], ROWS),
     "hour": RANDOM.integers(0, 24, ROWS),
     "often zero": sometimes(0.4, 0, normal(100, 5)),
 }
@@ -45,6 +51,7 @@ TAILED = {
     "rain": sometimes(0.9, 0, np.exp(normal(0, 1.2))).round(1),
     "debt": -np.exp(normal(5, 1.2)),
     "fluorescence": np.where(KIND == 0, normal(0, 80), np.exp(normal(9, 0.4))),
+    "doses": 10.0 ** RANDOM.integers(-3, 4, ROWS),
     "cauchy": 1000 + RANDOM.standard_cauchy(ROWS),
 }
 
@@ -87,6 +94,10 @@ def test_a_long_tail_is_transformed_and_without_auto_the_notice_gives_the_same(n
         (-9999, normal(0, 300)),
         (999.9, normal(20, 5)),
         (-9, RANDOM.uniform(0, 5000, ROWS)),
+        (999, RANDOM.uniform(0, 360, ROWS)),
+        (-1, normal(5e4, 8e3)),
+        (99, RANDOM.integers(1, 6, ROWS)),
+        (np.float32(-999.9), normal().astype(np.float32)),
         (-200, normal(2, 0.5)),
         (65535, RANDOM.integers(0, 900, ROWS)),
         (np.float32(9.96921e36), normal().astype(np.float32)),
@@ -98,7 +109,7 @@ def test_an_evident_sentinel_is_named_or_counted_as_missing(value, values, local
     table, count = pa.table(BASE | {"x": values}), int((values == value).sum())
     notice = next(n for n in local.dataset(table).profile["notices"] if "`missing_values`=" in n)
     spelled = notice.split()[0]
-    assert (float(spelled), f"({count} values)" in notice) == (float(value), True)
+    assert (np.float32(spelled), f"({count} values)" in notice) == (np.float32(value), True)
     assert local.dataset(table, missing_values=[spelled]).profile["missing"] == {"x": count}
     assert local.dataset(table, prepare="auto").profile["missing"] == {"x": count}
     assert local.dataset(table, prepare="auto", keep_values=[spelled]).profile["missing"] == {}
@@ -229,3 +240,15 @@ def test_what_needs_no_new_field_keeps_format_1(local):
 def test_a_transform_that_cannot_work_is_refused(transform, cause, local):
     with pytest.raises(InputError, match=cause):
         local.dataset(pa.table(BASE | {"t": ["x"] * ROWS}), transform=transform)
+
+
+def test_the_advice_works_when_it_is_typed_into_a_shell(local):
+    table = pa.table(BASE | {"cost, net": TAILED["income"], "it's owed": TAILED["debt"]})
+    advice = said(local.dataset(table).profile).partition("`transform` to ")[2]
+    flags = dict.fromkeys(DatasetOptions.model_fields) | {"transform": shlex.split(advice)[:1]}
+    assert list(request_from(DatasetOptions, flags).transform) == ["cost, net", "it's owed"]
+
+
+def test_a_log_that_hardly_bends_small_values_is_told_its_scale(local):
+    dataset = local.dataset(pa.table(BASE | {"x": TAILED["tiny"]}), transform={"x": "log"})
+    assert "Set `transform` to x=log:9e-07" in said(dataset.profile)

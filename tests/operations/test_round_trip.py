@@ -150,6 +150,7 @@ INDEXES = [
         pd.RangeIndex(7, 10),
         pd.Index([9, 2, 4]),
         pd.RangeIndex(3, name="a"),
+        pd.DataFrame({"k": list("xyz")}).set_index("k", append=True).index,
     ],
 )
 @pytest.mark.parametrize("write", [pq.write_table, feather.write_feather])

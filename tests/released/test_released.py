@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -34,9 +35,19 @@ def frame_digests(folder):
         return {name: hashlib.sha256(made[:]).hexdigest() for name, made in batches.items()}
 
 
+def by_choice(lines):
+    """One fact for each allowed value, since a further one breaks nothing."""
+    found = set()
+    for line in lines:
+        listed = re.search(r'"enum": (\[.*?\])', line)
+        choices = json.loads(listed[1]) if listed else [""]
+        found |= {line.replace(listed[1], repr(one)) if listed else line for one in choices}
+    return found
+
+
 def test_every_released_command_flag_setting_route_and_name_is_still_there():
     released = set((RELEASE / "surface.txt").read_text().splitlines())
-    assert sorted(released - facts()) == []
+    assert sorted(by_choice(released) - by_choice(facts())) == []
 
 
 def test_a_seed_gives_the_frames_that_it_gave_in_the_release(tmp_path):

@@ -40,7 +40,7 @@ SEEDS = {
     "csv": ('# note\na,b,"c d",e\n' + lines('{0},{1},"x,""{i}",{2}%', 8) + "Total,1,,2\n").encode(),
     "stacked": ("x;x;y\n2020;2021;2020\n" + lines("{0};{1};{2}", 8).replace(".", ",")).encode(),
     "blanks": lines("  {0}  {1} 'a b'  {2}", 8).encode(),
-    "vectors": ("n,v\n" + lines('{i},"[{0}, {1}, {2}, 1e-3]"', 8)).encode(),
+    "vectors": ("n,v\n" + lines('{i},"[{0}, {1}, {2}, 1e-3, 5, 6, 7, 8]"', 8)).encode(),
     "gzip": gzip.compress(lines("{0}\t{1}", 8).encode("utf-16"), mtime=0),
     "jsonl": "\n".join(map(json.dumps, RECORDS)).encode(),
     "json": json.dumps(RECORDS, indent=1).encode(),

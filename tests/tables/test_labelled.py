@@ -83,3 +83,12 @@ def test_na_is_a_class_where_the_format_or_the_user_says_so(save, passes):
     stored = {"code": cells, "a": [1, 2, 3], "b": [1, 2, 3]}
     for table, options in (path, {"keep_values": ["NA"]}), (records, {}), (stored, {}):
         assert passes.profile(table, label="code", **options).classes == {"EU": 2, "NA": 1}
+
+
+def test_codes_with_too_many_values_to_count_are_kept_too(save):
+    random = np.random.default_rng(0)
+    ends = random.choice(["", ".0", ".00", ".1", ".10", ".42"], 6000)
+    cells = [
+        f"{whole}{end}" for whole, end in zip(random.integers(100, 999, 6000), ends, strict=True)
+    ]
+    assert read(save(table_of(cells)), labelled=True).written["code"].to_pylist() == cells

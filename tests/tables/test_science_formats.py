@@ -23,7 +23,7 @@ OBS = pd.DataFrame(
         ),
         "n_genes": RANDOM.integers(200, 900, 50),
         "donor": pd.array([1, None] * 25, "Int64"),
-        "doublet": [True, False] * 25,
+        "CD4/CD8": [True, False] * 25,
     },
     pd.Index([f"cell{n}" for n in range(50)], object),
 )
@@ -89,7 +89,7 @@ def test_h5ad_has_one_matrix_as_dimensions_and_obs_as_the_other_columns(tmp_path
 
 
 def test_h5ad_without_a_matrix_says_how_to_make_one(tmp_path):
-    with pytest.raises(InputError, match=r"no matrix in obsm.*scanpy.pp.pca"):
+    with pytest.raises(InputError, match=r"no dense matrix in obsm.*scanpy.pp.pca"):
         read(write_h5ad(tmp_path / "t.h5ad"))
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
+from cloudvista.errors import InputError
 from tests.tables.reading import read
 
 VECTORS = np.random.default_rng(0).normal(size=(40, 24)).round(6)
@@ -18,6 +19,8 @@ VECTORS = np.random.default_rng(0).normal(size=(40, 24)).round(6)
     [
         lambda row: str(row.tolist()),
         str,
+        lambda row: str(list(row)),
+        lambda row: f"tensor({row.tolist()}, dtype=torch.float64)",
         lambda row: json.dumps(row.tolist(), separators=(",", ":")),
         lambda row: "{" + ",".join(map(str, row)) + "}",
         lambda row: str(tuple(row.tolist())),
@@ -47,13 +50,34 @@ def test_a_vector_that_the_first_rows_lack_is_found(suffix, tmp_path, passes):
     assert (len(profile.columns), profile.rows, profile.dropped_rows) == (24, 40, 1500)
 
 
-@pytest.mark.parametrize("spell", [list, str])
-def test_one_short_vector_is_named(spell, passes):
+@pytest.mark.parametrize("delimiter", ",\t;")
+@pytest.mark.parametrize("spell", [str, lambda row: str(row.tolist())])
+def test_long_vectors_do_not_mislead_the_guess_of_the_delimiter(spell, delimiter, tmp_path):
+    texts = map(spell, np.tile(VECTORS, 16))
+    pd.DataFrame({"name": "doc", "e": texts}).to_csv(tmp_path / "t", sep=delimiter, index=False)
+    assert_allclose(read(tmp_path / "t").values, np.tile(VECTORS, 16))
+
+
+@pytest.mark.parametrize("row", [3, 1500])
+@pytest.mark.parametrize("text", ["ERROR: rate limit", "[1, 2]"])
+def test_a_text_that_is_no_such_vector_counts_as_missing_and_is_named(text, row, passes):
+    texts = [str(vector) for vector in VECTORS.tolist()] * 40
+    texts[row] = text
+    profile = passes.profile({"emb": texts})
+    assert (profile.rows, profile.dropped_rows) == (1599, 1)
+    assert f"such as {text!r} (first in row {row + 1:,})" in " ".join(profile.notices)
+
+
+def test_a_sparse_vector_with_an_index_past_its_size_is_refused(passes):
+    vector = {"type": 0, "size": 3, "indices": [7], "values": [1.0]}
+    with pytest.raises(InputError, match="indices do not fit"):
+        passes.profile({"v": [vector]})
+
+
+def test_one_short_vector_is_named(passes):
     rows = VECTORS.tolist()
     rows[3] = rows[3][:5]
-    profile = passes.profile(
-        {"a": VECTORS[:, 0], "b": VECTORS[:, 1], "emb": list(map(spell, rows))}
-    )
+    profile = passes.profile({"a": VECTORS[:, 0], "b": VECTORS[:, 1], "emb": rows})
     assert "Skipped 'emb' as a list of 24 numbers, but of 5 in row 4" in " ".join(profile.notices)
 
 

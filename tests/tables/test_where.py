@@ -50,7 +50,7 @@ COLUMNS = {
     "flag": (pa.bool_(), [False, True], lambda v: (str(v), str(v))),
     "salt and pepper": (
         pa.string(),
-        ["NA", "OR", "and", "it's", "a (b)", "007", "7", "é%_"],
+        ["", "NA", "OR", "and", "it's", "a (b)", "007", "7", "é%_"],
         lambda v: (quoted(v),) * 2,
     ),
     "seen": (pa.timestamp("us"), TIMES, of_time),
@@ -126,7 +126,11 @@ def kept(path, where):
         ("1 2 3", "x > 1.5 and x < 1e30 and x != 2.000000000000000000001", [1, 2]),
         ("7% 8%", "x = 0.07", [0]),
         ("3.1 3.10 3.9", "x = '3.10'", [1]),
-        ("3.1 3.10 3.9", "x = 3.10", [0, 1]),
+        ("3.1 3.10 3.9", "x = 3.10", [1]),
+        ("3.1 3.10 3.9", "x != 3.1", [1, 2]),
+        ("01234 00007", "x = 1234", [0]),
+        ("9 10 100 a b c d", "x > 9.5", [1, 2]),
+        ("9:30 10:15", "x < 10:00", [0]),
         ("NA EU ?", "x = NA", [0]),
         ("NA EU ?", "x is missing", [0, 2]),
         ("OR WA AND", "x = OR or x = AND", [0, 2]),
@@ -186,9 +190,18 @@ def test_a_filter_that_cannot_work_is_refused(where, cause, opened):
         parse_conditions(where, opened[0])
 
 
-def test_dates_in_an_ambiguous_form_are_not_compared_as_text(save):
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("01/12/2017", "2017-12-01"),
+        ("1/2/2024", "1/1/2024"),
+        ("1-Feb-2024", "2024-02"),
+        ("2 days", "9s"),
+    ],
+)
+def test_times_in_other_forms_are_not_put_in_the_order_of_the_alphabet(cell, value, save):
     with pytest.raises(InputError, match="another form than 2024-01-31"):
-        kept(save("n,m,x\n1,2,01/12/2017\n3,4,02/12/2017\n"), "x > 2017-12-01")
+        kept(save(f"n,m,x\n1,2,{cell}\n3,4,{cell}\n"), f"x > {value}")
 
 
 @settings(max_examples=300)

@@ -36,7 +36,7 @@ class ClusterStats:
     def traits(self, code: int, names: Sequence[str]) -> list[Trait]:
         """The columns that differ most from the other rows come first."""
         total, own, mean = self.count.sum(axis=1), self.count[:, code], self.mean[:, code]
-        overall, whole = self._of_all_rows()
+        overall, whole = self.of_all_rows()
         with np.errstate(all="ignore"):
             gap = np.where(own < total, (mean - overall) * total / (total - own), np.nan)
             varies = self.highest.max(axis=1) > self.lowest.min(axis=1)
@@ -56,13 +56,7 @@ class ClusterStats:
             for at in usable[np.argsort(-np.abs(effect[usable]), kind="stable")][:MAX_TRAITS]
         ]
 
-    def standardized(self) -> NDArray[np.bool_]:
-        """Which columns have a mean of 0 and a deviation of 1, more nearly than chance gives."""
-        mean, deviation = self._of_all_rows()
-        rows = np.maximum(self.count.sum(axis=1), 1)
-        return (np.abs(mean) < 1e-4) & (np.abs(deviation - 1) < 1e-4 + 1 / rows)
-
-    def _of_all_rows(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def of_all_rows(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Each column's mean and deviation."""
         total = self.count.sum(axis=1)
         with np.errstate(all="ignore"):

@@ -54,12 +54,12 @@ def misfit_notices(reading: Reading, map: ClusterMap, found: Labelled) -> Iterat
     # In order, so that the sums do not depend on how the rows were divided.
     values = np.sort(np.concatenate(found.sample, axis=1), axis=1)
     selection = reading.selection
-    flags = zip(selection.dimensions, found.stats.standardized().tolist(), strict=True)
+    moments = np.transpose(found.stats.of_all_rows()).tolist()
     misfits = find_misfits(
         map,
         dict(zip(map.inputs, values, strict=True)),
-        standardized={column.name for column, standardized in flags if standardized},
-        filtered=bool(selection.conditions or selection.within),
+        moments={c.name: pair for c, pair in zip(selection.dimensions, moments, strict=True)},
+        filtered=found.matching < 0.9 * reading.table.rows,
     )
     for misfit in misfits[:_MISFIT_NOTICES]:
         fault = f"is missing in {misfit.missing:.0%} of the rows here. Check the table"

@@ -53,6 +53,7 @@ class Profiler:
         )
         auto = options.prepare == "auto"
         said = list(notices.sentinel_notices(findings, drawn, applied=auto))
+        said += notices.flat_curve_notices(choice.transforms, drawn)
         if not auto:
             measures = self._fit(choice, drawn)
             said += notices.advice(findings, measures)
@@ -66,7 +67,7 @@ class Profiler:
             choice = replace(choice, transforms=choice.transforms | clips)
             measures = self._fit(choice, drawn)
         said += notices.applied_notices(findings)
-        said += notices.squeeze_notices(measures, set(), "or `transform` to clip it")
+        said += notices.squeeze_notices(measures, set())
         return Profiled(*self._reduce(choice, measures, findings), said, [])
 
     def _first_pass(self, choice: Choice) -> tuple[Choice, Drawn]:
@@ -165,11 +166,11 @@ class Profiler:
 
 def _clips(choice: Choice, measures: Measures, findings: Findings) -> dict[str, Transform]:
     """For the columns whose far values are too many to leave out of the picture."""
-    columns = choice.selection.dimensions
+    columns, settled = choice.selection.dimensions, {*choice.transforms, *choice.bounds}
     return {
         columns[place].name: clip_to(ordinary)
         for place, ordinary in measures.scaling.squeezed.items()
-        if columns[place].name not in choice.transforms and not findings.reduces(columns[place])
+        if columns[place].name not in settled and not findings.reduces(columns[place])
     }
 
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from types import UnionType
 from typing import Any
 
 import pyarrow as pa
@@ -44,13 +45,15 @@ class RangeIndex:
     name: str | None
     start: int
     step: int
+    alone: bool = True  # or else it is one level of several
 
 
 def range_index(notes: Mapping[bytes, bytes]) -> RangeIndex | None:
     with suppress(TypeError, KeyError, ValueError):
-        (index,) = _document(notes, PANDAS)["index_columns"]
+        levels = _document(notes, PANDAS)["index_columns"]
+        index, *_ = (level for level in levels if isinstance(level, dict))
         name = None if index["name"] is None else str(index["name"])
-        return RangeIndex(name, int(index["start"]), int(index["step"]))
+        return RangeIndex(name, int(index["start"]), int(index["step"]), len(levels) == 1)
     return None
 
 
@@ -82,7 +85,10 @@ def _for_pandas(files: Sequence[Annotated], index: tuple[str, str | None] | None
     for file in files:
         noted = _document(file.notes, PANDAS)
         stored = [name for name in _items(noted, "index_columns", str) if name in file.fields]
-        levels = levels or [file.fields[name].name for name in stored]
+        own_levels = _items(noted, "index_columns", str | dict)
+        ranged = index[0] if index else ""
+        named = (file.fields[n].name if n in stored else ranged for n in own_levels)
+        levels = levels or [name for name in dict.fromkeys(named) if name]
         for entry in _items(noted, "columns", dict):
             own = str(entry.get("field_name", entry.get("name")))
             if own in file.fields and (own in file.unchanged or own in stored):
@@ -94,7 +100,7 @@ def _for_pandas(files: Sequence[Annotated], index: tuple[str, str | None] | None
                     shown = entry.get("name") if own in stored else name
                     columns[name] = entry | {"name": shown, "field_name": name}
     if index:
-        levels = [index[0]]
+        levels = levels if index[0] in levels else [index[0]]
         kinds = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
         columns[index[0]] = {"name": index[1], "field_name": index[0], **kinds}
     noted = next(_document(file.notes, PANDAS) for file in files if PANDAS in file.notes)
@@ -148,6 +154,6 @@ def _document(notes: Mapping[bytes, bytes], key: bytes) -> dict[str, Any]:
     return {}
 
 
-def _items(document: Mapping[str, Any], key: str, kind: type) -> list[Any]:
+def _items(document: Mapping[str, Any], key: str, kind: type | UnionType) -> list[Any]:
     items = document.get(key)
     return [item for item in items if isinstance(item, kind)] if isinstance(items, list) else []

@@ -5,7 +5,7 @@ from contextlib import suppress
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cloudvista.tables.schema.values import is_text, leaves, plain, plain_type, to_strings
+from cloudvista.tables.schema.values import is_bytes, is_text, leaves, plain, plain_type, to_strings
 
 _LISTS = pa.ListType | pa.LargeListType | pa.FixedSizeListType
 _ANY_INTEGER = pa.decimal128(20, 0)
@@ -68,7 +68,7 @@ def cast_exactly(array: pa.Array, kind: pa.DataType) -> pa.Array:
 
 
 def _as_text(array: pa.Array) -> pa.Array:
-    if pa.types.is_nested(array.type):
+    if pa.types.is_nested(array.type) or is_bytes(array.type):
         return to_strings(array)
     if pa.types.is_floating(array.type):  # NaN and infinities are values here
         return pc.coalesce(to_strings(array), array.cast(pa.float64()).cast(pa.string()))

@@ -83,7 +83,10 @@ def plan_layout(
             stored[name].setdefault(field.type, (field, file.part.origin))
     instants = {name for file in files for name in file.int96}
     types = {name: _joined(name, kinds, name in instants) for name, kinds in stored.items()}
-    types |= _partition_types(table, [name for name in stored if not stored[name]])
+    untyped = [name for name in stored if not stored[name]]
+    types |= _partition_types(table, untyped)
+    if all(part.origin == part.file.path for part in table.files):  # the user's own null columns
+        types |= {n: pa.null() for file in files for n in file.names.values() if n in untyped}
 
     casts = {
         path: {name: types[name] for name, f in fields.items() if _may_change(f.type, types[name])}
@@ -127,7 +130,7 @@ def plan_layout(
         unit,
         index and index[0],
         list(zip(firsts, ranges, strict=False)) if index else [],
-        [*_renamings(names), *_text_notices(stored, types)],
+        [*_renamings(names), *_text_notices(stored, types), *_interval_notices(files)],
     )
 
 
@@ -264,4 +267,12 @@ def _text_notices(
         if types[name] == pa.string()
         and len({origin for _, origin in kinds.values()}) > 1
         and not all(map(is_text, kinds))
+    ]
+
+
+def _interval_notices(files: Sequence[_File]) -> list[str]:
+    names = dict.fromkeys(name for file in files for name in file.footer.intervals)
+    return [
+        f"{name!r} has Parquet's INTERVAL type, which Arrow cannot write. Its bytes are kept."
+        for name in names
     ]

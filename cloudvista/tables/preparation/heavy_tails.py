@@ -13,6 +13,7 @@ _FEW_VALUES = 10  # different ones. Such a column is a scale or a code
 _FEW_ROWS, _JUDGED_ROWS = 50, 15_000
 _SHARED = 0.15
 _SKEWED = 3.0
+_MAGNITUDE = 5.0  # from each fifth of the values to the next
 _CHANCE = 3  # rows
 # From the median to the tail's end, as a multiple of the way to the other end, or of the quartiles'
 # distance. A normal column has 1 and 1.9, an exponential one 6.7 and 4.2.
@@ -30,6 +31,8 @@ def curve_for(ordered: NDArray[np.float64], whole: Bounds) -> Transform | None:
         ordered = ordered[(ordered >= ordinary.lower) & (ordered <= ordinary.upper)]
     if len(ordered) < _FEW_ROWS or max(-ordered[0], ordered[-1]) > 1e300:
         return None
+    if _spans_magnitudes(ordered) and whole.lower > 0:
+        return Transform(kind="log", scale=_rounded(_quantile(ordered, 0.1) / 2))
     steps = np.diff(ordered)
     if np.count_nonzero(steps) < _FEW_VALUES:
         return None
@@ -61,6 +64,12 @@ def clip_to(ordinary: Bounds) -> Transform:
     margin, digits = ordinary.half_width / 4, 2 - _magnitude(ordinary.half_width)
     ends = [round(ordinary.lower - margin, digits), round(ordinary.upper + margin, digits)]
     return Transform(kind="clip", knots=ends, levels=ends)
+
+
+def _spans_magnitudes(ordered: NDArray[np.float64]) -> bool:
+    """As doses and sizes do, whose largest values need not thin out."""
+    marks = np.array([_quantile(ordered, share) for share in (0.1, 0.3, 0.5, 0.7, 0.9)])
+    return bool(marks[0] > 0 and (marks[1:] >= _MAGNITUDE * marks[:-1]).all())
 
 
 def _has_tail(ordered: NDArray[np.float64], spread: float) -> bool:

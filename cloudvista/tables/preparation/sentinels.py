@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.bounds import Bounds
+from cloudvista.model.curves import without
 
 _CUSTOMARY = re.compile(r"-9+(\.9+)?|9{2,}(\.9+)?|-?9{2,}[87]|-?8{3,}|-?7{3,}|-999\.25")
 _TYPE_ENDS = {2**bits + step for bits in (15, 16, 31, 32, 63, 64) for step in (-1, 0)}
 _FILL_VALUES = 1e20  # from here on, as in NetCDF and GIS files
-_CUSTOMARY_GAP, _OTHER_GAP = 2.0, 10.0  # in widths of the other values
+# In widths of the other values.
+_KNOWN_GAP, _SPIKE_GAP, _CUSTOMARY_GAP, _OTHER_GAP = 0.1, 0.2, 2.0, 10.0
 _PER_SIDE = 3
 _FEW_VALUES = 10
 _MANY_REPEATS = 10
@@ -24,11 +26,11 @@ def find_sentinels(
     """By column, given each one's sorted sample and its ends among all rows. None is of `kept`."""
 
     def search(known: set[float]) -> dict[str, list[float]]:
-        found = {
-            name: [value for value in _of_column(values, ends[name], known) if value not in kept]
-            for name, values in ordered.items()
-        }
-        return {name: values for name, values in found.items() if values}
+        found = {}
+        for name, values in ordered.items():
+            marks = np.array(_of_column(values, ends[name], known))
+            found[name] = marks[np.isfinite(without(marks, kept))].tolist()
+        return {name: marks for name, marks in found.items() if marks}
 
     found = search(set())
     # A table keeps to one convention, so what is evident in one column settles it for the others.
@@ -48,14 +50,14 @@ def _of_column(ordered: NDArray[np.float64], ends: Bounds, known: set[float]) ->
     last = len(values) - 1 - len(list(takewhile(_is_customary, values[::-1][:_PER_SIDE])))
     if first >= last:
         return []
-    low, high = float(values[first]), float(values[last])
+    bulk, usual = values[first : last + 1], float(np.median(counts[first : last + 1]))
     found = [
         float(values[place])
         for place in [*range(first), *range(last + 1, len(values))]
-        if _is_apart(float(values[place]), low, high, int(counts[place]), known)
+        if _is_apart(float(values[place]), int(counts[place]), bulk, usual, known)
     ]
-    for place, rest in (first, values[first + 1 : last + 1]), (last, values[first:last]):
-        if _is_repeated_marker(float(values[place]), int(counts[place]), rest, known):
+    for place, rest in (first, bulk[1:]), (last, bulk[:-1]):
+        if _is_other_marker(float(values[place]), int(counts[place]), rest, usual, known):
             found.append(float(values[place]))
     return found
 
@@ -66,23 +68,39 @@ def _is_customary(value: float) -> bool:
     return size >= _FILL_VALUES or size in _TYPE_ENDS or bool(_CUSTOMARY.fullmatch(spelled))
 
 
-def _is_apart(value: float, low: float, high: float, count: int, known: set[float]) -> bool:
-    """Whether a customary value is evidently none of the others, which run from low to high."""
-    gap, width = max(low - value, value - high), high - low
-    if value in known and count > 1 and gap > width / 10:
-        return True
-    if value < 0 <= low:
-        return count > 1 or gap > _CUSTOMARY_GAP * width
-    return gap > _CUSTOMARY_GAP * width > 0
-
-
-def _is_repeated_marker(
-    value: float, count: int, rest: NDArray[np.float64], known: set[float]
+def _is_apart(
+    value: float, count: int, others: NDArray[np.float64], usual: float, known: set[float]
 ) -> bool:
-    """Whether any other whole number recurs far from the `rest`. Zero is a real value too often."""
-    if len(rest) < _FEW_VALUES or not value or not value.is_integer():
+    """Whether a customary value is evidently none of the `others`, of `usual` rows each."""
+    gap = _gap(value, others)
+    if gap > _OTHER_GAP or (value in known and count > 1 and gap > _KNOWN_GAP):
+        return True
+    if len(others) < _FEW_VALUES and not (np.diff(others) == 1).all():
+        return False  # a few prices or sizes, which end in 9 or double as it does
+    if value < 0 <= others[0] and count > 1:
+        return True
+    return gap > _CUSTOMARY_GAP or (abs(value) > 100 and _is_spike(count, usual, gap))
+
+
+def _is_other_marker(
+    value: float, count: int, others: NDArray[np.float64], usual: float, known: set[float]
+) -> bool:
+    """Whether any other whole number recurs far from the `others`. 0 is a real value too often."""
+    if len(others) < _FEW_VALUES or not value or not value.is_integer():
         return False
-    low, high = float(rest[0]), float(rest[-1])
-    if value in known:
-        return _is_apart(value, low, high, count, known)
-    return count >= _MANY_REPEATS and max(low - value, value - high) > _OTHER_GAP * (high - low)
+    if value in known and value != -1:
+        return _is_apart(value, count, others, usual, known)
+    gap = _gap(value, others)
+    if value == -1 and others[0] > 0:
+        return _is_spike(count, usual, gap)
+    return count >= _MANY_REPEATS and gap > _OTHER_GAP
+
+
+def _is_spike(count: int, usual: float, gap: float) -> bool:
+    return count >= _MANY_REPEATS * usual and gap > _SPIKE_GAP
+
+
+def _gap(value: float, others: NDArray[np.float64]) -> float:
+    """From the `others` to the value, in their width."""
+    low, high = float(others[0]) / 2, float(others[-1]) / 2
+    return max(low - value / 2, value / 2 - high) / (high - low) if high > low else 0.0

@@ -46,7 +46,10 @@ class Measures(Drawn):
 
     def normalization(self, selection: Selection) -> Normalization:
         stats = self.stats
-        shares = zip(self.names, (1 - m.count / stats.usable for m in stats.moments), strict=True)
+        absent = np.array([1 - moments.count / stats.usable for moments in stats.moments])
+        if selection.drop_incomplete and not selection.reduction:
+            absent = stats.missing / stats.matching
+        shares = zip(self.names, absent.tolist(), strict=True)
         return Normalization(
             lower=[float(bounds.lower) for bounds in self.scaling.bounds],
             upper=[float(bounds.upper) for bounds in self.scaling.bounds],

@@ -32,6 +32,11 @@ def _column_notices(schema: TableSchema, choice: Choice, measures: Measures) -> 
                 f"Skipped {column.name!r} as {column.note}. To use it, save it with the same "
                 f"number of values in every row, {MAX_DIMENSIONS:,} at most."
             )
+    written = {
+        c.family: c.length for c in choice.selection.dimensions if c.holds == "written vector"
+    }
+    for name, length in written.items():
+        yield f"Read the text of {name!r} as {length:,} numbers. To skip it, name it in `exclude`."
     found = [name for name, reason in choice.skipped.items() if reason == ids.REASON]
     if found:
         yield f"Skipped {listing(found)} as a row id. To use it, name it in `columns`."
@@ -85,8 +90,11 @@ def _row_notices(choice: Choice, measures: Measures, input_rows: int) -> Iterato
         if count > dropped and not selection.drop_incomplete
     }
     if filled:
+        fills = zip(measures.names, measures.scaling.fill, stats.moments, strict=True)
+        plain = all(fill == moments.mean for name, fill, moments in fills if name in filled)
+        fill = "mean" if plain else "typical value (its mean along any curve, without far values)"
         yield (
-            f"Replaced {counted(sum(filled.values()), 'missing value')} with the column's mean, "
+            f"Replaced {counted(sum(filled.values()), 'missing value')} with the column's {fill}, "
             f"in {listing(list(filled))}."
         )
     counts = stats.names.get(selection.label.name) if selection.label else None

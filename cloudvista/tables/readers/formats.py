@@ -82,7 +82,7 @@ def _recognise_text(start: str, path: str) -> Format:
         return "jsonl"
     if _is_list(text.partition("\n")[0]):
         return "jsonl"
-    if re.match(r"\[\s*[\[{]", text):
+    if re.match(r"\[\s*(null\s*,\s*)*[\[{]", text):
         return "json"
     if re.match(r'\{\s*"', text):
         raise InputError(

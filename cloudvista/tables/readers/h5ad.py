@@ -62,8 +62,8 @@ class H5adReader(Reader):
         }
         if not widths:
             raise InputError(
-                f"{self.file.path} has no matrix in obsm with 2 to {MAX_DIMENSIONS:,} columns. Add "
-                "one, as scanpy.pp.pca does."
+                f"{self.file.path} has no dense matrix in obsm with 2 to {MAX_DIMENSIONS:,} columns. "
+                "Add one, as scanpy.pp.pca does."
             )
         if self.options.sheet is not None:
             return match(self.options.sheet, list(widths), "sheet", noun="obsm key")
@@ -98,7 +98,10 @@ class H5adReader(Reader):
 
 def _member(group: Any, name: str) -> Any:
     """HDF5 can point to other files, which a service must not read for whoever uploads one."""
-    linked = "/" in name or type(group.get(name, getlink=True)).__name__ != "HardLink"
+    *groups, name = name.split("/")
+    for part in groups:
+        group = _member(group, part)
+    linked = type(group.get(name, getlink=True)).__name__ != "HardLink"
     found = None if linked else group[name]
     if linked or getattr(found, "external", None) or getattr(found, "is_virtual", False):
         raise OSError(f"{name!r} is absent, or is stored elsewhere")

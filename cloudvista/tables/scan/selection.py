@@ -115,7 +115,7 @@ def choose(schema: TableSchema, options: DatasetOptions, *, whole: bool = True) 
         Selection(
             dimensions,
             label,
-            parse_conditions(options.where or "", columns),
+            parse_conditions(options.where or "", columns, blocks),
             drop_incomplete=options.missing == "drop",
             within=[_membership(subset, columns, whole) for subset in options.within],
         ),

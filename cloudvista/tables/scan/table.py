@@ -75,6 +75,7 @@ class Footer:
     row_groups: list[int]
     notes: dict[bytes, bytes]  # what pandas, Spark and GeoPandas need to read their own types
     int96: list[str]  # the fields with times of that old type
+    intervals: list[str]  # the fields of Parquet's INTERVAL type
 
 
 def read_footers(files: Sequence[SourceFile]) -> list[Footer]:
@@ -257,9 +258,11 @@ def _footer(file: SourceFile) -> Footer:
             raise OSError("a row group has a negative size")
         noted = ((about.metadata or {}) | (schema.metadata or {})).items()
         paths = enumerate(parquet.reader.column_paths)
-        int96 = [path[0] for at, path in paths if about.schema.column(at).physical_type == "INT96"]
+        leaves = [(path[0], about.schema.column(at)) for at, path in paths]
+        int96 = {name: None for name, leaf in leaves if leaf.physical_type == "INT96"}
+        intervals = [name for name, leaf in leaves if leaf.converted_type == "INTERVAL"]
         notes = {key: text for key, text in noted if key.startswith(_NOTED)}
-        return Footer(schema.remove_metadata(), sizes, notes, list(dict.fromkeys(int96)))
+        return Footer(schema.remove_metadata(), sizes, notes, list(int96), intervals)
 
 
 def _field_values(table: Table, name: str) -> Iterator[pa.Array]:
@@ -276,6 +279,8 @@ def _head(table: Table) -> Iterator[pa.Table]:
     for part in table.files:
         wanted = range(min(rows, part.rows))
         for block in read_fields(part, table.fields, table.fields, wanted, batch=HEAD_ROWS // 4):
+            with part.file.reading():
+                block.validate(full=True)
             yield block
             rows, size = rows - len(block), size + block.nbytes
             if not rows or size > _HEAD_BYTES:

@@ -19,9 +19,10 @@ from cloudvista.tables.schema.values import (
     to_names,
     to_strings,
 )
-from cloudvista.tables.text.numbers import NumberFormat
+from cloudvista.tables.text.numbers import MARKERS, NUMBER_MARKERS, NumberFormat, is_marker, trim
 
 _FEW_NAMES = 4096  # a longer dictionary may be mostly of other blocks' values
+_EXAMPLE_LENGTH = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,8 @@ class Cells:
             return self.floats(first)[None]
         return self._vector(first)[first.element : first.element + len(run)]
 
-    def names(self, column: Column) -> Names:
+    def names(self, column: Column, *, blanks: bool = False) -> Names:
+        """With `blanks`, an empty text of a literal column is a name too."""
         array = self.stored(column) if column.element is None else pa.array(self.floats(column))
         if pa.types.is_dictionary(array.type) and len(array.dictionary) <= _FEW_NAMES:
             values = plain(array.dictionary)
@@ -90,7 +92,9 @@ class Cells:
             encoded = pc.dictionary_encode(_hashable(plain(array)), null_encoding="encode")
             values, codes = encoded.dictionary, encoded.indices.to_numpy()
         comma = None if column.verbatim else self._numbers.has_comma(column.field)
-        names = to_names(_hashable(values), self._numbers, comma=comma, literal=column.literal)
+        usual = MARKERS - {text.lower() for text in self._numbers.kept}
+        markers = frozenset(() if blanks else [""]) if column.literal else usual
+        names = to_names(_hashable(values), self._numbers, comma=comma, markers=markers)
         return Names(names, codes)
 
     def field(self, name: str) -> pa.Array:
@@ -118,11 +122,22 @@ class Cells:
             self.words[column.name] = Words(rows, strings.take(rows))
         return parsed.values
 
+    def _parse_vectors(self, column: Column, texts: pa.Array) -> pa.Array:
+        """Text that is no such vector is missing, and is reported with the first element."""
+        parsed = vectors.parse(texts, column.length)
+        rows = np.flatnonzero(parsed.is_null().to_numpy(zero_copy_only=False))
+        markers = is_marker(trim(texts.take(rows)), NUMBER_MARKERS, self._numbers.markers)
+        rows = rows[~markers.to_numpy(zero_copy_only=False)]
+        if len(rows):
+            starts = pc.utf8_slice_codeunits(texts.take(rows), 0, _EXAMPLE_LENGTH)
+            self.words[f"{column.family}[0]"] = Words(rows, starts)
+        return parsed
+
     def _vector(self, column: Column) -> NDArray[np.floating]:
         if column.family not in self._expanded:
             array = self.stored(column)
             if is_text(array.type):
-                array = vectors.parse(to_strings(array))
+                array = self._parse_vectors(column, to_strings(array))
             lengths = vectors.lengths(array)
             odd = np.flatnonzero((lengths != column.length) & (lengths != 0))
             if len(odd):

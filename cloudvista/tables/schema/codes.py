@@ -42,6 +42,14 @@ def holds_codes(strings: pa.Array, values: pa.Array) -> bool:
     return False
 
 
+def starts_with_codes(strings: pa.Array) -> bool:
+    """For a column with too many spellings to count: whether its first values show codes."""
+    first = strings.slice(0, MAX_SPELLINGS)
+    short = pc.match_substring_regex(first[:_PROBE], r"^\d+(\.\d)?$").true_count
+    padded = short and pc.match_substring_regex(first[:_PROBE], r"\.\d+0$").true_count
+    return bool(padded) and spelled_as_codes(first.drop_null().to_pylist())
+
+
 def spellings_of(strings: pa.Array) -> frozenset[str] | None:
     """The different texts of a column of fractions, or None if they are too many to be codes."""
     probe = strings.slice(0, _PROBE)
@@ -56,7 +64,7 @@ def spelled_as_codes(spellings: Collection[str]) -> bool:
 
     A program writes numbers with no such 0, or all with the same number of digits.
     """
-    plain = [text for text in spellings if re.fullmatch(r"\d+(\.\d+)?", text, re.ASCII)]
+    plain = [text for text in set(spellings) if re.fullmatch(r"\d+(\.\d+)?", text, re.ASCII)]
     padded = [text for text in plain if re.search(r"\.\d+0$", text)]
     uses = Counter(map(float, plain)) if padded else {}
     if any(uses[float(text)] > 1 for text in padded):

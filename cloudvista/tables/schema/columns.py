@@ -10,7 +10,9 @@ from cloudvista.schemas.transforms import Transform
 from cloudvista.tables.schema.values import plain
 
 Kind = Literal["number", "text", "empty", "other"]
-Holds = Literal["", "time", "clock", "duration", "written time", "local date", "written vector"]
+Holds = Literal[
+    "", "time", "clock", "duration", "written time", "written clock", "local date", "written vector"
+]
 
 
 @dataclass(frozen=True)

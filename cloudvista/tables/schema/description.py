@@ -25,9 +25,11 @@ from cloudvista.tables.schema.values import (
 )
 from cloudvista.tables.text.numbers import NUMBER_MARKERS, NumberFormat, is_marker, trim
 
-_MIN_WRITTEN_LENGTH = 4  # fewer numbers in brackets are rather a range or a place
+_MIN_WRITTEN_LENGTH = 8  # fewer numbers in brackets are rather a range, a place or a box
+_MOST = 0.7  # of a column's texts, that must have a form for the column to hold it
 _TIME_PATTERNS: dict[Holds, str] = {
     "written time": r"^\d{4}-\d\d-\d\d($|[T ]\d\d?:\d\d)",
+    "written clock": r"^\d\d?:\d\d(:\d\d(\.\d+)?)?$",
     "local date": r"^\d\d?[-/.]\d\d?[-/.]\d{4}\b",
 }
 
@@ -167,19 +169,18 @@ def _of_text(column: Column, values: _Values) -> list[Column]:
     arrays = values.first(column, lambda array: bool(len(_texts(array))))
     texts = pa.concat_arrays([pa.array([], pa.string()), *map(_texts, arrays)])
     for holds, pattern in _TIME_PATTERNS.items():
-        if pc.match_substring_regex(texts, pattern).true_count > 0.9 * len(texts):
+        if pc.match_substring_regex(texts, pattern).true_count > _MOST * len(texts):
             return [replace(column, holds=holds)]
-    if not (vectors.is_written(texts[:1]) and vectors.is_written(texts)):
+    written = texts.filter(vectors.are_written(texts))
+    if len(written) <= _MOST * len(texts):
         return [column]
-    if pc.match_substring(texts, "...").true_count:
+    if pc.match_substring(written, "...").true_count:
         note = "vectors that were saved with ... in place of most numbers"
         return [replace(column, note=note, near_vector=True)]
-    lengths = [vectors.lengths(vectors.parse(to_strings(array))) for array in arrays]
-    found = _elements(replace(column, note="", holds="written vector"), [], lengths)
-    if len(found) >= _MIN_WRITTEN_LENGTH:
-        return found
-    long = max(int(some.max(initial=0)) for some in lengths) >= _MIN_WRITTEN_LENGTH
-    return [replace(found[0], kind="text")] if long and found[0].near_vector else [column]
+    ((length, rows),) = Counter(vectors.lengths(vectors.parse(written)).tolist()).most_common(1)
+    if length < _MIN_WRITTEN_LENGTH or rows <= _MOST * len(written):
+        return [column]
+    return _elements(replace(column, note="", holds="written vector"), [], [np.array([length])])
 
 
 def _texts(array: pa.Array) -> pa.Array:

@@ -116,7 +116,10 @@ def _retype(
     )
     if counts.numbers > (0 if parsed.words is None else parsed.words.true_count):
         spellings = codes.spellings_of(strings) if floating and spelling else frozenset[str]()
-        mixed = codes.mixes_whole_spellings(strings, spellings or ())
+        if spellings is None:
+            mixed = codes.starts_with_codes(strings)
+        else:
+            mixed = codes.mixes_whole_spellings(strings, spellings)
         counts = replace(
             counts, coded=mixed or codes.holds_codes(strings, values), spellings=spellings
         )

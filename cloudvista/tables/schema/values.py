@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cloudvista.tables.text.numbers import MARKERS, NumberFormat, is_marker, parse_numbers, trim
+from cloudvista.tables.text.numbers import NumberFormat, is_marker, parse_numbers, trim
 
 _VIEWS = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}
 
@@ -72,19 +72,18 @@ def to_strings(array: pa.Array) -> pa.Array:
 
 
 def to_names(
-    array: pa.Array, numbers: NumberFormat, *, comma: bool | None, literal: bool
+    array: pa.Array, numbers: NumberFormat, *, comma: bool | None, markers: frozenset[str]
 ) -> pa.Array:
     """The class name of each value, or null if it is missing.
 
     Unless `comma` is None, text that is a number is respelled, so that 1.0 in one block of a file
-    and 1 in another are one class. If `literal`, the usual markers, such as NA, are names.
+    and 1 in another are one class. The `markers` and the user's own are missing.
     """
     names = trim(to_strings(array))
     if comma is not None and is_text(array.type):
         names = pc.coalesce(to_strings(parse_numbers(names, comma=comma).values), names)
     numeric = to_strings(pa.array(numbers.marker_numbers, pa.float64())).to_pylist()
-    usual = frozenset({""}) if literal else MARKERS - {text.lower() for text in numbers.kept}
-    return pc.if_else(is_marker(names, usual, [*numbers.markers, *numeric]), None, names)
+    return pc.if_else(is_marker(names, markers, [*numbers.markers, *numeric]), None, names)
 
 
 def _decimals(array: pa.Array) -> NDArray[np.float64]:

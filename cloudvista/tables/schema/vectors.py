@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from cloudvista.errors import InputError
 from cloudvista.model.columns import transposed
 from cloudvista.tables.schema.values import is_numeric, plain, plain_type, to_floats
 from cloudvista.tables.text.numbers import NUMBER_MARKERS, is_marker, parse_numbers, trim
@@ -23,20 +24,32 @@ def is_vector(kind: pa.DataType) -> bool:
     return isinstance(kind, listed) and is_numeric(kind.value_type)
 
 
-def is_written(texts: pa.Array) -> bool:
-    """Whether all of some texts are numbers in brackets, as pandas, NumPy and PostgreSQL write."""
-    return bool(len(texts) and pc.match_substring_regex(texts, _WRITTEN).false_count == 0)
+def are_written(texts: pa.Array) -> pa.Array:
+    """Which texts are numbers in brackets, as pandas, NumPy, PyTorch and PostgreSQL write them."""
+    return pc.match_substring_regex(_unwrapped(texts), _WRITTEN)
 
 
-def parse(texts: pa.Array) -> pa.Array:
-    """Vectors from their text. A marker such as NA is no vector, and a word in one is missing."""
-    inner = pc.utf8_trim(texts, "[]{}() \t\r\n")
+def parse(texts: pa.Array, length: int | None = None) -> pa.Array:
+    """Vectors from their text, with null for a marker such as NA, and for any other `length`."""
+    inner = pc.utf8_trim(_unwrapped(texts), "[]{}() \t\r\n")
     absent = is_marker(trim(pc.utf8_slice_codeunits(inner, 0, _MARKER_LENGTH)), NUMBER_MARKERS, ())
     inner = pc.replace_substring(pc.if_else(absent, None, inner), ",", " ")
     items = pc.ascii_split_whitespace(inner.cast(pa.large_string()))
+    if length is not None:
+        items = pc.if_else(pc.equal(pc.list_value_length(items), length), items, None)
     values = parse_numbers(items.flatten().cast(pa.string()), comma=False).values
-    numbers = values.cast(pa.float64(), safe=False)
-    return pa.ListArray.from_arrays(items.offsets, numbers, mask=items.is_null())
+    ends = np.append(0, np.cumsum(pc.list_value_length(items).fill_null(0)))
+    return pa.ListArray.from_arrays(
+        ends, values.cast(pa.float64(), safe=False), mask=items.is_null()
+    )
+
+
+def _unwrapped(texts: pa.Array) -> pa.Array:
+    """Without the names of types, as in tensor([…]) and [np.float32(0.1), …]."""
+    starts = pc.utf8_slice_codeunits(texts, 0, _MARKER_LENGTH)
+    if not pc.match_substring_regex(starts, r"^\W*(array|tensor|np\.)").true_count:
+        return texts
+    return pc.replace_substring_regex(texts, r",\s*\w+=[^)]*|array|tensor|np\.float\d+|[()]", "")
 
 
 def lengths(array: pa.Array) -> NDArray[np.int64]:
@@ -69,7 +82,12 @@ def expand(array: pa.Array, length: int) -> NDArray[np.floating]:
     rows = np.repeat(np.arange(len(array)), stored)
     places = np.arange(len(values)) - (np.cumsum(stored) - stored)[rows]
     if indices is not None:
-        places[lengths(indices)[rows] > 0] = indices.flatten().to_numpy()
+        sparse, given = lengths(indices)[rows] > 0, to_floats(indices.flatten())
+        if len(given) != sparse.sum() or not ((given >= 0) & (given < length)).all():
+            raise InputError(
+                "A sparse vector's indices do not fit its size or its values. Save the table again."
+            )
+        places[sparse] = given
     matrix = np.zeros((length, len(array)), values.dtype)
     matrix[:, ~present] = np.nan
     matrix[places, rows] = values

@@ -19,6 +19,7 @@ QUOTES = {"double": '"', "single": "'", "none": ""}
 _ROWS = 200
 _LINES = 2_000  # room for a long preamble
 _BYTES = 2**19
+_VECTOR = re.compile(r"[\[{(](?=\s*[-+.0-9])[-+.0-9eE, \n]{40,}(?:[\]})]|\Z)")
 # The first wins a tie, so the comma, which is also a decimal mark, is last. Hive writes \x01.
 _CANDIDATES = "\x01\t;|^,"
 
@@ -52,7 +53,9 @@ def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) ->
         "" if number < skip or (comment and line.lstrip().startswith(comment)) else line
         for number, line in enumerate(lines)
     ]
-    marks = [mark for mark in _CANDIDATES + BLANKS if any(mark in line for line in lines)]
+    # The many numbers of a vector in brackets would outvote the table's own delimiter.
+    plain = _VECTOR.sub(lambda found: "v" + "\n" * found[0].count("\n"), "\n".join(lines))
+    marks = [mark for mark in _CANDIDATES + BLANKS if mark in plain]
     if "\t" in marks and BLANKS not in marks:
         marks.append(BLANKS)
     declared = re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0] if lines else "", re.ASCII)
@@ -66,8 +69,11 @@ def sniff(text: TextFile, options: ReadOptions, first: Dialect | None = None) ->
         at for at, line in enumerate(lines) if len(re.findall(r"\d[\s,;|\"]", line[:200])) > 1
     ]
     lines = lines[: (numeric[:_ROWS][-1] if len(numeric) > _ROWS else _LINES) + 1]
-    trials = [_Trial(lines, _guess_quoting(lines, mark, options)) for mark in marks or ","]
-    best = _best(trials)
+    voting = ["" if declared and not at else line for at, line in enumerate(plain.split("\n"))]
+    voting = voting[: len(lines)]
+    best = _best([_Trial(voting, _guess_quoting(voting, mark, options)) for mark in marks or ","])
+    if voting != lines:
+        best = _Trial(lines, _guess_quoting(lines, best.quoting.delimiter, options))
     check_width(best.width, text.file.path)
     layout = find_layout(best.rows, options, text.file.path)
     if first:

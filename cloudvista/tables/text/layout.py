@@ -53,9 +53,10 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     if names is None:
         raise _mismatch(rows[top], grid.width, path)
     notices, written, used = [], names, [header]
-    stacked = None if header is None else _stacked(rows, header, start)
+    stacked = None if options.header is False else _stacked(rows, header, start)
     if stacked:
         top, names = stacked
+        header, written = top, rows[top].cells
         used, start = [top, top + 1], max(start, top + 2)
         if start < len(rows) and rows[start].filled == 1 and not names[0] and rows[start].cells[0]:
             names[0] = rows[start].cells[0]  # pandas gives the name of its index a row of its own
@@ -71,7 +72,12 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
             f"Skipped {counted(len(passed), 'line')} above the data: {listing(passed, limit=2)}. "
             "If that is wrong, set `skip_lines` and `header`."
         )
-    if header is not None and options.header is None and grid.has_number(rows[header]):
+    if (
+        header is not None
+        and options.header is None
+        and not stacked
+        and grid.has_number(rows[header])
+    ):
         notices.append(
             f"Line {rows[header].line} is read as the header, though it holds numbers. If it "
             "is a row of data, switch `header` off."
@@ -91,8 +97,12 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, path: str) -> Layout:
     )
 
 
-def _stacked(rows: Sequence[Row], header: int, start: int) -> tuple[int, list[str]] | None:
+def _stacked(rows: Sequence[Row], header: int | None, start: int) -> tuple[int, list[str]] | None:
     """The first row and the names of a header of two rows, one of which is at `header`."""
+    if header is None:  # years above words look like a row of data, and one of bad values
+        worded = len(rows) > start + 2 and set(rows[start + 1].kinds) == {"w"}
+        names = worded and stacked_names(rows[start], rows[start + 1], rows[start + 2 :])
+        return (start, names) if names and "n" in rows[start + 2].kinds else None
     for top in (header, header - 1):
         if top >= 0 and top + 2 < len(rows):
             lower = rows[top + 1]

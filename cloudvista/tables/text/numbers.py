@@ -25,6 +25,7 @@ NUMBER_MARKERS = MARKERS | {
 _BLANKS = " \t\r\n\u00a0\u2009\u202f\u200b\u200e\u200f\ufeff"
 _CURRENCY = "(?:[$€£¥₹₩₽]|R\\$|US\\$)"
 _PROBE = 32
+_FILL_VALUES, _LAST_FLOAT32 = 1e20, 3.4028235e38
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
 
@@ -52,7 +53,7 @@ class NumberFormat:
     @property
     def marker_numbers(self) -> list[float]:
         """The markers that are numbers, so that -200 also marks -200.0 and a stored number."""
-        return as_numbers(self.markers)
+        return as_stored(as_numbers(self.markers))
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,12 @@ def as_numbers(texts: Sequence[str]) -> list[float]:
         return []
     values = parse_numbers(pa.array(texts, pa.string()), comma=False).values
     return [float(value) for value in values.drop_null().to_pylist()]
+
+
+def as_stored(numbers: Sequence[float]) -> list[float]:
+    """With the float32 nearest to each fraction and fill value, as a file may have stored it."""
+    inexact = [x for x in numbers if not x.is_integer() or _FILL_VALUES <= abs(x) <= _LAST_FLOAT32]
+    return [*numbers, *np.array(inexact, np.float32).tolist()]
 
 
 def trim(strings: pa.Array) -> pa.Array:

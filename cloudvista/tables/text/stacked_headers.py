@@ -7,10 +7,10 @@ from cloudvista.tables.text.numeric_headers import unlike_data
 
 
 def stacked_names(upper: Row, lower: Row, data: Sequence[Row]) -> list[str] | None:
-    """The names, if neither row tells the columns apart and both together do."""
+    """The names, if the upper row needs the lower to tell the columns apart."""
     if len(upper.cells) != len(lower.cells) or upper.next_line != lower.line:
         return None
-    if upper.commented or lower.commented or lower.is_rule or "w" not in upper.kinds:
+    if upper.commented or lower.commented or lower.is_rule or "w" not in upper.kinds + lower.kinds:
         return None
     # A merged cell has its text in the first of its columns only.
     groups = upper.cells[:1]
@@ -18,7 +18,7 @@ def stacked_names(upper: Row, lower: Row, data: Sequence[Row]) -> list[str] | No
         groups.append(cell or groups[-1])
     parts = [cell for cell in lower.cells if cell]
     named = [group for group, cell in zip(groups, lower.cells, strict=True) if group and cell]
-    if len(set(named)) == len(named) or len(set(parts)) == len(parts):
+    if len(set(named)) == len(named) or (len(set(parts)) == len(parts) and "n" not in lower.kinds):
         return None
     names = [
         ".".join(filter(None, (group, cell))) if cell else own

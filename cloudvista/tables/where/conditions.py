@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from cloudvista.tables.schema.cells import Cells
 from cloudvista.tables.schema.columns import Column
 from cloudvista.tables.schema.values import is_text, plain
-from cloudvista.tables.text.numbers import as_numbers
+from cloudvista.tables.text.numbers import as_numbers, trim
 from cloudvista.tables.where import literals
 
 Passed = NDArray[np.bool_]
@@ -36,6 +36,7 @@ class Condition:
     sign: Sign
     values: list[str]
     comparing: Comparing = None
+    blanks: bool = False  # whether an empty text is a value
 
     def columns(self) -> Iterator[Column]:
         yield self.column
@@ -46,7 +47,7 @@ class Condition:
         if self.comparing in ("time", "clock", "duration"):
             return self._of_times(cells)
         if self.comparing == "text" or (not self.comparing and self.column.kind == "text"):
-            named = cells.names(self.column)
+            named = cells.names(self.column, blanks=self.blanks)
             return self._of_texts(named.names)[named.codes]
         return self._of_numbers(cells)
 
@@ -55,7 +56,7 @@ class Condition:
             return np.isfinite(cells.floats(self.column))
         if self.column.kind == "other":
             return _passed(cells.stored(self.column).is_valid())
-        named = cells.names(self.column)
+        named = cells.names(self.column, blanks=self.blanks)
         return _passed(named.names.is_valid())[named.codes]
 
     def _of_texts(self, texts: pa.Array) -> Passed:
@@ -64,7 +65,7 @@ class Condition:
         if self.sign in ("contains", "lacks"):
             found = pc.match_substring(texts, self.values[0])
         else:
-            found = pc.is_in(texts, pa.array(self.values))
+            found = pc.is_in(texts, trim(pa.array(self.values)))  # as the names are
         wanted = self.sign in ("in", "contains")
         return _passed(found if wanted else pc.and_not(texts.is_valid(), found))
 
@@ -99,7 +100,11 @@ class Condition:
         stored, wanted = plain(cells.stored(self.column)), self._wanted_times()
         if not pa.types.is_temporal(stored.type):
             named = cells.names(self.column)
-            times = _parse_times(named.names, instants=any(time.zone for time in wanted))
+            if self.comparing == "clock":
+                clocks = [literals.read_clock(text or "") for text in named.names.to_pylist()]
+                times = pa.array(clocks, pa.duration("ns"))
+            else:
+                times = _parse_times(named.names, instants=any(time.zone for time in wanted))
             return self._of_ticks(times, wanted)[named.codes]
         return self._of_ticks(stored, wanted)
 

@@ -19,6 +19,7 @@ from typing import Literal, NamedTuple, cast
 from cloudvista.errors import InputError
 from cloudvista.tables.limits import MAX_NESTING
 from cloudvista.tables.names import fold, match
+from cloudvista.tables.schema.cells import Cells
 from cloudvista.tables.schema.columns import Column
 from cloudvista.tables.text.numbers import MARKERS
 from cloudvista.tables.where import literals
@@ -57,13 +58,16 @@ class _Value(NamedTuple):
     quoted: bool
 
 
-def parse_conditions(text: str, columns: Sequence[Column]) -> list[Filter]:
-    """A row must pass them all."""
-    return [_Parser(text, columns).whole()] if text.strip() else []
+def parse_conditions(
+    text: str, columns: Sequence[Column], head: Sequence[Cells] = ()
+) -> list[Filter]:
+    """A row must pass them all. `head` has the table's first rows."""
+    return [_Parser(text, columns, head).whole()] if text.strip() else []
 
 
 class _Parser:
-    def __init__(self, text: str, columns: Sequence[Column]) -> None:
+    def __init__(self, text: str, columns: Sequence[Column], head: Sequence[Cells]) -> None:
+        self._head = head
         self._text, self._at, self._depth = text, 0, 0
         self._columns = {column.name: column for column in columns}
         self._folded = set(map(fold, self._columns))
@@ -119,24 +123,34 @@ class _Parser:
         word = (operator["word"] or "").lower()
         if operator["sign"]:
             sign = _SIGNS.get(operator["sign"], operator["sign"])
-            return _condition(column, cast("Sign", sign), [self._value()])
+            return self._condition(column, cast("Sign", sign), [self._value()])
         if not word:
-            return _condition(column, "present" if operator["present"] else "missing", [])
+            return self._condition(column, "present" if operator["present"] else "missing", [])
         found: Filter
         if word == "contains":
-            found = _condition(column, "contains", [self._value()])
+            found = self._condition(column, "contains", [self._value()])
         elif word == "between":
-            low = _condition(column, ">=", [self._value()])
+            low = self._condition(column, ">=", [self._value()])
             self._expect(r"and\b")
-            found = Junction("and", [low, _condition(column, "<=", [self._value()])])
+            found = Junction("and", [low, self._condition(column, "<=", [self._value()])])
         else:
             self._expect(r"\(")
             values = [self._value()]
             while self._take(","):
                 values.append(self._value())
             self._expect(r"\)")
-            found = _condition(column, "in", values)
+            found = self._condition(column, "in", values)
         return _negated(found) if operator["not"] else found
+
+    def _condition(self, column: Column, sign: Sign, values: list[_Value]) -> Condition:
+        texts, blanks = [value.text for value in values], column.literal
+        if column.codes:  # one that the table spells so is meant as it is spelled
+            known = {name for cells in self._head for name in cells.names(column).names.to_pylist()}
+            values = [_Value(text, quoted or text in known) for text, quoted in values]
+        comparing = _comparing(column, sign, values)
+        if comparing == "text" and any(text.lower() in MARKERS for text in texts if text):
+            column = replace(column, literal=True)  # whoever asks for NA means those letters
+        return Condition(column, sign, texts, comparing, blanks)
 
     def _value(self) -> _Value:
         written = self._expect(_VALUE)
@@ -173,14 +187,6 @@ def _negated(found: Filter) -> Filter:
     return Junction("or" if found.joint == "and" else "and", list(map(_negated, found.parts)))
 
 
-def _condition(column: Column, sign: Sign, values: list[_Value]) -> Condition:
-    texts = [value.text for value in values]
-    comparing = _comparing(column, sign, values)
-    if comparing == "text" and any(text.lower() in MARKERS for text in texts if text):
-        column = replace(column, literal=True)  # whoever asks for NA means those letters
-    return Condition(column, sign, texts, comparing)
-
-
 def _comparing(column: Column, sign: Sign, values: list[_Value]) -> Comparing:
     """How to compare. What cannot be compared so is refused."""
     if not values:
@@ -189,23 +195,39 @@ def _comparing(column: Column, sign: Sign, values: list[_Value]) -> Comparing:
         raise InputError(f"`where` cannot compare {column.name!r}, which is {column.note}.")
     if sign == "contains":
         return "text"
+    ordering = sign not in ("in", "not in")
     if column.kind == "number":
-        if column.codes and sign not in ("<", "<=", ">", ">=") and all(v.quoted for v in values):
+        if column.codes and not ordering and all(value.quoted for value in values):
             return "text"
         _check(column, "numeric", values, literals.read_number, "a number, with a decimal point")
         return "number"
-    if column.kind == "empty":  # in the first rows at least
-        return "number" if all(literals.read_number(v.text) is not None for v in values) else "text"
-    dated = all(literals.read_time(value.text) for value in values)
-    if column.holds == "local date" and dated:
-        raise InputError(
-            f"`where` cannot compare {column.name!r} with a date: its dates are text in another "
-            "form than 2024-01-31. Save them in that form, or use contains."
-        )
     if column.holds in _TIMES:
         _check(column, column.holds, values, *_TIMES[column.holds])
         return cast("Comparing", column.holds)
-    return "time" if column.holds == "written time" and dated else "text"
+    return _comparing_text(column, values, ordering=ordering)
+
+
+def _comparing_text(column: Column, values: list[_Value], *, ordering: bool) -> Comparing:
+    """In the order of the alphabet, 9 would come after 10, and 1 February before 15 January."""
+
+    def are(read: Callable[[str], object]) -> bool:
+        return all(read(value.text) is not None for value in values)
+
+    if column.holds == "written time" and are(literals.read_time):
+        return "time"
+    if column.holds == "written clock" and are(literals.read_clock):
+        return "clock"
+    if are(literals.read_number):
+        counted = ordering and column.some_numbers and not values[0].quoted
+        return "number" if counted or column.kind == "empty" else "text"
+    timed = are(literals.read_time) or are(literals.read_duration)
+    local = column.holds == "local date"
+    if column.kind != "empty" and ((ordering and (timed or local)) or (timed and local)):
+        raise InputError(
+            f"`where` cannot compare {column.name!r} with {values[0].text[:60]!r}: it is text, in "
+            "another form than 2024-01-31 or 18:30. Save it in that form, or use contains."
+        )
+    return "text"
 
 
 def _check(
