@@ -86,11 +86,9 @@ def test_after_kill_9_at_any_stage_done_work_is_served_and_the_rest_is_taken_up(
 def test_when_the_jvm_dies_the_work_is_tried_again_on_a_new_one(guarded):
     batch = submit(guarded, dataset=long_dataset(guarded), seed=301, **SLOW)
     await_counting(guarded, batch)
-    starts, members, first = (
-        metric(guarded, "cloudvista_spark_starts"),
-        family(guarded),
-        jvm(guarded),
-    )
+    starts, first = metric(guarded, "cloudvista_spark_starts"), jvm(guarded)
+    workers = first.children(recursive=True)
+    assert workers
     first.kill()
     # The next one dies too, before it is up.
     wait_until(lambda: (now := jvm(guarded)) != first and now, "a second JVM").kill()
@@ -98,7 +96,7 @@ def test_when_the_jvm_dies_the_work_is_tried_again_on_a_new_one(guarded):
     assert metric(guarded, "cloudvista_spark_starts") > starts
     assert guarded.http.get("/ready").status_code == 200
     assert not drafts(guarded)
-    wait_until(lambda: not living(members), "the dead JVM's workers to end")
+    wait_until(lambda: not living(workers), "the dead JVM's workers to end")
 
 
 @pytest.fixture

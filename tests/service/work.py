@@ -88,7 +88,7 @@ def refusal(reply, status):
 
 
 def family(server):
-    """The server's JVM and Python workers."""
+    """The server's readers, JVM and Python workers."""
     return psutil.Process(server.process.pid).children(recursive=True)
 
 

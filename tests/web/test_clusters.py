@@ -399,6 +399,7 @@ def test_regions_on_a_prepared_table_carry_its_transforms_into_child_maps_too(pa
     batch = server.finish("batches", dataset=child["id"], frames=1)
     drawn = server.http.get(f"/v1/batches/{batch['id']}/frames/0/map?suggest=false").json()
     drawn["regions"] = [{"cluster": 3, "polygon": box(0, 1, 1)}]
+    editor.press("Regions")
     editor.open_map(root | {"children": [{"cluster": 2, "map": drawn}]})
     page.get_by_label("Map of the tree").select_option(index=1)
     editor.shows_all(outer[2], " of Cluster 2")

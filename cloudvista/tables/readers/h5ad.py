@@ -62,8 +62,8 @@ class H5adReader(Reader):
         }
         if not widths:
             raise InputError(
-                f"{self.file.path} has no dense matrix in obsm with 2 to {MAX_DIMENSIONS:,} columns. "
-                "Add one, as scanpy.pp.pca does."
+                f"{self.file.path} has no dense matrix in obsm with 2 to {MAX_DIMENSIONS:,} "
+                "columns. Add one, as scanpy.pp.pca does."
             )
         if self.options.sheet is not None:
             return match(self.options.sheet, list(widths), "sheet", noun="obsm key")
