@@ -28,7 +28,7 @@ export const PREPARING = [
 
 /** @type {Control[]} */
 export const SCALING = [
-  { name: "transform", caption: "Transforms", hint: "income=log, cd3=asinh:150" },
+  { name: "transform", caption: "Transforms", hint: "income=log" },
   {
     name: "bounds",
     caption: "Bounds",
