@@ -31,6 +31,10 @@ class Bounds:
     def holds(self, other: "Bounds") -> bool:
         return self.lower <= other.lower and other.upper <= self.upper
 
+    def excludes(self, values: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Which values lie outside. A missing one does not."""
+        return np.isfinite(values) & ((values < self.lower) | (values > self.upper))
+
 
 def choose_bounds(
     columns: Sequence[tuple[NDArray[np.float64], Bounds, int]], sample: Sample

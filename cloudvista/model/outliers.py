@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.bounds import Bounds
+from cloudvista.model.sample_values import present_in_order
 
 # A value is far if it lies this many widths beyond the middle 90% of the values: for a normal
 # column, 21 deviations from the mean.
@@ -35,11 +36,6 @@ def far_rows(points: NDArray[np.float64], value_range: tuple[float, float]) -> N
     """The normalized rows that lie more than a whole width beyond some column's bounds."""
     low, high = value_range
     return (points.min(axis=1) < 2 * low - high) | (points.max(axis=1) > 2 * high - low)
-
-
-def present_in_order(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    ordered = np.sort(values.astype(np.float64, copy=False))  # with NaN last
-    return ordered[ordered.searchsorted(-np.inf, "right") : ordered.searchsorted(np.inf)]
 
 
 def _main_part(ordered: NDArray[np.float64]) -> NDArray[np.float64]:

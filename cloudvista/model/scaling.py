@@ -157,8 +157,7 @@ def _count_far(
     far = np.zeros(len(sample.values), np.bool_)
     limits = {place: ends for place, ends in limits.items() if not ends.holds(columns[place].whole)}
     for place, ends in limits.items():
-        values = columns[place].values
-        far |= np.isfinite(values) & ((values < ends.lower) | (values > ends.upper))
+        far |= ends.excludes(columns[place].values)
     count = int(far.sum())
     if len(far) < sample.population:
         allowed = OUT_OF_BOUNDS_RATE * len(far)

@@ -36,6 +36,14 @@ from cloudvista.tables.scan.selection import choose
 from cloudvista.tables.schema.columns import Column
 
 _SEARCH_SECONDS = 10.0
+# The options that a map makes needless, each with its value when it is not given.
+_NO_SCALING: dict[str, Any] = {
+    "bounds": "auto",
+    "column_bounds": {},
+    "reduce": None,
+    "prepare": "none",
+    "transform": {},
+}
 _OWN_BOUNDS = (
     "The map has its own bounds and transforms, so `bounds`, `column_bounds`, `reduce`, `prepare` "
     "and `transform` do nothing."
@@ -128,8 +136,7 @@ def label_source(
     selection = choose(opened.schema, _on_map(table, mapped.columns)).selection
     selection = dataclasses.replace(selection, sentinels=_sentinels(mapped))
     notices = source.notices + opened.notices
-    scaling = table.column_bounds, table.reduce, table.transform
-    if table.bounds != "auto" or table.prepare != "none" or any(scaling):
+    if any(getattr(table, name) != unset for name, unset in _NO_SCALING.items()):
         notices.append(_OWN_BOUNDS)
     with folders.draft_of(target.folder, replace=target.replace) as draft:
         write_labeling(
@@ -147,13 +154,7 @@ def label_source(
 def _on_map(options: DatasetOptions, columns: Mapping[str, Column]) -> DatasetOptions:
     """A row is dropped for what it lacks of the map's columns, unless others are named."""
     names = options.columns or [column.name for column in columns.values()]
-    unused: dict[str, Any] = {
-        "reduce": None,
-        "column_bounds": {},
-        "prepare": "none",
-        "transform": {},
-    }
-    return options.model_copy(update={"columns": names, **unused})
+    return options.model_copy(update={"columns": names, **_NO_SCALING})
 
 
 def _sentinels(mapped: BoundMap) -> dict[str, list[float]]:

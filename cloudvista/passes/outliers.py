@@ -25,7 +25,6 @@ def _count_outside(
         axes = list(block.values(selection))
         outside = np.zeros(len(axes[0]), np.bool_)
         for place, ends in limits.items():
-            values = axes[place].astype(np.float64, copy=False)
-            outside |= np.isfinite(values) & ((values < ends.lower) | (values > ends.upper))
+            outside |= ends.excludes(axes[place].astype(np.float64, copy=False))
         count += int(outside.sum())
     return count

@@ -47,11 +47,9 @@ export function denormalized(point, lower, upper, transform) {
 
 /**
  * The curve as a dataset's `transform` option takes it.
- * @param {Transform} [transform]
+ * @param {Transform} transform
  */
-export function spelled(transform) {
-  if (!transform) return "none";
-  const { kind = "none", scale = 1, center = 0, knots } = transform;
+export function spelled({ kind = "none", scale = 1, center = 0, knots }) {
   if (kind === "clip") return [kind, ...knots].join(":");
   return kind in CURVES ? [kind, scale, center].join(":") : kind;
 }

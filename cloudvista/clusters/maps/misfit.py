@@ -64,7 +64,8 @@ def find_misfits(
                 rescaled.append(misfit)
     # Alone, these may be of a map that was made on a part of this very table.
     sure = any(misfit.column in standardized for misfit in found)
-    return sorted(found + rescaled * sure, key=lambda misfit: map.inputs.index(misfit.column))
+    places = {name: place for place, name in enumerate(map.inputs)}
+    return sorted(found + rescaled * sure, key=lambda misfit: places[misfit.column])
 
 
 def _input_columns(own: Normalization) -> Iterator[Normalization]:

@@ -152,9 +152,8 @@ class DatasetJobs(Jobs[DatasetRecord]):
     def _run(self, record: DatasetRecord, progress: Progress) -> dict[str, Any]:
         folder = self.records.folder(record.resource.id)
         options, session = narrow(record.resource.request, DatasetOptions), self.session
-        record.copy = copy_key(
-            record.listing, options.reading
-        )  # an older release may have queued it
+        # An older release may have queued it, with the key of its own readers.
+        record.copy = copy_key(record.listing, options.reading)
         copies = self.workspace.copies
         self.workspace.await_deletion([folder, f"{copies}/{record.copy}"], progress.check)
         files = session.current_files(record.listing)

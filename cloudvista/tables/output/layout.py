@@ -60,11 +60,15 @@ class _File:
     part: TableFile
     footer: Footer
     names: dict[str, str]  # the table's name for each of its own
+    typed: dict[str, pa.Field]  # its fields that are not of the null type, by the table's names
 
     @classmethod
     def of(cls, part: TableFile, footer: Footer, fields: Sequence[str]) -> "_File":
         own = footer.schema.names
-        return cls(part, footer, dict(zip(own, align(unique_names(own), fields), strict=True)))
+        aligned = align(unique_names(own), fields)
+        pairs = zip(aligned, footer.schema, strict=True)
+        typed = {name: field for name, field in pairs if field.type != pa.null()}
+        return cls(part, footer, dict(zip(own, aligned, strict=True)), typed)
 
     @property
     def int96(self) -> list[str]:
@@ -77,9 +81,9 @@ def plan_layout(
     """`check` reads the values that are in doubt, if there are any."""
     files = [_File.of(*pair, table.fields) for pair in zip(table.files, footers, strict=True)]
     stored: dict[str, dict[pa.DataType, tuple[pa.Field, str]]] = {name: {} for name in table.fields}
-    held = {file.part.file.path: _fields_of(file, table.fields) for file in files}
+    held = {file.part.file.path: file.typed for file in files}
     for file in files:
-        for name, field in held[file.part.file.path].items():
+        for name, field in file.typed.items():
             stored[name].setdefault(field.type, (field, file.part.origin))
     instants = {name for file in files for name in file.int96}
     types = {name: _joined(name, kinds, name in instants) for name, kinds in stored.items()}
@@ -132,13 +136,6 @@ def plan_layout(
         list(zip(firsts, ranges, strict=False)) if index else [],
         [*_renamings(names), *_text_notices(stored, types), *_interval_notices(files)],
     )
-
-
-def _fields_of(file: _File, known: Sequence[str]) -> dict[str, pa.Field]:
-    schema = file.footer.schema
-    names = align(unique_names(schema.names), known)
-    pairs = zip(names, schema, strict=True)
-    return {name: field for name, field in pairs if field.type != pa.null()}
 
 
 def _joined(name: str, kinds: dict[pa.DataType, tuple[pa.Field, str]], utc: bool) -> pa.DataType:

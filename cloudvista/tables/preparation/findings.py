@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from cloudvista.model.bounds import Bounds
 from cloudvista.model.curves import without
 from cloudvista.model.exact_sums import Moments
-from cloudvista.model.outliers import present_in_order
 from cloudvista.model.reduction import MAX_CHOSEN_COMPONENTS
+from cloudvista.model.sample_values import present_in_order
 from cloudvista.schemas import DatasetOptions
 from cloudvista.schemas.transforms import Transform
 from cloudvista.tables.preparation.heavy_tails import curve_for
@@ -76,7 +76,8 @@ def examine(
     left_out = {}
     if options.columns is None:
         found = find_redundant(samples, whole) | conventions.left_out
-        left_out = {name: why for name, why in found.items() if name in places.keys() - settled}
+        unsettled = places.keys() - settled
+        left_out = {name: why for name, why in found.items() if name in unsettled}
         if len(dimensions) - len(left_out) < max(2, options.reduce or 0):
             left_out = {}
     curves = {

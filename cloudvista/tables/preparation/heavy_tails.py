@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.bounds import Bounds
 from cloudvista.model.outliers import ordinary_range
+from cloudvista.model.sample_values import value_counts
 from cloudvista.schemas.transforms import Transform
 
 _FEW_VALUES = 10  # different ones. Such a column is a scale or a code
@@ -89,9 +90,8 @@ def _has_tail(ordered: NDArray[np.float64], spread: float) -> bool:
 
 def _commonest(ordered: NDArray[np.float64]) -> tuple[float, int]:
     """The value that most rows have, and their number."""
-    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
-    counts = np.diff(starts, append=len(ordered))
-    return float(ordered[starts[counts.argmax()]]), int(counts.max())
+    values, counts = value_counts(ordered)
+    return float(values[counts.argmax()]), int(counts.max())
 
 
 def _densest_quarter(ordered: NDArray[np.float64]) -> Bounds:

@@ -117,11 +117,11 @@ def squeeze_notices(measures: Measures, explained: set[str]) -> Iterator[str]:
 
 
 def _with_reasons(reasons: Mapping[str, str]) -> str:
-    return _some([f"{listing([name])} ({why})" for name, why in reasons.items()], ", ")
+    return _some([f"{listing([name])} ({why})" for name, why in reasons.items()])
 
 
 def _spelled(curves: Mapping[str, Transform]) -> str:
-    return _some([f"{shorten(name)}={curve.spelled}" for name, curve in curves.items()], ", ")
+    return _some([f"{shorten(name)}={curve.spelled}" for name, curve in curves.items()])
 
 
 def _as_option(curves: Mapping[str, Transform]) -> str:
@@ -142,6 +142,6 @@ def _undoing(curves: Mapping[str, Transform]) -> str:
     return f"To undo one, set `transform` to {_as_option({next(iter(curves)): Transform()})}."
 
 
-def _some(items: list[str], joint: str) -> str:
+def _some(items: list[str]) -> str:
     more = f" and {len(items) - _SHOWN:,} more" if len(items) > _SHOWN else ""
-    return joint.join(items[:_SHOWN]) + more
+    return ", ".join(items[:_SHOWN]) + more

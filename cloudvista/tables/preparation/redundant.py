@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloudvista.model.exact_sums import Moments
+from cloudvista.model.sample_values import are_whole
 from cloudvista.model.sampling import row_hashes
 from cloudvista.tables.schema import ids
 
@@ -53,11 +54,7 @@ def find_redundant(
 
 
 def _is_date_part(name: str, values: NDArray[np.float64]) -> bool:
-    return bool(_DATE_PART.fullmatch(name.casefold())) and _is_whole(values[np.isfinite(values)])
-
-
-def _is_whole(values: NDArray[np.float64]) -> bool:
-    return all((some == np.rint(some)).all() for some in (values[:100], values))
+    return bool(_DATE_PART.fullmatch(name.casefold())) and are_whole(values[np.isfinite(values)])
 
 
 def _is_copy(
@@ -82,7 +79,7 @@ def _holds_codes(name: str, samples: Mapping[str, NDArray[np.float64]]) -> bool:
     """Whether the column's whole numbers are names, as flight and store numbers are."""
     values = samples[name]
     rows = np.flatnonzero(np.isfinite(values))
-    if not _is_whole(values[rows]):
+    if not are_whole(values[rows]):
         return False
     if ids.named_as_id(name) or _CODE_NAME.fullmatch(name.casefold()):
         return len(np.unique(values[rows])) > 2

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from cloudvista.model.bounds import Bounds
 from cloudvista.model.curves import without
+from cloudvista.model.sample_values import value_counts
+from cloudvista.tables.text.numbers import FILL_VALUES_FROM
 
 _CUSTOMARY = re.compile(r"-9+(\.9+)?|9{2,}(\.9+)?|-?9{2,}[87]|-?8{3,}|-?7{3,}|-999\.25")
 _TYPE_ENDS = {2**bits + step for bits in (15, 16, 31, 32, 63, 64) for step in (-1, 0)}
-_FILL_VALUES = 1e20  # from here on, as in NetCDF and GIS files
 # In widths of the other values.
 _KNOWN_GAP, _SPIKE_GAP, _CUSTOMARY_GAP, _OTHER_GAP = 0.1, 0.2, 2.0, 10.0
 _PER_SIDE = 3
@@ -43,8 +44,7 @@ def _of_column(ordered: NDArray[np.float64], ends: Bounds, known: set[float]) ->
     if ends.lower < ordered[0] or ends.upper > ordered[-1]:
         unseen = [[end] if end not in ordered[[0, -1]] else [] for end in (ends.lower, ends.upper)]
         ordered = np.concatenate([unseen[0], ordered, unseen[1]])
-    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
-    values, counts = ordered[starts], np.diff(starts, append=len(ordered))
+    values, counts = value_counts(ordered)
     # The bulk is what lies between the customary values at either end.
     first = len(list(takewhile(_is_customary, values[:_PER_SIDE])))
     last = len(values) - 1 - len(list(takewhile(_is_customary, values[::-1][:_PER_SIDE])))
@@ -65,7 +65,7 @@ def _of_column(ordered: NDArray[np.float64], ends: Bounds, known: set[float]) ->
 def _is_customary(value: float) -> bool:
     size = abs(float(value))
     spelled = f"{value:.7g}" if size < 1e7 else f"{value:.0f}"
-    return size >= _FILL_VALUES or size in _TYPE_ENDS or bool(_CUSTOMARY.fullmatch(spelled))
+    return size >= FILL_VALUES_FROM or size in _TYPE_ENDS or bool(_CUSTOMARY.fullmatch(spelled))
 
 
 def _is_apart(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from cloudvista.model.curves import curved
 from cloudvista.model.frames import MAX_CLASSES
+from cloudvista.model.sample_values import are_whole
 from cloudvista.schemas.transforms import Transform
 from cloudvista.tables.profile.measures import Measures
 from cloudvista.tables.profile.notices import profile_notices
@@ -120,8 +121,7 @@ def _numeric(
     values = measures.sample.values[:, place]
     if moments.count < measures.stats.usable:
         values = values[np.isfinite(values)]
-    whole = all((some == np.rint(some)).all() for some in (values[:100], values))
-    distinct = len(np.unique(values)) if whole else 0
+    distinct = len(np.unique(values)) if are_whole(values) else 0
     classlike = 2 <= distinct <= min(_NUMERIC_CLASSES, len(values) // 2) and role == "dimension"
     curve, ends = measures.transforms.get(name, Transform()), np.array([bounds.lower, bounds.upper])
     return ColumnProfile(

@@ -112,7 +112,8 @@ def _column(obs: Any, key: str) -> Callable[[slice], pa.Array]:
     """A reader of some rows of one column, in any of AnnData's encodings."""
     stored = _member(obs, key)
     if "categories" in stored.attrs:  # as version 0.7 wrote it
-        return _categories(stored, _member(_member(obs, "__categories"), key), ordered=False)
+        names = _array(_member(_member(obs, "__categories"), key), slice(None))
+        return _categories(stored, names, ordered=False)
     if hasattr(stored, "dtype"):
         return lambda rows: _array(stored, rows)
     if "codes" in stored:
@@ -123,12 +124,10 @@ def _column(obs: Any, key: str) -> Callable[[slice], pa.Array]:
     return lambda rows: _array(values, rows, mask[rows].astype(bool))
 
 
-def _categories(codes: Any, names: Any, *, ordered: bool) -> Callable[[slice], pa.Array]:
-    dictionary = names if isinstance(names, pa.Array) else _array(names, slice(None))
-
+def _categories(codes: Any, names: pa.Array, *, ordered: bool) -> Callable[[slice], pa.Array]:
     def read(rows: slice) -> pa.Array:
         places = codes[rows].astype(np.int32)
-        return pa.DictionaryArray.from_arrays(places, dictionary, places < 0, ordered)
+        return pa.DictionaryArray.from_arrays(places, names, places < 0, ordered)
 
     return read
 

@@ -19,9 +19,8 @@ Holds = Literal[
 class Conventions:
     """How the users of a format treat its columns, by their names."""
 
-    dimensions: list[str] | None = (
-        None  # the only fields that are dimensions unless others are named
-    )
+    # The only fields that are dimensions, unless others are named.
+    dimensions: list[str] | None = None
     transforms: dict[str, Transform] = field(default_factory=dict)  # when preparing
     left_out: dict[str, str] = field(default_factory=dict)  # when preparing, with the reason
 

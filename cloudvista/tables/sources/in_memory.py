@@ -74,8 +74,8 @@ def _from_pandas(frame: Any) -> pa.Table:
     if levels:
         frame = frame.reset_index(allow_duplicates=True)
     names = [".".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
-    columns, noted = [], []
-    for name, (_, series) in zip(unique_names(names), frame.items(), strict=True):
+    names, columns, noted = unique_names(names), [], []
+    for name, (_, series) in zip(names, frame.items(), strict=True):
         if series.dtype == object:
             check_objects(series.to_numpy(), f"The column {name!r}")
         if hasattr(series, "sparse"):
@@ -88,7 +88,6 @@ def _from_pandas(frame: Any) -> pa.Table:
             noted += _pandas_note(series, name)
         except (pa.ArrowException, OverflowError):
             columns.append(column_of(series.astype(object).where(series.notna(), None).tolist()))
-    names = unique_names(names)
     index = [entry["name"] for entry in noted if entry["name"] in names[:levels]]
     note = {"index_columns": index, "column_indexes": [], "columns": noted}
     return pa.table(columns, names=names, metadata={"pandas": json.dumps(note)})

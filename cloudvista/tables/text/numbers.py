@@ -22,10 +22,11 @@ NUMBER_MARKERS = MARKERS | {
     *("#div/0!", "#value!", "#num!", "#ref!", "#name?"),
     *INFINITIES,
 }
+FILL_VALUES_FROM = 1e20  # NetCDF and GIS files mark a missing value with a number of such a size
 _BLANKS = " \t\r\n\u00a0\u2009\u202f\u200b\u200e\u200f\ufeff"
 _CURRENCY = "(?:[$€£¥₹₩₽]|R\\$|US\\$)"
 _PROBE = 32
-_FILL_VALUES, _LAST_FLOAT32 = 1e20, 3.4028235e38
+_LAST_FLOAT32 = 3.4028235e38
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
 
@@ -72,7 +73,9 @@ def as_numbers(texts: Sequence[str]) -> list[float]:
 
 def as_stored(numbers: Sequence[float]) -> list[float]:
     """With the float32 nearest to each fraction and fill value, as a file may have stored it."""
-    inexact = [x for x in numbers if not x.is_integer() or _FILL_VALUES <= abs(x) <= _LAST_FLOAT32]
+    inexact = [
+        x for x in numbers if not x.is_integer() or FILL_VALUES_FROM <= abs(x) <= _LAST_FLOAT32
+    ]
     return [*numbers, *np.array(inexact, np.float32).tolist()]
 
 

@@ -1,9 +1,9 @@
 /** Drawing bands between axes. */
 
-import { svg } from "../dom.js";
-import { clamp } from "../numbers.js";
 /** @import { Layout } from "./layout.js" */
 /** @import { Band, Bands } from "./state.js" */
+import { svg } from "../dom.js";
+import { clamp } from "../numbers.js";
 import { denormalized, transformOf } from "../transforms.js";
 import { LEVEL } from "./state.js";
 

@@ -1,5 +1,6 @@
 /** Colouring the sample by an algorithm or by landmarks, or all rows by another column. */
 
+/** @import { PageStore } from "../../explorer/state.js" */
 import { call, getJson } from "../../explorer/service/api.js";
 import { attempt } from "../../explorer/service/resources.js";
 import { currentDataset } from "../../explorer/state.js";
@@ -11,7 +12,6 @@ import { currentView } from "../../player/state.js";
 import { awaitDataset } from "../drill-down/navigation.js";
 import { loadDrawings, storeDrawings } from "../editor/drawings.js";
 import { needScaling } from "../maps/normalization.js";
-/** @import { PageStore } from "../../explorer/state.js" */
 import { inputsOf } from "../maps/tree.js";
 import { MAX_CLUSTERS } from "../widgets.js";
 
